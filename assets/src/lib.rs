@@ -1,0 +1,45 @@
+//! The factory patches, compiled in so that they travel with every package.
+
+use fracas_dsp::Patch;
+
+macro_rules! patches {
+    ($($name:literal)+) => {
+        &[$(($name, include_str!(concat!("../patches/", $name, ".toml")))),+]
+    };
+}
+
+const PATCHES: &[(&str, &str)] = patches!("init" "glass");
+
+fn parse(text: &str) -> Patch {
+    Patch::from_toml(text).expect("a test reads every factory patch")
+}
+
+/// Every factory patch, `init` first.
+pub fn all() -> impl Iterator<Item = Patch> {
+    PATCHES.iter().map(|(_, text)| parse(text))
+}
+
+/// The factory patch with this name, in any case.
+pub fn find(name: &str) -> Option<Patch> {
+    PATCHES.iter().find(|(each, _)| each.eq_ignore_ascii_case(name)).map(|(_, text)| parse(text))
+}
+
+/// The patch that a new instance starts with.
+pub fn init() -> Patch {
+    parse(PATCHES[0].1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_file_is_listed_reads_and_has_its_own_name() {
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/patches")).unwrap();
+        assert_eq!(files.count(), PATCHES.len());
+        for (patch, (name, _)) in all().zip(PATCHES) {
+            assert_eq!(patch.name, *name);
+            assert!(!patch.description.is_empty());
+        }
+    }
+}

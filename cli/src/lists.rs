@@ -1,0 +1,35 @@
+//! What `presets` and `knobs` print.
+
+use fracas_dsp::Knob;
+
+pub(crate) fn presets() -> String {
+    columns(fracas_assets::all().map(|patch| [patch.name, patch.description]).collect())
+}
+
+pub(crate) fn knobs() -> String {
+    let default = |text: &str| format!("default {text}");
+    let knobs = Knob::all().map(|knob| {
+        [
+            knob.id().into(),
+            format!("{} {}", knob.range_text(), knob.unit()),
+            default(&knob.text(knob.default_value())),
+        ]
+    });
+    let settings = [["seed".into(), format!("0 to {}", u32::MAX), default("0")]];
+    columns(knobs.chain(settings).collect())
+}
+
+/// Pads each column to a width that most of its cells fit in.
+fn columns<const N: usize>(rows: Vec<[String; N]>) -> String {
+    const WIDEST: usize = 28;
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST)
+    };
+    let widths: [usize; N] = std::array::from_fn(width);
+    let line = |row: &[String; N]| {
+        let cells: Vec<_> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

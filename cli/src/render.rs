@@ -1,0 +1,178 @@
+//! `fracas render`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use fracas_dsp::{Config, Event, Instrument, Note, Patch};
+use fracas_export::{Depth, Panel, write_spectrograms, write_wav};
+use fracas_import::Score;
+
+use crate::performance::{LONGEST_TAIL_S, Performance};
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Options {
+    /// A factory name or a patch file
+    sound: PathBuf,
+    /// The WAV file to write
+    #[arg(short, long, value_name = "OUT.wav")]
+    output: PathBuf,
+    /// The MIDI note to play, which may be fractional
+    #[arg(long, default_value_t = 60.0, value_parser = number(127.0))]
+    note: f64,
+    /// Its velocity, up to 127
+    #[arg(long, default_value_t = 100.0, value_parser = number(127.0))]
+    velocity: f64,
+    /// How long it is held
+    #[arg(long, value_name = "SECONDS", default_value_t = 1.0, value_parser = number(1e6))]
+    hold: f64,
+    /// Plays a standard MIDI file instead of the note
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["note", "velocity", "hold", "events"])]
+    midi: Option<PathBuf>,
+    /// Plays hits instead of the note: CSV with time_s, note, velocity, and optionally object, x, y, z
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["note", "velocity", "hold"])]
+    events: Option<PathBuf>,
+    /// Turns a knob; `fracas knobs` lists them
+    #[arg(long, value_name = "ID=VALUE")]
+    set: Vec<String>,
+    /// The length of the file [default: until the sound has ended]
+    #[arg(long, value_name = "S", value_parser = number(1e6))]
+    seconds: Option<f64>,
+    /// The sample rate in hertz
+    #[arg(long, default_value_t = 48_000)]
+    rate: u32,
+    /// Samples processed at once; the sound does not depend on it
+    #[arg(long, value_name = "N", default_value_t = 512, value_parser = value_parser!(u32).range(1..=1 << 20))]
+    block: u32,
+    /// Bits a sample; 32 is floating point
+    #[arg(long, default_value = "32", value_parser = PossibleValuesParser::new(["16", "24", "32"]).map(depth))]
+    bits: Depth,
+    /// Chooses the noise [default: the patch's]
+    #[arg(long, value_name = "N")]
+    seed: Option<u32>,
+    /// Modes that can ring at once [default: 131072]
+    #[arg(long, value_name = "N")]
+    max_modes: Option<usize>,
+    /// Also draws the waveform and the spectrogram
+    #[arg(long, value_name = "FILE.png")]
+    picture: Option<PathBuf>,
+}
+
+fn number(highest: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| (0.0..=highest).contains(value))
+            .ok_or(format!("it must be a number from 0 to {highest}"))
+    }
+}
+
+fn depth(bits: String) -> Depth {
+    match bits.as_str() {
+        "16" => Depth::Bits16,
+        "24" => Depth::Bits24,
+        _ => Depth::Bits32,
+    }
+}
+
+impl Options {
+    fn patch(&self) -> Result<Patch> {
+        let mut patch = crate::load(&self.sound)?;
+        for setting in &self.set {
+            let (id, value) = setting
+                .split_once('=')
+                .with_context(|| format!("--set {setting} lacks a value; write ID=VALUE"))?;
+            patch.set(id.trim(), value)?;
+        }
+        patch.seed = self.seed.unwrap_or(patch.seed);
+        Ok(patch)
+    }
+
+    fn score(&self, patch: &Patch) -> Result<Score> {
+        let note = Note::new(self.note as f32, self.velocity as f32 / 127.0);
+        let mut score = match (&self.midi, &self.events) {
+            (Some(path), _) => fracas_import::read_midi(path)?,
+            (_, Some(path)) => fracas_import::read_events(path, patch)?,
+            _ => vec![(0.0, Event::NoteOn(note)), (self.hold, Event::AllNotesOff)],
+        };
+        if self.seconds.is_none() {
+            // A drone would never end, so it lasts as long as the playing.
+            score.push((
+                score.last().map_or(0.0, |last| last.0),
+                Event::Knob(fracas_dsp::Knob::find("drone")?, 0.0),
+            ));
+        }
+        Ok(score)
+    }
+
+    fn config(&self) -> Config {
+        const MODES_PER_STRIKE: usize = 16;
+        let mut config = Config::new(self.rate.into());
+        if let Some(max_modes) = self.max_modes {
+            config.max_modes = max_modes;
+            config.max_strikes = (max_modes / MODES_PER_STRIKE).clamp(config.max_strikes, 1 << 20);
+        }
+        config
+    }
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let inputs = [&options.sound]
+        .into_iter()
+        .filter(|sound| sound.is_file())
+        .chain(&options.midi)
+        .chain(&options.events);
+    crate::keep_inputs(&options.output, inputs.clone())?;
+    if let Some(picture) = &options.picture {
+        crate::keep_inputs(picture, inputs.chain([&options.output]))?;
+    }
+    let patch = options.patch()?;
+    let score = options.score(&patch)?;
+    let mut instrument = Instrument::new(&patch, &options.config())?;
+    let mut performance = Performance {
+        score: &score,
+        sample_rate_hz: options.rate.into(),
+        block: options.block as usize,
+        length: None,
+    };
+    performance.length = options.seconds.map(|seconds| performance.sample_at(seconds));
+    let least_s = options.seconds.or(score.last().map(|last| last.0)).unwrap_or(0.0);
+    ensure!(
+        performance.sample_at(least_s) <= options.bits.max_samples(),
+        "{least_s} s is longer than the 4 GiB that a WAV file holds; set a shorter --seconds"
+    );
+
+    let (mut peak, mut mono) = (0.0_f32, Vec::new());
+    write_wav(&options.output, options.rate, options.bits, |wav| {
+        performance.play(&mut instrument, |left, right| {
+            peak = left.iter().chain(right).fold(peak, |peak, sample| peak.max(sample.abs()));
+            if options.picture.is_some() {
+                mono.extend(left.iter().zip(right).map(|(left, right)| (left + right) / 2.0));
+            }
+            wav.write(left, right)
+        })
+    })?;
+    if let Some(path) = &options.picture {
+        write_spectrograms(
+            path,
+            options.rate as f32,
+            &[Panel { title: &patch.name, samples: &mono }],
+        )?;
+    }
+    if peak == 0.0 {
+        eprintln!("fracas: the file is silent; nothing that was played sounds in this patch");
+    } else if peak > 1.0 && options.bits != Depth::Bits32 {
+        eprintln!(
+            "fracas: the file clips by {:.1} dB; lower the volume or turn the limiter on",
+            20.0 * peak.log10()
+        );
+    }
+    if options.seconds.is_none() && !instrument.is_silent() {
+        eprintln!(
+            "fracas: the sound was cut {LONGEST_TAIL_S} s after the last event; --seconds sets the length"
+        );
+    }
+    Ok(())
+}

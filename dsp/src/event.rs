@@ -1,0 +1,117 @@
+//! What an instrument can be told.
+
+use crate::Knob;
+
+/// Something that happens at one sample. Events hold no memory, so they can pass through any queue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// Strikes the object and opens the noise's envelope.
+    NoteOn(Note),
+    /// Releases the noise of these notes.
+    NoteOff(Notes),
+    /// Strikes an object, with no note held.
+    Hit(Hit),
+    /// Turns a knob, as far as it goes.
+    Knob(Knob, f32),
+    /// Releases every note.
+    AllNotesOff,
+    /// Fades out everything that rings, within a few milliseconds.
+    AllSoundOff,
+}
+
+/// A key going down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Note {
+    /// A MIDI note number, which may be fractional. At 60 the patch sounds as it is written.
+    pub pitch: f32,
+    /// From 0 to 1. The amplitude goes with its square.
+    pub velocity: f32,
+    /// The MIDI channel, from 0 to 15.
+    pub channel: u8,
+    /// The host's name for this note, if it has one.
+    pub id: Option<i32>,
+}
+
+impl Note {
+    /// A note on channel 0.
+    pub fn new(pitch: f32, velocity: f32) -> Self {
+        Self { pitch, velocity, channel: 0, id: None }
+    }
+
+    /// The key nearest to the pitch.
+    pub fn key(&self) -> u8 {
+        self.pitch.round() as u8
+    }
+}
+
+/// The notes that an event is meant for. A part that is `None` matches all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notes {
+    /// As [`Note::key`].
+    pub key: Option<u8>,
+    /// As [`Note::channel`].
+    pub channel: Option<u8>,
+    /// As [`Note::id`]. It does not rule out notes that have none.
+    pub id: Option<i32>,
+}
+
+impl Notes {
+    /// The notes on this key and channel with this id.
+    pub fn new(key: Option<u8>, channel: Option<u8>, id: Option<i32>) -> Self {
+        Self { key, channel, id }
+    }
+
+    /// The notes on this key.
+    pub fn on_key(key: u8) -> Self {
+        Self::new(Some(key), None, None)
+    }
+
+    pub(crate) fn contains(&self, note: &Note) -> bool {
+        self.key.is_none_or(|key| key == note.key())
+            && self.channel.is_none_or(|channel| channel == note.channel)
+            && self.id.zip(note.id).is_none_or(|(wanted, id)| wanted == id)
+    }
+}
+
+/// One impact, such as a contact in a game's physics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// As [`Note::pitch`].
+    pub pitch: f32,
+    /// As [`Note::velocity`].
+    pub velocity: f32,
+    /// An index into the patch's objects, or `None` for the one that a note would strike.
+    pub object: Option<usize>,
+    /// Metres from the listener: right, ahead, up. With `None`, the `pan` knob places it.
+    pub position: Option<[f32; 3]>,
+}
+
+impl Hit {
+    /// A hit on the object that a note would strike, where a note would lie.
+    pub fn new(pitch: f32, velocity: f32) -> Self {
+        Self { pitch, velocity, object: None, position: None }
+    }
+}
+
+impl Event {
+    /// The event that a MIDI 1.0 channel message stands for, if Fracas follows it.
+    pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
+        let channel = status & 0x0F;
+        match (status >> 4, first, second) {
+            (0x8, key, _) | (0x9, key, 0) => {
+                Some(Self::NoteOff(Notes::new(Some(key), Some(channel), None)))
+            }
+            (0x9, key, velocity) => Some(Self::NoteOn(Note {
+                channel,
+                ..Note::new(f32::from(key), f32::from(velocity) / 127.0)
+            })),
+            (0xB, 120, _) => Some(Self::AllSoundOff),
+            (0xB, 123..=127, _) => Some(Self::AllNotesOff),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The inverse FFT that every engine ends with.
+
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner};
+
+/// Turns complex amplitudes on a grid of frequencies into a real signal, without allocating.
+#[derive(Clone)]
+pub(crate) struct InverseFft {
+    plan: Arc<dyn ComplexToReal<f32>>,
+    spectrum: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    signal: Vec<f32>,
+}
+
+impl InverseFft {
+    /// `size` is a power of two.
+    pub(crate) fn new(size: usize) -> Self {
+        let plan = RealFftPlanner::new().plan_fft_inverse(size);
+        Self {
+            spectrum: plan.make_input_vec(),
+            scratch: plan.make_scratch_vec(),
+            signal: plan.make_output_vec(),
+            plan,
+        }
+    }
+
+    /// Adds Re(value·e^(2πi·bin·t/size)) for consecutive bins, starting at `first_bin`. Bins past DC
+    /// or Nyquist fold back conjugated.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, first_bin: isize, re: &[f32], im: &[f32]) {
+        let size = self.signal.len() as isize;
+        let count = re.len() as isize;
+        let start = (1 - first_bin).clamp(0, count) as usize;
+        let end = ((size / 2 - first_bin).clamp(0, count) as usize).max(start);
+        let inside = self.spectrum.iter_mut().skip((first_bin + start as isize) as usize);
+        for (slot, (&re, &im)) in inside.zip(re[start..end].iter().zip(&im[start..end])) {
+            *slot += Complex32::new(re, im) * 0.5;
+        }
+        for index in (0..start).chain(end..re.len()) {
+            let bin = (first_bin + index as isize) & (size - 1);
+            let value = Complex32::new(re[index], im[index]);
+            if bin == 0 || bin == size / 2 {
+                self.spectrum[bin as usize].re += value.re;
+            } else if bin < size / 2 {
+                self.spectrum[bin as usize] += value * 0.5;
+            } else {
+                self.spectrum[(size - bin) as usize] += value.conj() * 0.5;
+            }
+        }
+    }
+
+    /// One period of the sum of what was added, from t = 0. The next sum starts from nothing.
+    pub(crate) fn finish(&mut self) -> &[f32] {
+        let outcome =
+            self.plan.process_with_scratch(&mut self.spectrum, &mut self.signal, &mut self.scratch);
+        debug_assert!(outcome.is_ok(), "the plan made these buffers, and DC and Nyquist are real");
+        self.spectrum.fill(Complex32::ZERO);
+        &self.signal
+    }
+}
+
+/// Adds `period`, repeated and multiplied by `window`, to `out`, which starts at `phase` in it.
+#[inline(always)]
+pub(crate) fn add_windowed(period: &[f32], mut phase: usize, window: &[f32], out: &mut [f32]) {
+    let length = window.len().min(out.len());
+    let mut done = 0;
+    while done < length {
+        let run = (period.len() - phase).min(length - done);
+        let sources = period[phase..].iter().zip(&window[done..]);
+        for (out, (sample, weight)) in out[done..done + run].iter_mut().zip(sources) {
+            *out += sample * weight;
+        }
+        done += run;
+        phase = 0;
+    }
+}

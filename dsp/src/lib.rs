@@ -1,0 +1,65 @@
+//! Real-time synthesis of sounds that are struck, shattered, burning or blowing.
+//!
+//! A [`Patch`] says what a sound is, and an [`Instrument`] plays it:
+//!
+//! ```
+//! use fracas_dsp::{Config, Event, Hit, Instrument, Mode, Object, Patch};
+//!
+//! let mut patch = Patch::default();
+//! let modes = vec![Mode::with_t60(1051.0, 1.0, 1.4), Mode::with_t60(1849.0, 0.6, 1.1)];
+//! patch.objects.push(Object::new("glass", modes));
+//! let mut instrument = Instrument::new(&patch, &Config::new(48_000.0))?;
+//!
+//! // On the audio thread:
+//! let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
+//! instrument.handle(Event::Hit(Hit::new(60.0, 0.8)));
+//! instrument.process(&mut left, &mut right);
+//! # assert!(left[instrument.latency_samples() + 1] > 0.0);
+//! # Ok::<(), fracas_dsp::Error>(())
+//! ```
+//!
+//! The engines, [`NoiseBank`] and [`ImpactPool`], can also be used alone. The crate has no files,
+//! threads, locks or `unsafe`.
+//!
+//! # Where things live
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `patch` | What a sound is: knobs, curves and objects, to and from text |
+//! | `prepared` | A patch made ready for the audio thread |
+//! | `instrument`, `layers` | Events in, audio out: joins the rest |
+//! | `play` | Notes and knobs to band knots and strikes |
+//! | `noise` | Knots to samples |
+//! | `modal`, `spectral` | Strikes to samples |
+//! | `space`, `output` | Panning, levels, alignment and the limiter |
+//! | `simd`, `fft`, `linear`, `random` | Shared arithmetic |
+
+#![forbid(unsafe_code)]
+
+mod config;
+mod error;
+mod event;
+mod fft;
+mod instrument;
+mod layers;
+mod linear;
+mod modal;
+mod noise;
+mod output;
+mod patch;
+mod play;
+mod prepared;
+mod random;
+mod simd;
+mod space;
+mod spectral;
+
+pub use config::Config;
+pub use error::Error;
+pub use event::{Event, Hit, Note, Notes};
+pub use instrument::Instrument;
+pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
+pub use noise::NoiseBank;
+pub use patch::{Curve, Knob, KnobScale, Object, Patch};
+pub use prepared::{PreparedPatch, Preparer};
+pub use simd::SimdLevel;

@@ -1,0 +1,37 @@
+//! A value that follows its target in a straight line, so that a knob does not click.
+
+#[derive(Clone, Copy)]
+pub(crate) struct Ramp {
+    target: f32,
+    step: f32,
+    steps_left: usize,
+    length: usize,
+}
+
+impl Ramp {
+    /// A ramp at zero that takes `length` samples for any move.
+    pub(crate) fn new(length: usize) -> Self {
+        Self { target: 0.0, step: 0.0, steps_left: 0, length }
+    }
+
+    pub(crate) fn move_to(&mut self, target: f32) {
+        if target != self.target {
+            self.step = (target - self.value()) / self.length as f32;
+            (self.target, self.steps_left) = (target, self.length);
+        }
+    }
+
+    /// Arrives at once: for when nothing sounds that could click.
+    pub(crate) fn settle(&mut self) {
+        self.steps_left = 0;
+    }
+
+    pub(crate) fn advance(&mut self) -> f32 {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.value()
+    }
+
+    fn value(&self) -> f32 {
+        self.target - self.step * self.steps_left as f32
+    }
+}

@@ -1,0 +1,93 @@
+//! What a sound is, in hertz, seconds and decibels, and its form as text.
+
+mod curve;
+mod knob;
+pub(crate) mod knobs;
+mod object;
+mod read;
+mod write;
+
+pub use curve::Curve;
+pub(crate) use knob::Values;
+pub use knob::{Knob, KnobScale};
+pub use object::Object;
+
+use crate::Error;
+use crate::error::ensure;
+
+/// The version of the text that this release writes, and the newest that it reads.
+const FORMAT: i64 = 1;
+
+/// A sound. The default one is flat noise, with no object.
+///
+/// ```
+/// use fracas_dsp::{Mode, Object, Patch};
+///
+/// let mut patch = Patch::default();
+/// patch.objects.push(Object::new("chime", vec![Mode::with_t60(880.0, 1.0, 3.0)]));
+/// patch.set("noise_level", "off")?;
+/// assert_eq!(Patch::from_toml(&patch.to_toml())?, patch);
+/// # Ok::<(), fracas_dsp::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Patch {
+    /// What lists call it.
+    pub name: String,
+    /// One line on how it sounds.
+    pub description: String,
+    /// Chooses the noise. The same seed and events give the same output.
+    pub seed: u32,
+    /// The noise's level at each frequency, on top of the band knobs.
+    pub noise_curve: Curve,
+    /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). Notes strike the first.
+    pub objects: Vec<Object>,
+    pub(crate) knobs: Values,
+}
+
+impl Patch {
+    /// The most objects in a patch.
+    pub const MAX_OBJECTS: usize = 64;
+
+    /// The longest text that [`from_toml`](Self::from_toml) reads: 64 MiB.
+    pub const MAX_TEXT_BYTES: usize = 64 << 20;
+
+    /// A knob's value.
+    pub fn knob(&self, knob: Knob) -> f32 {
+        self.knobs.get(knob)
+    }
+
+    /// Turns a knob, as far as it goes.
+    pub fn set_knob(&mut self, knob: Knob, value: f32) {
+        self.knobs.set(knob, value);
+    }
+
+    /// Sets a knob or a setting, such as `seed`, from text.
+    pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
+        if id == "seed" {
+            let refusal =
+                || Error::new(format!("seed cannot be {text:?}; it takes 0 to {}", u32::MAX));
+            self.seed = text.trim().parse().map_err(|_| refusal())?;
+        } else {
+            let knob = Knob::find(id)?;
+            self.set_knob(knob, knob.parse(text)?);
+        }
+        Ok(())
+    }
+
+    /// Says why the patch cannot be played, if it cannot.
+    pub fn check(&self) -> Result<(), Error> {
+        let count = self.objects.len();
+        ensure!(
+            count <= Self::MAX_OBJECTS,
+            "the patch has {count} objects; the limit is {}",
+            Self::MAX_OBJECTS
+        );
+        for (index, object) in self.objects.iter().enumerate() {
+            object
+                .check()
+                .map_err(|error| error.at(format_args!("object {index} ({:?})", object.name)))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,106 @@
+//! Modes that ring as narrow noise bands: the glass example of Marelli et al.
+
+use super::Powers;
+use crate::Mode;
+use crate::noise::BANDS;
+
+/// Blurred modes that can ring at once. When there is no room, the quietest quarter ends.
+const MAX_LINES: usize = 8192;
+
+/// A line ends 80 dB under its strike's strongest, in power.
+const RANGE: f32 = 1e-8;
+
+/// The decay of a line that is cut off, in nepers a tick.
+const CUT_DECAY: f32 = 2.0;
+
+#[derive(Clone, Copy)]
+struct Line {
+    /// The band below its frequency, and the share of the one above.
+    band: usize,
+    share: f32,
+    pan: [f32; 2],
+    /// In the present tick, and in the next.
+    power: [f32; 2],
+    /// The factor on its power from one whole tick to the next.
+    fall: f32,
+    floor: f32,
+}
+
+pub(crate) struct Blur {
+    lines: Vec<Line>,
+    spacing_hz: f64,
+    tick_s: f32,
+}
+
+impl Blur {
+    pub(crate) fn new(spacing_hz: f64, tick_s: f32) -> Self {
+        Self { lines: Vec::with_capacity(MAX_LINES), spacing_hz, tick_s }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.lines.clear();
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// `left` is the part of the tick that is still to come.
+    pub(crate) fn strike(
+        &mut self,
+        modes: impl Iterator<Item = Mode> + Clone,
+        gains: [f32; 2],
+        left: f32,
+    ) {
+        let strongest = modes.clone().map(|mode| mode.gain.abs()).fold(0.0, f32::max);
+        let floor = (strongest * strongest * RANGE).max(1e-18);
+        for mode in modes {
+            let position = (mode.frequency_hz / self.spacing_hz).max(1.0);
+            let power = mode.gain * mode.gain / 2.0;
+            if position >= (BANDS - 1) as f64 || power <= floor {
+                continue;
+            }
+            let decay = (mode.decay_per_s * self.tick_s).clamp(1e-7, 10.0);
+            let mean = |part: f32| -(-decay * part).exp_m1() / decay;
+            self.make_room();
+            self.lines.push(Line {
+                band: position as usize,
+                share: position.fract() as f32,
+                pan: gains.map(|gain| gain * gain),
+                power: [mean(left), (-decay * left).exp() * mean(1.0)]
+                    .map(|mean| power * mean * mean),
+                fall: (-2.0 * decay).exp(),
+                floor,
+            });
+        }
+    }
+
+    fn make_room(&mut self) {
+        if self.lines.len() == MAX_LINES {
+            let loudness = |line: &Line| line.power[1] * (line.pan[0] + line.pan[1]);
+            self.lines.select_nth_unstable_by(MAX_LINES * 3 / 4, |a, b| {
+                loudness(b).total_cmp(&loudness(a))
+            });
+            self.lines.truncate(MAX_LINES * 3 / 4);
+        }
+    }
+
+    pub(crate) fn cut_all(&mut self) {
+        for line in &mut self.lines {
+            line.fall = line.fall.min((-2.0 * CUT_DECAY).exp());
+        }
+    }
+
+    /// Ends the tick, and adds the lines' power over it, times `factor`.
+    pub(crate) fn take_power(&mut self, factor: f32, powers: &mut Powers) {
+        self.lines.retain_mut(|line| {
+            let [power, next] = line.power;
+            for (bands, pan) in powers.iter_mut().zip(line.pan) {
+                bands[line.band] += power * factor * pan * (1.0 - line.share);
+                bands[line.band + 1] += power * factor * pan * line.share;
+            }
+            line.power = [next, next * line.fall];
+            next > line.floor
+        });
+    }
+}

@@ -1,0 +1,103 @@
+//! Run-time choice of instructions, and the vector types that the kernels share.
+//!
+//! A kernel is an `#[inline(always)]` function, generic over [`Simd`]. [`run!`] compiles it once for
+//! each level and calls the chosen one. Kernels avoid closures, which would not inherit the level.
+
+mod math;
+
+pub(crate) use fearless_simd::prelude::*;
+pub(crate) use math::{Complex, cis, exp2};
+
+use fearless_simd::Level;
+
+/// Items in a block of data: the widest vector that any level has.
+pub(crate) const LANES: usize = 16;
+
+pub(crate) type Floats<S> = <S as Simd>::f32s;
+pub(crate) type Words<S> = <S as Simd>::u32s;
+
+/// One value for each lane, on a cache line of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(64))]
+pub(crate) struct Block<T = f32>(pub [T; LANES]);
+
+/// Calls a kernel, with the level's token as its first argument.
+macro_rules! run {
+    ($level:expr, $($kernel:ident)::+($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!($level.level, simd => $($kernel)::+(simd, $($argument),*))
+    };
+}
+pub(crate) use run;
+
+/// A set of vector instructions that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct SimdLevel {
+    pub(crate) level: Level,
+    name: &'static str,
+}
+
+impl SimdLevel {
+    /// Every level that this processor has, the fastest first.
+    pub fn available() -> Vec<Self> {
+        let detected = Level::new();
+        let levels = [
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            (detected.as_avx512().map(Level::Avx512), "AVX-512"),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            (detected.as_avx2().map(Level::Avx2), "AVX2"),
+            #[cfg(target_arch = "aarch64")]
+            (detected.as_neon().map(Level::Neon), "NEON"),
+            #[cfg(not(target_arch = "aarch64"))]
+            (Some(Level::baseline()), "baseline"),
+        ];
+        levels.into_iter().filter_map(|(level, name)| Some(Self { level: level?, name })).collect()
+    }
+
+    /// The fastest level that this processor has.
+    pub fn best() -> Self {
+        Self::available()[0]
+    }
+
+    /// `AVX-512`, `AVX2`, `NEON` or `baseline`.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+impl PartialEq for SimdLevel {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// Floats in one vector.
+#[inline(always)]
+pub(crate) const fn width<S: Simd>() -> usize {
+    Floats::<S>::LEN
+}
+
+/// The first lane of each vector in a [`Block`].
+#[inline(always)]
+pub(crate) fn parts<S: Simd>() -> impl Iterator<Item = usize> {
+    (0..LANES / width::<S>()).map(|part| part * width::<S>())
+}
+
+#[inline(always)]
+pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+    Floats::<S>::splat(simd, value)
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> Floats<S> {
+    Floats::<S>::from_slice(simd, &values[at..at + width::<S>()])
+}
+
+#[inline(always)]
+pub(crate) fn load_words<S: Simd>(simd: S, values: &[u32], at: usize) -> Words<S> {
+    Words::<S>::from_slice(simd, &values[at..at + width::<S>()])
+}
+
+#[inline(always)]
+pub(crate) fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
+    vector.store_slice(&mut values[at..at + V::LEN]);
+}

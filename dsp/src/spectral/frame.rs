@@ -1,0 +1,116 @@
+//! The stereo spectrum of one frame, as sinusoids are added to it, and its way to samples.
+
+use super::Shape;
+use crate::fft::{InverseFft, add_windowed};
+use crate::simd::*;
+use fearless_simd::{f32x8, f32x16};
+
+/// Bins that a sinusoid writes at once.
+pub(crate) const CELL_BINS: usize = 4;
+
+/// A cell for every bin, holding that bin and the next three, for left and right, in one cache line.
+///
+/// Writing straight into the spectrum would make neighbouring sinusoids overlap in memory, which
+/// stalls the processor. The overlap is resolved once a frame instead.
+#[derive(Clone)]
+pub(crate) struct Cells {
+    cells: Vec<Block>,
+    is_empty: bool,
+}
+
+impl Cells {
+    /// The cell whose first bin is DC.
+    pub(crate) const DC: u32 = 4;
+
+    /// Adds one sinusoid for each lane: its four `bins`, at its `cell`, times the two gains.
+    #[inline(always)]
+    pub(crate) fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        cell: Words<S>,
+        bins: [Complex<S>; CELL_BINS],
+        gains: [f32; 2],
+    ) {
+        let [a, b, c, d] = bins;
+        let by_lane = shuffle::<S>(shuffle::<S>(shuffle::<S>([
+            a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im,
+        ])));
+        let mut values = [0.0; 2 * CELL_BINS * LANES];
+        for (index, vector) in by_lane.into_iter().enumerate() {
+            store(vector, &mut values, index * width::<S>());
+        }
+        let gains = f32x8::splat(simd, gains[0]).combine(f32x8::splat(simd, gains[1]));
+        let cells = self.cells.as_mut_slice();
+        for (&cell, values) in cell.as_slice().iter().zip(values.chunks_exact(2 * CELL_BINS)) {
+            if let Some(Block(cell)) = cells.get_mut(cell as usize) {
+                let values = f32x8::from_slice(simd, values);
+                values
+                    .combine(values)
+                    .mul_add(gains, f32x16::from_slice(simd, cell))
+                    .store_slice(cell);
+            }
+        }
+        self.is_empty = false;
+    }
+}
+
+/// A perfect shuffle of eight vectors. Three of them transpose.
+#[inline(always)]
+fn shuffle<S: Simd>(v: [Floats<S>; 8]) -> [Floats<S>; 8] {
+    let ((a, b), (c, d)) = (v[0].interleave(v[4]), v[1].interleave(v[5]));
+    let ((e, f), (g, h)) = (v[2].interleave(v[6]), v[3].interleave(v[7]));
+    [a, b, c, d, e, f, g, h]
+}
+
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub cells: Cells,
+    /// g, for each sample of the frame.
+    gain: Vec<f32>,
+    re: Vec<f32>,
+    im: Vec<f32>,
+    fft: InverseFft,
+}
+
+impl Frame {
+    pub(crate) fn new(shape: &Shape, scale: usize) -> Self {
+        let (fft_size, frame) = (shape.layout.fft_size * scale, shape.layout.frame * scale);
+        let count = fft_size / 2 + 2 * Cells::DC as usize + 1;
+        Self {
+            cells: Cells { cells: vec![Block::default(); count], is_empty: true },
+            gain: (0..frame)
+                .map(|t| shape.gain(2.0 * t as f64 / frame as f64 - 1.0) as f32)
+                .collect(),
+            re: vec![0.0; count - CELL_BINS + 1],
+            im: vec![0.0; count - CELL_BINS + 1],
+            fft: InverseFft::new(fft_size),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        if !std::mem::replace(&mut self.cells.is_empty, true) {
+            self.cells.cells.fill(Block::default());
+        }
+    }
+
+    /// Adds the frame's samples to the start of each channel, and begins an empty frame.
+    pub(crate) fn finish(&mut self, channels: [&mut [f32]; 2]) {
+        if self.cells.is_empty {
+            return;
+        }
+        for (channel, out) in channels.into_iter().enumerate() {
+            let sums = self.re.iter_mut().zip(&mut self.im);
+            for ((re, im), cells) in sums.zip(self.cells.cells.windows(CELL_BINS)) {
+                (*re, *im) = (0.0, 0.0);
+                for (bin, Block(cell)) in cells.iter().rev().enumerate() {
+                    *re += cell[2 * (channel * CELL_BINS + bin)];
+                    *im += cell[2 * (channel * CELL_BINS + bin) + 1];
+                }
+            }
+            self.fft.add(CELL_BINS as isize - 1 - Cells::DC as isize, &self.re, &self.im);
+            let period = self.fft.finish();
+            add_windowed(period, period.len() - self.gain.len() / 2, &self.gain, out);
+        }
+        self.clear();
+    }
+}

@@ -1,0 +1,9 @@
+//! What the library's output must be, measured through its public surface.
+
+mod instrument;
+mod measure;
+mod modal;
+mod noise;
+mod patch;
+mod realtime;
+mod session;

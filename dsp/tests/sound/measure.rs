@@ -1,0 +1,102 @@
+//! Acoustic measurements. They share no code with the engines.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use fracas_dsp::Mode;
+use realfft::RealFftPlanner;
+
+pub(crate) fn db(power_ratio: f64) -> f64 {
+    10.0 * power_ratio.log10()
+}
+
+pub(crate) fn power(samples: &[f32]) -> f64 {
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64
+}
+
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
+
+/// The largest second difference: a click stands out in it, and a low tone does not.
+pub(crate) fn roughness(samples: &[f32]) -> f32 {
+    samples.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()).fold(0.0, f32::max)
+}
+
+pub(crate) fn snr_db<T: Copy + Into<f64>>(output: &[f32], wanted: &[T]) -> f64 {
+    assert_eq!(output.len(), wanted.len());
+    let error: f64 = output
+        .iter()
+        .zip(wanted)
+        .map(|(&got, &wanted)| (f64::from(got) - wanted.into()).powi(2))
+        .sum();
+    db(wanted.iter().map(|&sample| sample.into().powi(2)).sum::<f64>() / error)
+}
+
+/// Σ gain·e^(−decay·t)·sin(2πft), from sample `strike`.
+pub(crate) fn formula(modes: &[Mode], rate_hz: f64, strike: usize, length: usize) -> Vec<f64> {
+    let at = |t: f64| {
+        let mode = |mode: &Mode| {
+            f64::from(mode.gain)
+                * (-f64::from(mode.decay_per_s) * t).exp()
+                * (TAU * mode.frequency_hz * t).sin()
+        };
+        modes.iter().map(mode).sum()
+    };
+    (0..length).map(|n| n.checked_sub(strike).map_or(0.0, |age| at(age as f64 / rate_hz))).collect()
+}
+
+/// Power by frequency, by Welch's method.
+pub(crate) struct Spectrum {
+    bins: Vec<f64>,
+    bin_hz: f64,
+}
+
+impl Spectrum {
+    pub(crate) fn of(samples: &[f32], rate_hz: f64, size: usize) -> Self {
+        let plan = RealFftPlanner::new().plan_fft_forward(size);
+        let (mut bins, mut spectrum) = (vec![0.0; size / 2 + 1], plan.make_output_vec());
+        let frames = samples.windows(size).step_by(size / 2);
+        let factor = 2.0 / (0.375 * (size * size * frames.len()) as f64);
+        let window: Vec<_> =
+            (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f64 / size as f64).cos()).collect();
+        for frame in frames {
+            let mut frame: Vec<_> = frame
+                .iter()
+                .zip(&window)
+                .map(|(&sample, weight)| f64::from(sample) * weight)
+                .collect();
+            plan.process(&mut frame, &mut spectrum).unwrap();
+            bins.iter_mut()
+                .zip(&spectrum)
+                .for_each(|(bin, value)| *bin += value.norm_sqr() * factor);
+        }
+        Self { bins, bin_hz: rate_hz / size as f64 }
+    }
+
+    fn within(&self, hz: Range<f64>) -> impl Iterator<Item = (f64, f64)> + Clone {
+        let bins =
+            self.bins.iter().enumerate().map(|(bin, &power)| (bin as f64 * self.bin_hz, power));
+        bins.filter(move |(frequency_hz, _)| hz.contains(frequency_hz))
+    }
+
+    pub(crate) fn power(&self, hz: Range<f64>) -> f64 {
+        self.within(hz).map(|(_, power)| power).sum()
+    }
+
+    /// The mean power in one hertz.
+    pub(crate) fn density(&self, hz: Range<f64>) -> f64 {
+        self.power(hz.clone()) / self.within(hz).count() as f64 / self.bin_hz
+    }
+
+    pub(crate) fn centroid_hz(&self, hz: Range<f64>) -> f64 {
+        self.within(hz.clone()).map(|(frequency_hz, power)| frequency_hz * power).sum::<f64>()
+            / self.power(hz)
+    }
+}
+
+/// Asserts that two figures are no further apart than a tolerance.
+#[track_caller]
+pub(crate) fn assert_near(got: f64, wanted: f64, tolerance: f64) {
+    assert!((got - wanted).abs() <= tolerance, "{got} is not within {tolerance} of {wanted}");
+}

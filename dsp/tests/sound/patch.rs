@@ -1,0 +1,65 @@
+//! Patches and knobs as text.
+
+use fracas_dsp::{Curve, Knob, Object, Patch};
+use rand::RngExt;
+
+use crate::session::{random, random_modes};
+
+#[test]
+fn any_patch_comes_back_equal_from_its_text() {
+    for seed in 0..20 {
+        let mut random = random(seed);
+        let mut patch = Patch::default();
+        patch.name = "\"Quoted\" '''\n[knobs]\\ Ünïcode \u{7} # not a comment".into();
+        patch.seed = random.random();
+        Knob::all().for_each(|knob| {
+            patch.set_knob(knob, random.random_range(knob.range()[0] - 1.0..knob.range()[1] + 1.0))
+        });
+        patch.noise_curve = Curve::new(
+            (1..=512).map(|n| [n as f32 * 46.875, random.random_range(-120.0..60.0)]).collect(),
+        )
+        .unwrap();
+        patch.objects =
+            (0..3).map(|n| Object::new(format!("]]\r\n{n}"), random_modes(seed, n * 10))).collect();
+        assert_eq!(Patch::from_toml(&patch.to_toml()).unwrap(), patch);
+    }
+}
+
+#[test]
+fn faults_are_named_with_their_line() {
+    let cases = [
+        ("name = 'x'", "lacks a line such as `format = 1`"),
+        ("format = 2\nfuture = 1", "needs a newer Fracas"),
+        ("format = 1\n\nnmae = 'x'", "line 3: unknown field `nmae`"),
+        (
+            "format = 1\n[knobs]\nvolume = 99",
+            "line 3: volume cannot be \"99\"; it takes off (-80) to 24 dB",
+        ),
+        ("format = 1\n[knobs]\nvolume = nan", "line 3: volume cannot be"),
+        (
+            "format = 1\n[knobs]\nhardnes = 1",
+            "line 3: there is no knob \"hardnes\"; the nearest is \"hardness\"",
+        ),
+        (
+            "format = 1\n[[object]]\nmodes = [\n[100, 1, 1],\n[100, 1, -1]]",
+            "line 5: the decay is -1",
+        ),
+        ("format = 1\n[[object]]\nmodes = [[100, 1]]", "line 3: a mode is"),
+        ("format = 1\n[noise]\ncurve = [[200, 0], [100, 0]]", "line 3: point 2 is at 100 Hz"),
+        ("format = 1\nname = \"open", "line 2:"),
+    ];
+    for (text, wanted) in cases {
+        let message = Patch::from_toml(text).unwrap_err().to_string();
+        assert!(message.contains(wanted), "{message}");
+    }
+}
+
+#[test]
+fn knobs_take_words_units_and_booleans() {
+    let patch = Patch::from_toml(
+        "format = 1\n[knobs]\nvolume = '−6 dB'\ndrone = true\nband_3 = 'OFF'\npan = -1",
+    )
+    .unwrap();
+    let values = ["volume", "drone", "band_3", "pan"].map(|id| patch.knob(Knob::find(id).unwrap()));
+    assert_eq!(values, [-6.0, 1.0, -80.0, -1.0]);
+}

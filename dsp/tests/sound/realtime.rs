@@ -1,0 +1,136 @@
+//! The real-time contract.
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
+use fracas_dsp::{Config, Event, Hit, Instrument, Knob, Note, Patch, SimdLevel};
+
+use crate::measure::{peak, snr_db};
+use crate::session::{RATE, on, patch, perform, random_modes, random_score, run};
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+/// How often `work` allocates or frees.
+pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
+    reset_violation_count();
+    assert_no_alloc(work);
+    violation_count()
+}
+
+fn busy_patch() -> Patch {
+    patch(&random_modes(3, 70), "blur=0.3 seed=5")
+}
+
+/// Small enough that the random score steals voices.
+fn small(rate_hz: f64) -> Config {
+    let mut config = Config::new(rate_hz);
+    (config.max_strikes, config.max_modes) = (12, 600);
+    config
+}
+
+#[test]
+fn the_guard_notices_an_allocation() {
+    assert_eq!(allocations(|| drop(std::hint::black_box(vec![1]))), 2);
+}
+
+#[test]
+fn playing_loading_and_resetting_never_allocate_and_write_only_normal_numbers() {
+    for (seed, rate_hz) in (0..).zip([1234.57, 44_100.0, 96_000.0, 768_000.0]) {
+        let mut instrument = Instrument::new(&busy_patch(), &small(rate_hz)).unwrap();
+        let mut other =
+            instrument.preparer().prepare(&patch(&random_modes(4, 900), "drone=on")).unwrap();
+        let score = random_score(seed, 60_000);
+        let mut outputs = [(); 2].map(|()| [vec![0.0; 100_000], vec![0.0; 100_000]]);
+        let count = allocations(|| {
+            perform(&mut instrument, &score, 300, &mut outputs[0]);
+            instrument.load(&mut other);
+            perform(&mut instrument, &score, 16_384, &mut outputs[1]);
+            instrument.reset();
+        });
+        assert_eq!(count, 0);
+        for channel in outputs.as_flattened() {
+            assert!(
+                peak(channel) > 0.0
+                    && channel.iter().all(|sample| *sample == 0.0 || sample.is_normal())
+            );
+        }
+    }
+}
+
+#[test]
+fn the_output_does_not_depend_on_the_block_size() {
+    let score = random_score(7, 30_000);
+    let render = |block| {
+        let mut channels = [vec![0.0; 40_000], vec![0.0; 40_000]];
+        perform(
+            &mut Instrument::new(&busy_patch(), &small(RATE)).unwrap(),
+            &score,
+            block,
+            &mut channels,
+        );
+        channels
+    };
+    let whole = render(40_000);
+    assert!(peak(&whole[0]) > 0.01);
+    for block in [1, 17, 64, 1000] {
+        assert!(render(block) == whole, "blocks of {block}");
+    }
+}
+
+#[test]
+fn every_simd_level_plays_the_same() {
+    let render = |simd| {
+        let mut config = Config::new(RATE);
+        config.simd = simd;
+        run(&mut Instrument::new(&busy_patch(), &config).unwrap(), &random_score(8, 20_000), 30_000)
+            .concat()
+    };
+    let best = render(SimdLevel::best());
+    for simd in SimdLevel::available() {
+        assert!(snr_db(&render(simd), &best) > 90.0, "{}", simd.name());
+    }
+}
+
+#[test]
+fn a_reset_instrument_equals_a_new_one_with_its_knobs() {
+    let mut patch = busy_patch();
+    let mut used = Instrument::new(&patch, &small(RATE)).unwrap();
+    run(&mut used, &random_score(9, 20_000), 20_011);
+    used.reset();
+    Knob::all().for_each(|knob| patch.set_knob(knob, used.knob(knob)));
+    let score = random_score(10, 20_000);
+    assert!(
+        run(&mut used, &score, 30_000)
+            == run(&mut Instrument::new(&patch, &small(RATE)).unwrap(), &score, 30_000)
+    );
+}
+
+#[test]
+fn another_seed_gives_another_noise() {
+    let render = |settings| {
+        run(
+            &mut Instrument::new(&patch(&[], settings), &small(RATE)).unwrap(),
+            &[(0, on(60))],
+            9600,
+        )
+        .concat()
+    };
+    assert!(snr_db(&render("seed=1"), &render("seed=2")) < -2.5);
+}
+
+#[test]
+fn values_that_are_not_finite_do_no_harm() {
+    let mut score = Vec::new();
+    for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX] {
+        let mut placed = Hit::new(60.0, 1.0);
+        placed.position = Some([bad, 0.0, 1.0]);
+        let notes = [Note::new(bad, 1.0), Note::new(60.0, bad)].map(Event::NoteOn);
+        let events = notes.into_iter().chain([Event::Hit(placed)]);
+        score.extend(
+            events.clone().chain(Knob::all().map(|knob| Event::Knob(knob, bad))).chain(events),
+        );
+    }
+    let score: Vec<_> = (0..).step_by(20).zip(score).collect();
+    let out =
+        run(&mut Instrument::new(&busy_patch(), &small(RATE)).unwrap(), &score, 30_000).concat();
+    assert!(peak(&out) > 0.0 && out.iter().all(|sample| sample.is_finite()));
+}

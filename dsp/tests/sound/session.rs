@@ -1,0 +1,105 @@
+//! Patches and performances that several tests use.
+
+use fracas_dsp::{Config, Event, Hit, Instrument, Knob, Mode, Note, Notes, Object, Patch};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(crate) const RATE: f64 = 48_000.0;
+
+/// Events with their samples, in order.
+pub(crate) type Score = [(usize, Event)];
+
+pub(crate) fn random(seed: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(seed)
+}
+
+/// From 100 Hz to 16 kHz, with decays from 3 to 400 per second.
+pub(crate) fn random_modes(seed: u64, count: usize) -> Vec<Mode> {
+    let mut random = random(seed);
+    let mode = |_| {
+        let decay_per_s = 3.0 * (400.0_f32 / 3.0).powf(random.random());
+        Mode::new(random.random_range(100.0..16_000.0), random.random_range(0.1..1.0), decay_per_s)
+    };
+    (0..count).map(mode).collect()
+}
+
+/// `settings` is a list such as `"drone=on width=0"`.
+pub(crate) fn patch(modes: &[Mode], settings: &str) -> Patch {
+    let mut patch = Patch::default();
+    patch.objects.push(Object::new("test", modes.to_vec()));
+    for (id, value) in settings.split_whitespace().map(|setting| setting.split_once('=').unwrap()) {
+        patch.set(id, value).unwrap();
+    }
+    patch
+}
+
+pub(crate) fn on(key: u8) -> Event {
+    Event::NoteOn(Note::new(key.into(), 1.0))
+}
+
+pub(crate) fn off(key: u8) -> Event {
+    Event::NoteOff(Notes::on_key(key))
+}
+
+pub(crate) fn turn(id: &str, value: f32) -> Event {
+    Event::Knob(Knob::find(id).unwrap(), value)
+}
+
+/// Notes, hits and moves of every knob, about one in a hundred samples.
+pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
+    let mut random = random(seed);
+    let mut times: Vec<_> = (0..length / 100).map(|_| random.random_range(0..length)).collect();
+    times.sort_unstable();
+    let mut event = || match random.random_range(0..100) {
+        0..25 => Event::NoteOn(Note::new(random.random_range(50..70) as f32, random.random())),
+        25..45 => off(random.random_range(50..70)),
+        45..55 => Event::Hit(Hit::new(random.random_range(20.0..110.0), random.random())),
+        55 => Event::AllSoundOff,
+        56 => Event::AllNotesOff,
+        _ => {
+            let knob = Knob::all().nth(random.random_range(0..Knob::all().len())).unwrap();
+            Event::Knob(knob, random.random_range(knob.range()[0]..=knob.range()[1]))
+        }
+    };
+    times.into_iter().map(|time| (time, event())).collect()
+}
+
+/// Fills both channels in blocks of at most `block`. It does not allocate.
+pub(crate) fn perform(
+    instrument: &mut Instrument,
+    score: &Score,
+    block: usize,
+    [left, right]: &mut [Vec<f32>; 2],
+) {
+    let mut events = score.iter().peekable();
+    let mut now = 0;
+    while now < left.len() {
+        while let Some((_, event)) = events.next_if(|(time, _)| *time <= now) {
+            instrument.handle(*event);
+        }
+        let end = (now / block * block + block)
+            .min(left.len())
+            .min(events.peek().map_or(usize::MAX, |(time, _)| *time));
+        instrument.process(&mut left[now..end], &mut right[now..end]);
+        now = end;
+    }
+}
+
+pub(crate) fn run(instrument: &mut Instrument, score: &Score, length: usize) -> [Vec<f32>; 2] {
+    let mut channels = [vec![0.0; length], vec![0.0; length]];
+    perform(instrument, score, 512, &mut channels);
+    channels
+}
+
+/// Both channels from a new instrument, without its latency.
+pub(crate) fn play_at(rate_hz: f64, patch: &Patch, score: &Score, length: usize) -> [Vec<f32>; 2] {
+    let mut instrument = Instrument::new(patch, &Config::new(rate_hz)).unwrap();
+    let latency = instrument.latency_samples();
+    run(&mut instrument, score, length + latency).map(|mut channel| channel.split_off(latency))
+}
+
+/// The left channel at [`RATE`].
+pub(crate) fn play(patch: &Patch, score: &Score, length: usize) -> Vec<f32> {
+    let [left, _] = play_at(RATE, patch, score, length);
+    left
+}
