@@ -9,11 +9,7 @@ pub(crate) fn presets() -> String {
 pub(crate) fn knobs() -> String {
     let default = |text: &str| format!("default {text}");
     let knobs = Knob::all().map(|knob| {
-        [
-            knob.id().into(),
-            format!("{} {}", knob.range_text(), knob.unit()),
-            default(&knob.text(knob.default_value())),
-        ]
+        [knob.id().into(), knob.range_text(), default(&knob.text(knob.default_value()))]
     });
     let settings = [["seed".into(), format!("0 to {}", u32::MAX), default("0")]];
     columns(knobs.chain(settings).collect())

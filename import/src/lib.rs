@@ -46,7 +46,7 @@ pub fn read_events(path: &Path, patch: &Patch) -> Result<Score> {
 
 /// Reads a standard MIDI file.
 pub fn read_midi(path: &Path) -> Result<Score> {
-    naming(path, || midi::parse(&text::read_bytes(path)?))
+    naming(path, || midi::parse(text::read_bytes(path)?))
 }
 
 fn naming<T>(path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {

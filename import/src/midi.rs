@@ -9,8 +9,12 @@ use crate::Score;
 /// A file that states no tempo has 120 beats a minute.
 const DEFAULT_BEAT_S: f64 = 0.5;
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Score> {
-    let file = Smf::parse(bytes)
+pub(crate) fn parse(mut bytes: Vec<u8>) -> Result<Score> {
+    // Some files of type 0 have several tracks, against the standard. Players take them as type 1.
+    if bytes.starts_with(b"MThd\0\0\0\x06\0\0") {
+        bytes[9] = 1;
+    }
+    let file = Smf::parse(&bytes)
         .map_err(|error| anyhow!("this is not a whole standard MIDI file ({error})"))?;
     let tracks_at_once =
         if file.header.format == Format::Sequential { 1 } else { file.tracks.len().max(1) };

@@ -32,10 +32,12 @@ const TEMPO: &[u8] = &[100, 0xFF, 0x51, 3, 0x0F, 0x42, 0x40];
 #[test]
 fn a_tempo_change_in_one_track_moves_the_notes_of_another() {
     assert_eq!(note_times(0, [0, 100], &[NOTES]).unwrap(), [(0.0, 60), (0.5, 62), (1.0, 64)]);
-    assert_eq!(
-        note_times(1, [0, 100], &[TEMPO, NOTES]).unwrap(),
-        [(0.0, 60), (0.5, 62), (1.5, 64)]
-    );
+    for format in [0, 1] {
+        assert_eq!(
+            note_times(format, [0, 100], &[TEMPO, NOTES]).unwrap(),
+            [(0.0, 60), (0.5, 62), (1.5, 64)]
+        );
+    }
 }
 
 #[test]

@@ -81,6 +81,7 @@ fn a_bad_table_is_refused_with_its_cause() {
         ),
         (format!("{header}440,5,0,5,1,5"), "line 2: the row has 6 cells"),
         (format!("{header}440,1,1\n\n550,loud,1"), "line 4: gain is \"loud\""),
+        (format!("{header}#DIV/0!,1,1"), "line 2: frequency_hz is \"#DIV/0!\""),
         (format!("{header}440,NaN,1"), "it must be a number"),
         (format!("{header}440,1"), "t60_s is empty"),
         (format!("{header}440,1,0"), "the T60 is 0"),

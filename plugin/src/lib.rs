@@ -1,1 +1,119 @@
-//! x
+//! Fracas as a VST3 and CLAP plugin: a thin shell around [`fracas_dsp::Instrument`].
+//!
+//! `params` makes a host parameter of every knob, `shared` holds the rest of the patch and sends it to
+//! the audio thread, `state` saves and loads both, `audio` plays, and `editor` draws.
+
+mod audio;
+mod editor;
+mod events;
+mod params;
+mod shared;
+mod state;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use audio::Audio;
+use shared::Shared;
+
+struct Fracas {
+    shared: Arc<Shared>,
+    /// Present while the plugin is active.
+    audio: Option<Audio>,
+}
+
+impl Default for Fracas {
+    fn default() -> Self {
+        Self { shared: Arc::new(Shared::new()), audio: None }
+    }
+}
+
+impl Plugin for Fracas {
+    const NAME: &'static str = "Fracas";
+    const VENDOR: &'static str = "Fracas";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
+        main_output_channels: NonZeroU32::new(2),
+        ..AudioIOLayout::const_default()
+    }];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    const INPUT_EVENT_CAPACITY: usize = 16_384;
+
+    type Editor = editor::Window;
+    type SysExMessage = ();
+    // The framework's task thread is shared by all instances, and dies if one of them is removed with a
+    // task queued. We never use it.
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.shared.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        editor::window(self.shared.clone())
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::vet(state);
+    }
+
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        self.audio = Audio::new(&self.shared, config.sample_rate.into())
+            .inspect_err(|error| nice_error!("{error}"))
+            .ok();
+        self.audio
+            .as_ref()
+            .inspect(|audio| context.set_latency_samples(audio.latency_samples()))
+            .is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some(audio) = &mut self.audio {
+            audio.reset(&self.shared.params);
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
+            return ProcessStatus::Error("the plugin is not active with a stereo output");
+        };
+        let events = std::iter::from_fn(|| context.next_event());
+        let events =
+            events.filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
+        audio.process(&self.shared.params, events, left, right);
+        audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+    }
+}
+
+impl ClapPlugin for Fracas {
+    const CLAP_ID: &'static str = "org.fracas.fracas";
+    const CLAP_DESCRIPTION: Option<&'static str> =
+        Some("Sounds that are struck, shattered, burning or blowing");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+}
+
+impl Vst3Plugin for Fracas {
+    const VST3_CLASS_ID: [u8; 16] = *b"FracasInstrument";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
+}
+
+nice_export_clap!(Fracas);
+nice_export_vst3!(Fracas);

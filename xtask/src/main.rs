@@ -1,1 +1,43 @@
-fn main() {}
+//! `cargo xtask`: builds, installs, tests and times Fracas.
+
+mod bench;
+mod check;
+mod demo;
+mod install;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Builds, installs, tests and times Fracas.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Builds the plugin, plays it in a host, and writes what it played as a WAV file and a picture
+    Demo,
+    /// Builds the VST3 and CLAP bundles and the `fracas` command
+    Bundle,
+    /// Builds the bundles and copies them into this user's plugin folders
+    Install,
+    /// Installs what the tests need, then runs the formatters, the linters and every test
+    Test,
+    /// Writes the parts of the manual that are made from the code
+    Manual,
+    /// Times the engines
+    Bench {
+        /// What to time [default: everything]
+        jobs: Vec<bench::Job>,
+    },
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Demo => demo::run(),
+        Task::Bundle => xtask::bundle::build().map(drop),
+        Task::Install => install::run(),
+        Task::Test => check::run(),
+        Task::Manual => {
+            fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())
+        }
+        Task::Bench { jobs } => bench::run(&jobs),
+    }
+}

@@ -128,13 +128,13 @@ impl Knob {
         self.word(value).map_or_else(|| value.to_string(), str::to_owned)
     }
 
-    /// The values that it takes, in words.
+    /// The values that it takes, in words, with the unit.
     pub fn range_text(self) -> String {
         let [lowest, highest] = self.range();
         match self.scale() {
             KnobScale::Choice(names) => names.join(", "),
-            KnobScale::Level => format!("off ({lowest}) to {highest}"),
-            _ => format!("{lowest} to {highest}"),
+            KnobScale::Level => format!("off ({lowest}) to {highest} dB"),
+            _ => format!("{lowest} to {highest} {}", self.unit()).trim_end().to_owned(),
         }
     }
 
@@ -158,7 +158,7 @@ impl Knob {
             (lowest..=highest).contains(&value),
             "{} cannot be {text:?}; it takes {}",
             self.id(),
-            format!("{} {}", self.range_text(), self.unit()).trim_end()
+            self.range_text()
         );
         Ok(value)
     }

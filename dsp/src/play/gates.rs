@@ -103,6 +103,9 @@ impl Gates {
 
     /// With no gate free, the quietest released note gives way, or else the quietest held one.
     pub(crate) fn open(&mut self, note: Note, position: usize) {
+        if loudness(note.velocity) == 0.0 {
+            return;
+        }
         if self.gates.len() == MAX_NOTES {
             let worth = |gate: &Gate| {
                 (gate.is_held(), gate.stage == Stage::Attack, gate.amplitude().to_bits())

@@ -103,8 +103,7 @@ impl<'a> Table<'a> {
         let body = || {
             let after_header =
                 records(self.text, self.separator).skip_while(|row| row.line <= self.header.line);
-            after_header
-                .filter(|row| !row.cells[0].starts_with('#') && row.cells != self.header.cells)
+            after_header.filter(|row| !row.is_comment() && row.cells != self.header.cells)
         };
         let mut marks = Marks::default();
         for (count, row) in body().enumerate() {
@@ -158,6 +157,16 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = Record> {
 struct Record {
     line: usize,
     cells: Vec<String>,
+}
+
+impl Record {
+    /// A spreadsheet's errors, such as `#DIV/0!`, also begin with `#`, and must not pass unnoticed.
+    fn is_comment(&self) -> bool {
+        let first = &self.cells[0];
+        let is_error = first.ends_with(['!', '?', '#']) || first.contains('/') || first == "#NV";
+        first.starts_with('#')
+            && !(is_error && first.len() > 2 && !first.contains(' ') && self.cells.len() > 1)
+    }
 }
 
 pub(crate) struct Row<'a> {

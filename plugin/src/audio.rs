@@ -1,0 +1,111 @@
+//! The audio thread's side of the plugin.
+
+use fracas_dsp::{Config, Error, Event, Instrument, Knob};
+use triple_buffer::Output;
+
+use crate::params::HostParams;
+use crate::shared::{Delivery, Shared};
+
+/// The sound that a loaded state cuts off fades over this time.
+const FADE_S: f64 = 0.005;
+
+pub(crate) struct Audio {
+    instrument: Instrument,
+    deliveries: Output<Option<Delivery>>,
+    /// As [`Delivery::loads`], for the patch that is playing.
+    loads: u64,
+    /// The end of the sound that was cut off, and how much of it has been played.
+    fade: [Vec<f32>; 2],
+    faded: usize,
+    is_sounding: bool,
+}
+
+impl Audio {
+    pub(crate) fn new(shared: &Shared, sample_rate_hz: f64) -> Result<Self, Error> {
+        let (instrument, deliveries, loads) = shared.connect(&Config::new(sample_rate_hz))?;
+        let length = (FADE_S * sample_rate_hz) as usize;
+        Ok(Self {
+            instrument,
+            deliveries,
+            loads,
+            fade: [vec![0.0; length], vec![0.0; length]],
+            faded: length,
+            is_sounding: false,
+        })
+    }
+
+    pub(crate) fn latency_samples(&self) -> u32 {
+        self.instrument.latency_samples() as u32
+    }
+
+    pub(crate) fn tail_samples(&self) -> Option<u32> {
+        self.instrument.tail_samples()?.try_into().ok()
+    }
+
+    pub(crate) fn reset(&mut self, params: &HostParams) {
+        (self.faded, self.is_sounding) = (self.fade[0].len(), false);
+        self.catch_up(params);
+        self.instrument.reset();
+    }
+
+    /// `events` come in order, each with its sample in the block.
+    pub(crate) fn process(
+        &mut self,
+        params: &HostParams,
+        events: impl Iterator<Item = (usize, Event)>,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        self.catch_up(params);
+        let mut done = 0;
+        for (sample, event) in events {
+            let sample = sample.clamp(done, left.len());
+            self.instrument.process(&mut left[done..sample], &mut right[done..sample]);
+            self.instrument.handle(event);
+            done = sample;
+        }
+        self.instrument.process(&mut left[done..], &mut right[done..]);
+        self.is_sounding = left.last().into_iter().chain(right.last()).any(|&sample| sample != 0.0);
+        for (channel, fade) in [&mut *left, right].into_iter().zip(&self.fade) {
+            channel.iter_mut().zip(&fade[self.faded..]).for_each(|(sample, fade)| *sample += fade);
+        }
+        self.faded = (self.faded + left.len()).min(self.fade[0].len());
+    }
+
+    /// Takes in the newest patch and parameters. Hosts load a state without calling `reset`, so it is
+    /// noticed here.
+    fn catch_up(&mut self, params: &HostParams) {
+        let mut starts_afresh = false;
+        if self.deliveries.update()
+            && let Some(delivery) = self.deliveries.output_buffer_mut()
+        {
+            starts_afresh = std::mem::replace(&mut self.loads, delivery.loads) != delivery.loads;
+            if starts_afresh && self.is_sounding {
+                render_fade(&mut self.instrument, &mut self.fade);
+                self.faded = 0;
+            }
+            self.instrument.load(&mut delivery.patch);
+        }
+        for knob in Knob::all() {
+            let value = params.modulated(knob);
+            if value != self.instrument.knob(knob) {
+                self.instrument.handle(Event::Knob(knob, value));
+            }
+        }
+        if starts_afresh {
+            self.instrument.reset();
+        }
+    }
+}
+
+fn render_fade(instrument: &mut Instrument, [left, right]: &mut [Vec<f32>; 2]) {
+    instrument.process(left, right);
+    for channel in [left, right] {
+        let length = channel.len() as f32;
+        channel
+            .iter_mut()
+            .rev()
+            .enumerate()
+            .for_each(|(from_end, sample)| *sample *= from_end as f32 / length);
+    }
+}

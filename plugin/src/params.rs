@@ -1,0 +1,143 @@
+//! A host parameter for every knob.
+
+use std::sync::Arc;
+
+use fracas_dsp::{Knob, KnobScale, Patch};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+
+/// A skewed knob's value goes with the fourth power of its travel.
+const SKEW: f32 = 0.25;
+
+enum HostParam {
+    Number(FloatParam),
+    Choice(IntParam),
+}
+
+/// Evaluates the same expression for either kind of parameter.
+macro_rules! either {
+    ($host_param:expr, $param:ident => $expression:expr) => {
+        match $host_param {
+            HostParam::Number($param) => $expression,
+            HostParam::Choice($param) => $expression,
+        }
+    };
+}
+
+impl HostParam {
+    fn new(knob: Knob, start: f32) -> Self {
+        let [min, max] = knob.range();
+        let range = match knob.scale() {
+            KnobScale::Choice(_) => {
+                let param = IntParam::new(
+                    knob.name(),
+                    start as i32,
+                    IntRange::Linear { min: min as i32, max: max as i32 },
+                )
+                .with_value_to_string(Arc::new(move |value| display(knob, value as f32)))
+                .with_string_to_value(Arc::new(move |text| Some(knob.parse(text).ok()? as i32)));
+                return Self::Choice(param);
+            }
+            KnobScale::Skewed => FloatRange::Skewed { min, max, factor: SKEW },
+            _ => FloatRange::Linear { min, max },
+        };
+        let param = FloatParam::new(knob.name(), start, range)
+            .with_value_to_string(Arc::new(move |value| display(knob, value)))
+            .with_string_to_value(Arc::new(move |text| knob.parse(text).ok()));
+        Self::Number(param)
+    }
+}
+
+/// A value for people to read, with its unit. Reading it back gives the same text again.
+pub(crate) fn display(knob: Knob, value: f32) -> String {
+    let [lowest, highest] = knob.range();
+    let decimals = match knob.scale() {
+        KnobScale::Skewed => 3,
+        _ if highest - lowest > 20.0 => 1,
+        _ => 2,
+    };
+    let factor = 10_f32.powi(decimals);
+    // Adding zero turns −0 into 0.
+    let rounded = (value * factor).round() / factor + 0.0;
+    let number =
+        || format!("{rounded:.0$} {1}", decimals as usize, knob.unit()).trim_end().to_owned();
+    knob.word(rounded).map_or_else(number, str::to_owned)
+}
+
+/// A value as the framework stores it in a state.
+pub(crate) fn stored(knob: Knob, value: f32) -> ParamValue {
+    match knob.scale() {
+        KnobScale::Choice(_) => ParamValue::I32(value as i32),
+        _ => ParamValue::F32(value),
+    }
+}
+
+pub(crate) struct HostParams(Vec<HostParam>);
+
+impl HostParams {
+    /// Parameters whose defaults are the knobs of `patch`.
+    pub(crate) fn new(patch: &Patch) -> Self {
+        Self(Knob::all().map(|knob| HostParam::new(knob, patch.knob(knob))).collect())
+    }
+
+    pub(crate) fn pointer(&self, knob: Knob) -> ParamPtr {
+        either!(&self.0[knob.index()], param => param.as_ptr())
+    }
+
+    /// What is heard, with the host's modulation.
+    pub(crate) fn modulated(&self, knob: Knob) -> f32 {
+        knob.clamp(match &self.0[knob.index()] {
+            HostParam::Number(param) => param.value(),
+            HostParam::Choice(param) => param.value() as f32,
+        })
+    }
+
+    /// What is shown and saved.
+    pub(crate) fn value(&self, knob: Knob) -> f32 {
+        knob.clamp(match &self.0[knob.index()] {
+            HostParam::Number(param) => param.unmodulated_plain_value(),
+            HostParam::Choice(param) => param.unmodulated_plain_value() as f32,
+        })
+    }
+
+    /// How far a control is turned, from 0 to 1.
+    pub(crate) fn travel(&self, knob: Knob) -> f32 {
+        either!(&self.0[knob.index()], param => param.unmodulated_normalized_value())
+    }
+
+    pub(crate) fn travel_for(&self, knob: Knob, value: f32) -> f32 {
+        either!(&self.0[knob.index()], param => param.preview_normalized(value as _))
+    }
+
+    pub(crate) fn default_travel(&self, knob: Knob) -> f32 {
+        either!(&self.0[knob.index()], param => param.default_normalized_value())
+    }
+
+    pub(crate) fn begin_gesture(&self, setter: &ParamSetter, knob: Knob) {
+        either!(&self.0[knob.index()], param => setter.begin_set_parameter(param));
+    }
+
+    pub(crate) fn set_travel(&self, setter: &ParamSetter, knob: Knob, travel: f32) {
+        either!(&self.0[knob.index()], param => setter.set_parameter_normalized(param, travel.clamp(0.0, 1.0)));
+    }
+
+    pub(crate) fn end_gesture(&self, setter: &ParamSetter, knob: Knob) {
+        either!(&self.0[knob.index()], param => setter.end_set_parameter(param));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn displayed_values_read_back_as_the_same_text() {
+        for knob in Knob::all() {
+            let [lowest, highest] = knob.range();
+            for step in (0..=2000).map(|step| step as f32 / 2000.0) {
+                let text = display(knob, knob.clamp(lowest + (highest - lowest) * step.powi(2)));
+                assert_eq!(display(knob, knob.parse(&text).unwrap()), text);
+            }
+        }
+    }
+}

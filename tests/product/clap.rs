@@ -1,0 +1,217 @@
+//! `Fracas.clap` in clack-host.
+
+use fracas_dsp::{Config, Instrument, Knob, Mode, Object, Patch};
+use serde_json::{Value, json};
+use xtask::host::{Cue, Host};
+
+use crate::PRODUCT;
+use crate::measure::{Spectrum, assert_near, db, formula, peak, roughness, snr_db};
+
+const RATE: f64 = 48_000.0;
+
+fn started() -> Host {
+    let mut host = Host::load(&PRODUCT.clap).unwrap();
+    host.start(RATE).unwrap();
+    host
+}
+
+/// A state is its length in eight bytes, then JSON.
+fn decoded(state: &[u8]) -> Value {
+    serde_json::from_slice(&state[8..]).unwrap()
+}
+
+fn encoded(state: &Value) -> Vec<u8> {
+    let text = state.to_string();
+    [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
+}
+
+fn state_of(patch: &Patch) -> Vec<u8> {
+    encoded(&json!({"params": {}, "fields": {"patch": patch.to_toml()}}))
+}
+
+fn saved_patch(host: &mut Host) -> Patch {
+    Patch::from_toml(decoded(&host.save().unwrap())["fields"]["patch"].as_str().unwrap()).unwrap()
+}
+
+const TONE: f64 = 220.0;
+
+fn tone() -> Patch {
+    let mut patch = Patch::default();
+    patch.objects.push(Object::new("tone", vec![Mode::new(TONE, 1.0, 2.0)]));
+    patch.set("noise_level", "off").unwrap();
+    patch
+}
+
+fn left(host: &mut Host, cues: &[(usize, Cue)], length: usize) -> Vec<f32> {
+    let [left, _] = host.render(cues, length, 512).unwrap();
+    left
+}
+
+#[test]
+fn a_note_sounds_at_its_sample_plus_the_latency() {
+    let mut host = started();
+    host.restore(&state_of(&tone())).unwrap();
+    for (rate_hz, latency) in [(44_100.0, 224), (48_000.0, 224), (96_000.0, 448)] {
+        for (sample, cue) in [(0, Cue::NoteOn(60, 1.0)), (1333, Cue::Midi([0x93, 60, 127]))] {
+            host.start(rate_hz).unwrap();
+            assert_eq!(host.latency().unwrap(), latency);
+            let out = left(&mut host, &[(sample, cue)], 8000);
+            assert_eq!(peak(&out[..sample + latency]), 0.0);
+            let wanted = formula(
+                &[Mode::new(TONE, 0.25 * 0.5_f32.sqrt(), 2.0)],
+                rate_hz,
+                sample + latency,
+                8000,
+            );
+            assert!(snr_db(&out, &wanted) > 60.0);
+        }
+    }
+}
+
+#[test]
+fn automating_a_band_moves_the_noise_between_its_neighbours_and_no_other() {
+    const MOVE: usize = 50_021;
+    let state = started().save().unwrap();
+    let [flat, raised] = ["0", "18"].map(|level| {
+        let mut host = started();
+        host.restore(&state).unwrap();
+        let cues = [
+            (0, host.setting("Drone", "on").unwrap()),
+            (MOVE, host.setting("Band 20", level).unwrap()),
+        ];
+        left(&mut host, &cues, 200_000)
+    });
+    let first_change = flat.iter().zip(&raised).position(|(a, b)| (a - b).abs() > 1e-3).unwrap();
+    assert_near(first_change as f64, (MOVE + 224) as f64, 64.0);
+    let centre_hz =
+        |band: usize| Knob::find(&format!("band_{band}")).unwrap().band_centre_hz().unwrap();
+    let [flat, raised] = [flat, raised].map(|out| Spectrum::of(&out[MOVE + 1000..], RATE, 8192));
+    let change_db = |hz: std::ops::Range<f64>| db(raised.power(hz.clone()) / flat.power(hz));
+    assert_near(change_db(centre_hz(20) - 40.0..centre_hz(20) + 40.0), 17.7, 0.4);
+    assert_near(change_db(0.0..centre_hz(19) - 47.0), 0.0, 0.02);
+    assert_near(change_db(centre_hz(21) + 47.0..RATE), 0.0, 0.02);
+}
+
+#[test]
+fn the_hosts_block_size_does_not_change_the_sound() {
+    let mut host = started();
+    let cues = [
+        (100, Cue::NoteOn(55, 0.8)),
+        (700, host.setting("Band 9", "12").unwrap()),
+        (701, Cue::NoteOn(67, 0.5)),
+        (3000, Cue::NoteOff(55)),
+    ];
+    let state = host.save().unwrap();
+    let [whole, single, odd] = [16_384, 1, 333].map(|block| {
+        host.restore(&state).unwrap();
+        host.start(RATE).unwrap();
+        host.render(&cues, 9000, block).unwrap()
+    });
+    assert!(peak(&whole[0]) > 0.1 && whole == single && whole == odd);
+}
+
+#[test]
+fn a_saved_state_gives_the_same_audio_in_a_new_instance_from_its_first_sample() {
+    let mut first = started();
+    first.restore(&state_of(&tone())).unwrap();
+    let settings = [
+        ("Drone", "on"),
+        ("Noise Level", "-3"),
+        ("Band 12", "off"),
+        ("Modal Window", "exact"),
+        ("Release", "1.5"),
+    ];
+    let cues = settings.map(|(name, text)| (0, first.setting(name, text).unwrap()));
+    left(&mut first, &cues, 1000);
+    let state = first.save().unwrap();
+    first.start(RATE).unwrap();
+    let play = |host: &mut Host| host.render(&[(0, Cue::NoteOn(64, 0.7))], 9000, 512).unwrap();
+    let wanted = play(&mut first);
+    assert!(peak(&wanted[0]) > 0.1);
+
+    let mut before_activation = Host::load(&PRODUCT.clap).unwrap();
+    before_activation.restore(&state).unwrap();
+    before_activation.start(RATE).unwrap();
+    assert!(play(&mut before_activation) == wanted);
+    assert_eq!(before_activation.save().unwrap(), state);
+
+    let mut while_running = started();
+    left(&mut while_running, &[], 777);
+    while_running.restore(&state).unwrap();
+    assert!(play(&mut while_running) == wanted);
+}
+
+#[test]
+fn loading_a_state_over_a_ringing_note_does_not_click() {
+    let mut host = started();
+    host.restore(&state_of(&tone())).unwrap();
+    let mut out = left(&mut host, &[(0, Cue::NoteOn(60, 1.0))], 224 + 1145);
+    assert!(out[out.len() - 1] > 0.15);
+    host.restore(&state_of(&Patch::default())).unwrap();
+    out.extend(left(&mut host, &[], 1000));
+    assert!(roughness(&out[300..]) < 0.002);
+    assert_eq!(peak(&out[1700..]), 0.0);
+}
+
+#[test]
+fn a_state_with_wild_or_missing_parameters_is_mended() {
+    let mut host = started();
+    let cue = host.setting("Pan", "1").unwrap();
+    left(&mut host, &[(0, cue)], 64);
+    let params = json!({"volume": {"f32": 1e9}, "modal_window": {"i32": -4}, "blur": {"string": "x"}, "unknown": {"f32": 1}});
+    host.restore(&encoded(&json!({"params": params, "fields": {"patch": tone().to_toml()}})))
+        .unwrap();
+    let mut wanted = tone();
+    wanted.set("volume", "24").unwrap();
+    assert_eq!(saved_patch(&mut host), wanted);
+    assert_eq!(decoded(&host.save().unwrap())["params"]["volume"]["f32"], 24.0);
+}
+
+#[test]
+fn a_damaged_or_newer_state_leaves_the_sound_as_it_was() {
+    let mut host = started();
+    let before = host.save().unwrap();
+    for fields in
+        [json!({}), json!({"patch": "format = 1\n[kno"}), json!({"patch": "format = 999"})]
+    {
+        host.restore(&encoded(&json!({"params": {"volume": {"f32": 6}}, "fields": fields})))
+            .unwrap();
+        assert_eq!(host.save().unwrap(), before);
+    }
+    assert!(host.restore(&before[..before.len() / 2]).is_err());
+    assert_eq!(host.save().unwrap(), before);
+}
+
+#[test]
+fn every_knob_is_a_parameter_with_an_id_of_its_own() {
+    let (names, mut ids): (Vec<_>, Vec<_>) =
+        started().parameters().unwrap().into_iter().map(|(name, id)| (name, id.get())).unzip();
+    assert_eq!(names, Knob::all().map(Knob::name).collect::<Vec<_>>());
+    ids.sort_unstable();
+    ids.dedup();
+    assert_eq!(ids.len(), names.len());
+}
+
+#[test]
+fn each_instance_has_its_own_noise_and_outlives_the_others() {
+    let mut hosts: Vec<_> = (0..3).map(|_| started()).collect();
+    let seeds: Vec<_> = hosts.iter_mut().map(|host| saved_patch(host).seed).collect();
+    assert!(seeds[0] != seeds[1] && seeds[1] != seeds[2]);
+    hosts[0].restore(&state_of(&tone())).unwrap();
+    hosts.drain(..2);
+    assert!(peak(&left(&mut hosts[0], &[(0, Cue::NoteOn(60, 1.0))], 2000)) > 0.1);
+}
+
+#[test]
+fn the_tail_is_reported_and_a_drone_has_no_end() {
+    let mut host = started();
+    host.restore(&state_of(&tone())).unwrap();
+    left(&mut host, &[], 64);
+    assert_eq!(
+        host.tail().unwrap(),
+        Instrument::new(&tone(), &Config::new(RATE)).unwrap().tail_samples()
+    );
+    let drone = host.setting("Drone", "on").unwrap();
+    left(&mut host, &[(0, drone)], 64);
+    assert_eq!(host.tail().unwrap(), None);
+}

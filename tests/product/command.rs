@@ -1,0 +1,175 @@
+//! The `fracas` command.
+
+use std::fs;
+use std::process::Command;
+
+use fracas_dsp::{Knob, Mode};
+use tempfile::TempDir;
+
+use crate::PRODUCT;
+use crate::measure::{formula, peak, snr_db};
+
+const TABLE: &str = "frequency_hz,gain,t60_s\n523.25,1,1.5\n9876.54321,-0.5,0.2\n";
+
+pub(crate) struct Folder(TempDir);
+
+impl Folder {
+    pub(crate) fn with(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+        Self(folder)
+    }
+
+    /// What the command prints: its output if it succeeds, and its message if not.
+    pub(crate) fn run(&self, arguments: &str) -> Result<String, String> {
+        let output = Command::new(&PRODUCT.command)
+            .args(arguments.split(' '))
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
+        let [out, message] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(!message.contains("panicked"), "{message}");
+        if output.status.success() { Ok(out) } else { Err(message) }
+    }
+
+    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    /// The left channel.
+    pub(crate) fn render(&self, arguments: &str) -> Vec<f32> {
+        self.run(&format!("render {arguments} -o out.wav")).unwrap();
+        let mut wav = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
+        match wav.spec().bits_per_sample {
+            32 => wav.samples().step_by(2).map(Result::unwrap).collect(),
+            bits => wav
+                .samples::<i32>()
+                .step_by(2)
+                .map(|sample| sample.unwrap() as f32 / (1 << (bits - 1)) as f32)
+                .collect(),
+        }
+    }
+}
+
+fn table_modes(ratio: f64) -> [Mode; 2] {
+    let unit = 0.25 * 0.5_f32.sqrt();
+    [
+        Mode::new(523.25 * ratio, unit, 6.907_755 / 1.5),
+        Mode::new(9_876.543_21 * ratio, -0.5 * unit, 6.907_755 / 0.2),
+    ]
+}
+
+#[test]
+fn an_imported_table_plays_its_formula_and_prints_back() {
+    let folder = Folder::with(&[("cup.csv", TABLE)]);
+    folder.run("import cup.csv -o cup.toml").unwrap();
+    assert_eq!(folder.run("modes cup.toml").unwrap(), TABLE);
+    for (options, rate_hz, ratio) in [
+        ("--note 60", 48_000.0, 1.0),
+        ("--note 48 --rate 44100 --bits 24", 44_100.0, 0.5),
+        ("--bits 16", 48_000.0, 1.0),
+    ] {
+        let out =
+            folder.render(&format!("cup.toml --velocity 127 --hold 0.01 --seconds 0.5 {options}"));
+        assert!(
+            snr_db(&out, &formula(&table_modes(ratio), rate_hz, 0, rate_hz as usize / 2)) > 60.0,
+            "{options}"
+        );
+    }
+}
+
+#[test]
+fn an_event_list_strikes_at_its_samples() {
+    let folder = Folder::with(&[
+        ("cup.csv", TABLE),
+        ("hits.csv", "time_s,note,velocity\n0.25,72,127\n0.1,60,127\n"),
+    ]);
+    folder.run("import cup.csv -o cup.toml").unwrap();
+    let [first, second] = [(1.0, 4800), (2.0, 12_000)]
+        .map(|(ratio, at)| formula(&table_modes(ratio), 48_000.0, at, 24_000));
+    let wanted: Vec<_> = first.iter().zip(second).map(|(first, second)| first + second).collect();
+    assert!(snr_db(&folder.render("cup.toml --events hits.csv --seconds 0.5"), &wanted) > 60.0);
+}
+
+#[test]
+fn a_midi_file_plays_as_its_note_would() {
+    let file = "MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0B\0?\x40\x64\x60\x40\0\0!\x2F\0";
+    let bytes: Vec<_> = file
+        .bytes()
+        .map(|byte| match byte {
+            b'?' => 0x90,
+            b'!' => 0xFF,
+            _ => byte,
+        })
+        .collect();
+    let folder = Folder::with(&[]);
+    fs::write(folder.0.path().join("one.mid"), bytes).unwrap();
+    assert!(folder.render("init --midi one.mid") == folder.render("init --note 64 --hold 0.5"));
+}
+
+#[test]
+fn every_preset_sounds_and_ends_by_itself_whatever_the_block() {
+    let folder = Folder::with(&[]);
+    for name in folder.run("presets").unwrap().lines().filter_map(|line| line.split(' ').next()) {
+        let out = folder.render(name);
+        assert!(peak(&out) > 0.02 && peak(&out[out.len() - 64..]) < 1e-4, "{name}");
+        assert!(out == folder.render(&format!("{name} --block 77")), "{name}");
+    }
+}
+
+#[test]
+fn a_drone_lasts_for_the_hold_or_the_stated_length_and_follows_the_seed() {
+    let folder = Folder::with(&[]);
+    let drone = |options: &str| {
+        folder.render(&format!("init --velocity 0 --set drone=on --hold 0.5 {options}"))
+    };
+    assert!((24_000..28_000).contains(&drone("--seed 1").len()));
+    assert!(peak(&drone("--seconds 2")[95_000..]) > 0.01);
+    assert!(drone("--seed 1") == drone("--set seed=1") && drone("--seed 1") != drone("--seed 2"));
+}
+
+#[test]
+fn knobs_lists_every_knob_and_picture_draws() {
+    let folder = Folder::with(&[]);
+    let list = folder.run("knobs").unwrap();
+    assert!(
+        Knob::all()
+            .zip(list.lines())
+            .all(|(knob, line)| line.starts_with(knob.id()) && line.contains(knob.unit()))
+    );
+    folder.render("glass --picture glass.png");
+    assert!(folder.read("glass.png").starts_with(b"\x89PNG"));
+}
+
+#[test]
+fn bad_input_names_its_cause_and_leaves_every_file_alone() {
+    let folder = Folder::with(&[
+        ("out", "precious"),
+        ("cup.csv", TABLE),
+        ("bad.csv", "frequency_hz,gain,t60_s\n440,x,1\n"),
+    ]);
+    let cases = [
+        ("render glas -o out", "neither a file nor a factory patch"),
+        ("render cup.csv -o out", "cup.csv: line 1"),
+        ("render init --set volume=100 -o out", "volume cannot be \"100\""),
+        ("render init --set volume -o out", "lacks a value"),
+        ("render init --note nan -o out", "from 0 to 127"),
+        ("render init --seconds -1 -o out", "from 0 to"),
+        ("render init --seconds 999999 -o out", "4 GiB"),
+        ("render init --rate 10 -o out", "the sample rate is 10 Hz"),
+        ("render init --max-modes 999999999999 -o out", "the limit on modes"),
+        ("render init --midi cup.csv -o out", "not a whole standard MIDI file"),
+        ("render init -o nowhere/out.wav", "there is no folder nowhere"),
+        ("import bad.csv -o out", "bad.csv: line 2: gain is \"x\""),
+        ("import cup.csv -o ./cup.csv", "would be overwritten"),
+    ];
+    for (arguments, wanted) in cases {
+        let message = folder.run(arguments).unwrap_err();
+        assert!(message.contains(wanted), "{arguments}: {message}");
+    }
+    assert_eq!(
+        [folder.read("out"), folder.read("cup.csv")],
+        ["precious", TABLE].map(str::as_bytes)
+    );
+}

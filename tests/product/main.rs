@@ -1,0 +1,13 @@
+//! The built bundle in a CLAP host, and the built command. `../vst3` has the same for VST3.
+
+mod clap;
+mod command;
+#[path = "../../dsp/tests/sound/measure.rs"]
+#[expect(dead_code, reason = "the library's tests use the rest")]
+mod measure;
+
+use std::sync::LazyLock;
+
+use xtask::bundle::Product;
+
+static PRODUCT: LazyLock<Product> = LazyLock::new(|| xtask::bundle::build().unwrap());

@@ -1,0 +1,60 @@
+//! The noise bank.
+
+use std::f64::consts::PI;
+use std::hint::black_box;
+
+use anyhow::Result;
+use fracas_dsp::{NoiseBank, SimdLevel};
+use rand::RngExt;
+
+use super::{config, nanoseconds, random, report};
+
+const BANDS: usize = NoiseBank::BANDS;
+
+type Knot = [f32; BANDS];
+
+pub(super) fn run() -> Result<()> {
+    println!(
+        "512 noise bands in one channel, each with a new level at every knot, for each band and sample:"
+    );
+    let mut random = random();
+    let knots: Vec<Knot> = (0..16).map(|_| std::array::from_fn(|_| random.random())).collect();
+    let baseline_ns = scalar(&knots);
+    report("scalar band filters", baseline_ns, baseline_ns);
+    for simd in SimdLevel::available() {
+        report(&format!("online, {}", simd.name()), bank(simd, &knots)?, baseline_ns);
+    }
+    Ok(())
+}
+
+fn bank(simd: SimdLevel, knots: &[Knot]) -> Result<f64> {
+    let mut bank = NoiseBank::new(&config(simd), 1)?;
+    Ok(nanoseconds(|| knots.iter().map(|knot| black_box(bank.process(knot)).len() * BANDS).sum()))
+}
+
+/// White noise through a two-pole filter and a gain ramp, one band at a time.
+fn scalar(knots: &[Knot]) -> f64 {
+    const RADIUS: f64 = 0.997;
+    let filter = |band: usize| {
+        [(2.0 * RADIUS * (PI * band as f64 / BANDS as f64).cos()) as f32, 0.0, 0.0, 0.0]
+    };
+    let mut filters: Vec<_> = (0..BANDS).map(filter).collect();
+    let mut noise = 1_i32;
+    nanoseconds(|| {
+        for knot in knots {
+            let mut out = [0.0; 64];
+            for ([a, last, before, gain], level) in filters.iter_mut().zip(knot) {
+                let step = (level - *gain) / out.len() as f32;
+                for sample in &mut out {
+                    noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                    (*last, *before) =
+                        (noise as f32 - (RADIUS * RADIUS) as f32 * *before + *a * *last, *last);
+                    *gain += step;
+                    *sample += *gain * *last;
+                }
+            }
+            black_box(out);
+        }
+        knots.len() * BANDS * 64
+    })
+}

@@ -1,0 +1,199 @@
+//! A small CLAP host that renders without a sound card.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::Match;
+use clack_host::events::event_types::{MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+/// The longest block that the plugin is told to expect.
+pub const MAX_BLOCK: usize = 16_384;
+
+struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = ();
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+}
+
+/// Something that the host sends.
+#[derive(Clone, Copy)]
+pub enum Cue {
+    /// A key and a velocity from 0 to 1.
+    NoteOn(u16, f64),
+    /// A key.
+    NoteOff(u16),
+    /// A MIDI 1.0 message.
+    Midi([u8; 3]),
+    /// A parameter's value, from [`Host::setting`].
+    Set(ClapId, f64),
+}
+
+/// One instance of a plugin.
+pub struct Host {
+    processor: Option<StartedPluginAudioProcessor<Handlers>>,
+    instance: PluginInstance<Handlers>,
+}
+
+impl Host {
+    /// Makes an instance of the bundle's first plugin.
+    pub fn load(bundle: &Path) -> Result<Self> {
+        #[expect(unsafe_code, reason = "a plugin is foreign code")]
+        // SAFETY: the bundle is the one that this workspace builds.
+        let entry = unsafe { PluginEntry::load(bundle) }?;
+        let factory = entry.get_plugin_factory().context("the bundle has no factory")?;
+        let id = factory
+            .plugin_descriptor(0)
+            .and_then(|plugin| plugin.id())
+            .context("the bundle has no plugin")?;
+        let info = HostInfo::new("Fracas xtask", "Fracas", "", env!("CARGO_PKG_VERSION"))?;
+        Ok(Self {
+            processor: None,
+            instance: PluginInstance::new(|_| (), |_| (), &entry, id, &info)?,
+        })
+    }
+
+    /// Activates the plugin, anew if it was active.
+    pub fn start(&mut self, sample_rate: f64) -> Result<()> {
+        self.stop();
+        let configuration = PluginAudioConfiguration {
+            sample_rate,
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK as u32,
+        };
+        let started = self.instance.activate(|_, _| (), configuration)?.start_processing();
+        self.processor = Some(started.ok().context("the plugin refused to start")?);
+        Ok(())
+    }
+
+    fn stop(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        self.instance
+            .plugin_shared_handle()
+            .get_extension()
+            .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+    }
+
+    /// The latency that the plugin reports, in samples.
+    pub fn latency(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    /// The tail that the plugin reports, in samples, or `None` if it has no end.
+    pub fn tail(&mut self) -> Result<Option<usize>> {
+        let tail = self.extension::<PluginTail>()?;
+        Ok(
+            match tail
+                .get(&self.processor.as_mut().context("the plugin is not active")?.plugin_handle())
+            {
+                TailLength::Finite(samples) => Some(samples as usize),
+                TailLength::Infinite => None,
+            },
+        )
+    }
+
+    /// Each parameter's name and id.
+    pub fn parameters(&mut self) -> Result<Vec<(String, ClapId)>> {
+        let (params, plugin) = (self.extension::<PluginParams>()?, self.instance.plugin_handle());
+        let mut buffer = ParamInfoBuffer::new();
+        let describe = |index| {
+            params
+                .get_info(&plugin, index, &mut buffer)
+                .map(|info| (String::from_utf8_lossy(info.name).into(), info.id))
+        };
+        (0..params.count(&plugin))
+            .map(describe)
+            .collect::<Option<_>>()
+            .context("a parameter has no description")
+    }
+
+    /// The cue that sets the parameter with this name to the value that a user would type.
+    pub fn setting(&mut self, name: &str, text: &str) -> Result<Cue> {
+        let (_, id) = self
+            .parameters()?
+            .into_iter()
+            .find(|(each, _)| each == name)
+            .with_context(|| format!("there is no parameter {name}"))?;
+        let value = self.extension::<PluginParams>()?.text_to_value(
+            &self.instance.plugin_handle(),
+            id,
+            &std::ffi::CString::new(text)?,
+        );
+        Ok(Cue::Set(id, value.with_context(|| format!("{name} cannot be {text}"))?))
+    }
+
+    /// The state, as a project would hold it.
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Loads a state.
+    pub fn restore(&mut self, mut bytes: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut bytes)?)
+    }
+
+    /// The next `length` samples of both channels. The cues are in order, each with its sample.
+    pub fn render(
+        &mut self,
+        cues: &[(usize, Cue)],
+        length: usize,
+        block: usize,
+    ) -> Result<[Vec<f32>; 2]> {
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        let mut channels = [vec![0.0; length], vec![0.0; length]];
+        let (mut ports, mut events) = (AudioPorts::with_capacity(2, 1), EventBuffer::new());
+        for start in (0..length).step_by(block) {
+            let samples = start..length.min(start + block);
+            events.clear();
+            for &(sample, cue) in cues.iter().filter(|(sample, _)| samples.contains(sample)) {
+                push(&mut events, (sample - start) as u32, cue);
+            }
+            let buffers = channels.iter_mut().map(|channel| &mut channel[samples.clone()]);
+            let mut output = ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(buffers),
+            }]);
+            processor.process(
+                &InputAudioBuffers::empty(),
+                &mut output,
+                &events.as_input(),
+                &mut OutputEvents::void(),
+                None,
+                None,
+            )?;
+        }
+        Ok(channels)
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+fn push(events: &mut EventBuffer, time: u32, cue: Cue) {
+    let on_key = |key: u16| Pckn::new(0_u16, 0_u16, key, Match::All);
+    match cue {
+        Cue::NoteOn(key, velocity) => events.push(&NoteOnEvent::new(time, on_key(key), velocity)),
+        Cue::NoteOff(key) => events.push(&NoteOffEvent::new(time, on_key(key), 0.0)),
+        Cue::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
+        Cue::Set(id, value) => {
+            events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value))
+        }
+    }
+}
