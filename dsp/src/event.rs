@@ -10,7 +10,7 @@ pub enum Event {
     NoteOn(Note),
     /// Releases the noise of these notes.
     NoteOff(Notes),
-    /// Strikes an object, with no note held.
+    /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
     Hit(Hit),
     /// Turns a knob, as far as it goes.
     Knob(Knob, f32),

@@ -15,7 +15,7 @@ pub(crate) struct InverseFft {
 }
 
 impl InverseFft {
-    /// `size` is a power of two.
+    /// `size` is even.
     pub(crate) fn new(size: usize) -> Self {
         let plan = RealFftPlanner::new().plan_fft_inverse(size);
         Self {
@@ -39,7 +39,7 @@ impl InverseFft {
             *slot += Complex32::new(re, im) * 0.5;
         }
         for index in (0..start).chain(end..re.len()) {
-            let bin = (first_bin + index as isize) & (size - 1);
+            let bin = (first_bin + index as isize).rem_euclid(size);
             let value = Complex32::new(re[index], im[index]);
             if bin == 0 || bin == size / 2 {
                 self.spectrum[bin as usize].re += value.re;

@@ -1,11 +1,11 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{ImpactLayer, NoiseLayer};
+use crate::layers::{ImpactLayer, NoiseLayer, Timing};
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
 use crate::play::Gates;
 use crate::prepared::Sound;
-use crate::{Config, Error, Event, Hit, Knob, Notes, Patch, PreparedPatch, Preparer};
+use crate::{Config, Error, Event, Hit, ImpactPool, Knob, Notes, Patch, PreparedPatch, Preparer};
 
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
@@ -68,7 +68,7 @@ impl Instrument {
     /// Makes the instrument equal to a new one with the present patch and knobs.
     pub fn reset(&mut self) {
         self.noise.reset(self.sound.seed);
-        self.impacts.pool.reset();
+        self.impacts.reset();
         self.delay.clear();
         self.limiter.reset();
         (self.position, self.delayed_samples) = (0, 0);
@@ -80,12 +80,12 @@ impl Instrument {
         match event {
             Event::NoteOn(note) => {
                 self.noise.gates.open(note, self.position);
-                self.hit(&Hit::new(note.pitch, note.velocity));
+                self.hit(&Hit::new(note.pitch, note.velocity), Timing::Now);
             }
             Event::NoteOff(notes) => {
                 self.noise.gates.release(notes, self.position, &self.sound.knobs)
             }
-            Event::Hit(hit) => self.hit(&hit),
+            Event::Hit(hit) => self.hit(&hit, Timing::MayWait),
             Event::Knob(knob, value) => {
                 self.sound.knobs.set(knob, value);
                 self.follow(knob);
@@ -94,7 +94,7 @@ impl Instrument {
             Event::AllSoundOff => {
                 self.noise.gates.cut_all(self.position, &self.sound.knobs);
                 self.noise.blur.cut_all();
-                self.impacts.pool.silence();
+                self.impacts.silence();
             }
         }
     }
@@ -110,6 +110,7 @@ impl Instrument {
             self.position = (self.position + count) % tick;
             if self.position == 0 {
                 self.noise.end_tick(&self.sound);
+                self.impacts.start_waiting(&self.sound, &mut self.noise.blur);
             }
         }
     }
@@ -127,16 +128,22 @@ impl Instrument {
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
     pub fn tail_samples(&self) -> Option<usize> {
         let knobs = &self.sound.knobs;
-        let tail_s = self.sound.longest_ring_s.max(Gates::tail_s(knobs));
+        let tail_s = (self.sound.longest_ring_s + ImpactLayer::longest_wait_s(knobs))
+            .max(Gates::tail_s(knobs));
         let samples = f64::from(tail_s) * self.config.sample_rate_hz;
         let engines = self.latency_samples() + ENGINE_TAIL_TICKS * self.config.tick();
         (!knobs.is_on(knobs::DRONE) && samples < f64::from(i32::MAX))
             .then(|| samples as usize + engines)
     }
 
+    /// The impacts' pool, which says how many strikes and modes ring and what they cost.
+    pub fn impacts(&self) -> &ImpactPool {
+        &self.impacts.pool
+    }
+
     /// Whether the output stays zero until the next event.
     pub fn is_silent(&self) -> bool {
-        self.noise.is_silent() && self.impacts.pool.is_silent() && self.delayed_samples == 0
+        self.noise.is_silent() && self.impacts.is_silent() && self.delayed_samples == 0
     }
 
     fn follow(&mut self, knob: Knob) {
@@ -144,9 +151,9 @@ impl Instrument {
         self.impacts.follow(knob, &self.sound.knobs);
     }
 
-    fn hit(&mut self, hit: &Hit) {
+    fn hit(&mut self, hit: &Hit, timing: Timing) {
         let left = self.tick_left();
-        self.impacts.hit(hit, &self.sound, &mut self.noise.blur, left);
+        self.impacts.hit(hit, timing, &self.sound, &mut self.noise.blur, left);
     }
 
     /// The part of the present tick that is still to come.

@@ -2,8 +2,8 @@
 
 use crate::noise::band_spacing_hz;
 use crate::patch::Values;
-use crate::play::{BandMap, longest_ring_s};
-use crate::{Config, Error, Object, Patch};
+use crate::play::{BandMap, Struck, longest_ring_s};
+use crate::{Config, Error, Patch};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -24,7 +24,7 @@ impl Preparer {
             seed: patch.seed,
             bands: BandMap::new(&patch.noise_curve, band_spacing_hz(&self.config)),
             longest_ring_s: longest_ring_s(&patch.objects),
-            objects: patch.objects.clone(),
+            objects: patch.objects.iter().map(Struck::new).collect(),
         })))
     }
 }
@@ -37,6 +37,6 @@ pub(crate) struct Sound {
     pub knobs: Values,
     pub seed: u32,
     pub bands: BandMap,
-    pub objects: Vec<Object>,
+    pub objects: Vec<Struck>,
     pub longest_ring_s: f32,
 }

@@ -38,7 +38,7 @@ impl HostParam {
                 .with_string_to_value(Arc::new(move |text| Some(knob.parse(text).ok()? as i32)));
                 return Self::Choice(param);
             }
-            KnobScale::Skewed => FloatRange::Skewed { min, max, factor: SKEW },
+            KnobScale::Skewed | KnobScale::Limit => FloatRange::Skewed { min, max, factor: SKEW },
             _ => FloatRange::Linear { min, max },
         };
         let param = FloatParam::new(knob.name(), start, range)
@@ -53,6 +53,7 @@ pub(crate) fn display(knob: Knob, value: f32) -> String {
     let [lowest, highest] = knob.range();
     let decimals = match knob.scale() {
         KnobScale::Skewed => 3,
+        KnobScale::Limit => 0,
         _ if highest - lowest > 20.0 => 1,
         _ => 2,
     };

@@ -26,6 +26,9 @@ enum Task {
     Bench {
         /// What to time [default: everything]
         jobs: Vec<bench::Job>,
+        /// Leaves out SuperCollider, Csound and Faust
+        #[arg(long)]
+        no_peers: bool,
     },
 }
 
@@ -38,6 +41,6 @@ fn main() -> Result<()> {
         Task::Manual => {
             fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())
         }
-        Task::Bench { jobs } => bench::run(&jobs),
+        Task::Bench { jobs, no_peers } => bench::run(&jobs, !no_peers),
     }
 }

@@ -3,7 +3,7 @@
 mod impacts;
 mod noise;
 
-pub(crate) use impacts::ImpactLayer;
+pub(crate) use impacts::{ImpactLayer, Timing};
 pub(crate) use noise::NoiseLayer;
 
 /// Ticks that a level or the width takes to follow its knob: 11 ms.

@@ -1,9 +1,11 @@
-//! The samples of the frame that is playing and the spectrum of the next, and the ways in which a
-//! voice is added to them.
+//! The samples of the frame that is playing and the spectra of the next, and the ways in which modes
+//! are added to them.
 
 use std::ops::Range;
 
 use super::bins::{BinWriter, LAYOUT};
+use super::budget::cost;
+use super::overlap::{Bins, Kind, OverlapFrame};
 use super::resonators::{Resonators, SPAN};
 use super::store::Groups;
 use crate::Config;
@@ -24,17 +26,41 @@ impl Placement {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fade {
+    None,
+    In,
+    Out,
+}
+
+impl Fade {
+    /// The gain at `x`, which runs from 0 to 1. It is smooth at both ends.
+    #[inline(always)]
+    fn gain(self, x: f32) -> f32 {
+        let rise = x * x * (3.0 - 2.0 * x);
+        match self {
+            Self::None => 1.0,
+            Self::In => rise,
+            Self::Out => 1.0 - rise,
+        }
+    }
+}
+
 pub(super) struct Mixer {
-    simd: SimdLevel,
+    pub simd: SimdLevel,
+    /// All that was added since this was last set to zero, in bins.
+    pub work: usize,
     /// The time of the playing frame's first sample.
     start: u64,
     frame_samples: usize,
-    /// The playing frame, then what the time domain has added to the next.
+    /// The playing frame, then what is known of the next.
     channels: [Vec<f32>; 2],
     /// The samples from this time on are zero.
     silent_from: u64,
-    next: Frame,
+    /// The next frame, for each [`Fade`].
+    frames: [Frame; 3],
+    /// The same for each [`Kind`].
+    overlapping: [OverlapFrame; 3],
     writer: BinWriter,
     resonators: Resonators,
 }
@@ -45,11 +71,15 @@ impl Mixer {
         let frame_samples = LAYOUT.frame * scale;
         Self {
             simd: config.simd,
+            work: 0,
             start: 0,
             frame_samples,
             channels: std::array::from_fn(|_| vec![0.0; 2 * frame_samples]),
             silent_from: 0,
-            next: Frame::new(&shape, scale),
+            frames: [Fade::None, Fade::In, Fade::Out]
+                .map(|fade| Frame::new(&shape, scale, |x| fade.gain(x))),
+            overlapping: [Kind::Hann, Kind::Rectangular, Kind::Attack]
+                .map(|kind| OverlapFrame::new(kind, scale)),
             writer: BinWriter::new(&shape, scale),
             resonators: Resonators::new(),
         }
@@ -57,8 +87,9 @@ impl Mixer {
 
     pub(super) fn clear(&mut self) {
         self.channels.iter_mut().for_each(|channel| channel.fill(0.0));
-        self.next.clear();
-        (self.start, self.silent_from) = (0, 0);
+        self.frames.iter_mut().for_each(Frame::clear);
+        self.overlapping.iter_mut().for_each(OverlapFrame::clear);
+        (self.start, self.silent_from, self.work) = (0, 0, 0);
     }
 
     pub(super) fn is_silent_from(&self, time: u64) -> bool {
@@ -81,17 +112,40 @@ impl Mixer {
                 channel.copy_within(self.frame_samples.., 0);
                 channel[self.frame_samples..].fill(0.0);
             }
-            self.next.finish(self.channels.each_mut().map(Vec::as_mut_slice));
+            for frame in &mut self.frames {
+                frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
+            }
+            for frame in &mut self.overlapping {
+                frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
+            }
         }
         self.start += self.frame_samples as u64;
     }
 
     /// Adds groups to the next frame's spectrum, and returns their power.
-    pub(super) fn add_bins(&mut self, groups: Groups, placement: Placement) -> f32 {
-        self.silent_from = self.next_frame().end;
+    pub(super) fn add_bins(&mut self, groups: Groups, placement: Placement, fade: Fade) -> f32 {
+        if groups.len() == 0 {
+            return 0.0;
+        }
+        self.work += groups.len() * cost::GROUP_IN_FREQUENCY;
+        self.silent_from = self.silent_from.max(self.next_frame().end);
         let age = self.next_frame().start + self.frame_samples as u64 / 2 - placement.born;
-        let Self { writer, next, .. } = self;
-        fearless_simd::dispatch!(self.simd.level, simd => writer.add(simd, groups, age, placement.gains, &mut next.cells))
+        run!(self.simd, self.writer => add(groups, age, placement.gains, &mut self.frames[fade as usize].cells))
+    }
+
+    /// Adds groups to the next frame of one of Bonneel's windows, and returns their power.
+    pub(super) fn add_overlapping(
+        &mut self,
+        groups: Groups,
+        placement: Placement,
+        kind: Kind,
+        bins: Bins,
+    ) -> f32 {
+        self.silent_from = self.next_frame().end + self.frame_samples as u64;
+        let age = self.next_frame().start - placement.born;
+        let (power, written) = run!(self.simd, self.overlapping[kind as usize] => add(groups, age, placement.gains, bins));
+        self.work += written;
+        power
     }
 
     /// Adds groups in the time domain, and returns their power near the end of `times`.
@@ -102,16 +156,18 @@ impl Mixer {
         times: Range<u64>,
         fade: Fade,
     ) -> f32 {
+        if groups.len() == 0 {
+            return 0.0;
+        }
+        self.work += groups.len() * self.cost_in_time(&times);
         self.silent_from = self.silent_from.max(times.end);
         run!(self.simd, add_samples(self, groups, placement, times, fade))
     }
-}
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fade {
-    None,
-    /// From one to zero, smoothly at both ends.
-    Out,
+    /// What one group costs over these times, in bins.
+    pub(super) fn cost_in_time(&self, times: &Range<u64>) -> usize {
+        (cost::GROUP_IN_TIME * (times.end - times.start) as usize).div_ceil(self.frame_samples)
+    }
 }
 
 #[inline(always)]
@@ -129,11 +185,10 @@ fn add_samples<S: Simd>(
         let samples;
         (samples, power) =
             mixer.resonators.render(simd, groups.clone(), from - placement.born, count);
-        if fade == Fade::Out {
-            let (left, length) = ((times.end - from) as f32, (times.end - times.start) as f32);
-            for (index, sample) in samples.iter_mut().enumerate() {
-                let x = (left - index as f32) / length;
-                *sample *= x * x * (3.0 - 2.0 * x);
+        if fade != Fade::None {
+            let length = (times.end - times.start) as f32;
+            for (t, sample) in ((from - times.start) as i32..).zip(samples.iter_mut()) {
+                *sample *= fade.gain(t as f32 / length);
             }
         }
         for (channel, gain) in mixer.channels.iter_mut().zip(placement.gains) {

@@ -9,12 +9,18 @@
 //! two domains always agree, and no rounding piles up.
 
 mod bins;
+mod budget;
+mod chain;
 mod group;
 mod mixer;
+mod overlap;
 mod pool;
 mod resonators;
+mod staging;
 mod store;
+mod voice;
 
+pub(crate) use budget::{Schedule, cost};
 pub use pool::ImpactPool;
 pub(crate) use store::AUDIBLE_HALVINGS;
 
@@ -59,6 +65,12 @@ pub enum ModalWindow {
     Optimal,
     /// Time-domain resonators throughout.
     Exact,
+    /// Bonneel's Hann window. As with the next two, the strike starts with the next frame.
+    Hann,
+    /// Bonneel's Hann window, with four sub-windows in the first frame to keep the attack.
+    Attack,
+    /// Bonneel's rectangular window, with a short blend between frames.
+    Rectangular,
 }
 
 /// How a strike is played. It keeps these for as long as it rings.
@@ -69,10 +81,12 @@ pub struct Strike {
     pub gains: [f32; 2],
     /// How it becomes samples.
     pub window: ModalWindow,
+    /// Bins a mode under Bonneel's three windows: an odd number up to 15. The default is 5.
+    pub bins: usize,
 }
 
 impl Default for Strike {
     fn default() -> Self {
-        Self { gains: [1.0; 2], window: ModalWindow::default() }
+        Self { gains: [1.0; 2], window: ModalWindow::default(), bins: 5 }
     }
 }

@@ -1,29 +1,16 @@
 //! The voices, and when each of them is summed.
 
+use super::budget::{Budget, cost};
 use super::mixer::{Fade, Mixer, Placement};
-use super::store::{Chain, Store};
-use super::{ModalWindow, Mode, Strike};
+use super::overlap::{Bins, Kind, MAX_BINS};
+use super::staging::Staging;
+use super::store::Store;
+use super::voice::Voice;
+use super::{Mode, Strike};
 use crate::{Config, Error};
 
 /// Ticks over which a stolen voice fades: 5 ms.
 const FADE_TICKS: u64 = 4;
-
-/// One ringing strike.
-#[derive(Clone, Copy)]
-struct Voice {
-    chain: Chain,
-    placement: Placement,
-    window: ModalWindow,
-    /// The sum of its modes' squared amplitudes, when it was last summed.
-    power: f32,
-}
-
-impl Voice {
-    fn loudness(&self) -> f32 {
-        let [left, right] = self.placement.gains;
-        self.power * (left * left + right * right)
-    }
-}
 
 /// A fixed number of ringing strikes, in stereo, without latency.
 ///
@@ -45,8 +32,13 @@ pub struct ImpactPool {
     /// The modes of the voices from `summed` on.
     unsummed_modes: usize,
     max_strikes: usize,
+    staging: Staging,
     store: Store,
     mixer: Mixer,
+    budget: Budget,
+    /// The bins of the present frame's budget that are spoken for, and the work of the last frame.
+    committed: usize,
+    last_work: usize,
     now: u64,
     tick: u64,
 }
@@ -63,8 +55,12 @@ impl ImpactPool {
             summed: 0,
             unsummed_modes: 0,
             max_strikes: config.max_strikes,
+            staging: Staging::new(config),
             store: Store::new(config),
             mixer: Mixer::new(config),
+            budget: Budget::new(config),
+            committed: 0,
+            last_work: 0,
             now: 0,
             tick: config.tick() as u64,
         })
@@ -72,23 +68,121 @@ impl ImpactPool {
 
     /// Starts these modes at the next sample. If the pool is full, the quietest strikes fade out to
     /// make room. Modes that cannot sound (not finite, growing, or past Nyquist) are left out.
+    ///
+    /// Under a [budget](Self::set_budget) it starts all the same, if need be with its weaker modes resting.
     pub fn strike(&mut self, modes: impl IntoIterator<Item = Mode>, strike: Strike) {
+        let allowance = self.budget.limit.map(|limit| (self.spare() / 2).max(limit / 4));
+        self.strike_within(modes.into_iter(), strike, allowance);
+    }
+
+    /// As [`strike`](Self::strike), waking only the modes that `allowance` pays for.
+    pub(crate) fn strike_within(
+        &mut self,
+        modes: impl Iterator<Item = Mode>,
+        strike: Strike,
+        allowance: Option<usize>,
+    ) {
+        self.staging.stage(modes, strike.window);
+        self.start_staged(strike, allowance);
+    }
+
+    fn start_staged(&mut self, strike: Strike, allowance: Option<usize>) {
         let gains =
-            strike.gains.map(|gain| if (1e-9..1e9).contains(&gain.abs()) { gain } else { 0.0 });
-        let power = self.store.stage(modes.into_iter());
-        if power == 0.0 || gains == [0.0; 2] {
+            strike.gains.map(|gain| if (1e-9..1e6).contains(&gain.abs()) { gain } else { 0.0 });
+        let count = self.staging.modes().len();
+        if count == 0 || gains == [0.0; 2] {
             return;
         }
-        while self.voices.len() == self.max_strikes || !self.store.has_room_for_staged() {
+        self.spend(count * cost::MODE_BIRTH);
+        while self.voices.len() == self.max_strikes || !self.store.has_room_for(count) {
             let loudness = self.voices.iter().map(Voice::loudness).enumerate();
             let Some((quietest, _)) = loudness.min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
             self.fade_out(quietest);
         }
-        let (chain, placement) = (self.store.link_staged(), Placement { born: self.now, gains });
+        let (next, kind) = (self.mixer.next_frame(), Kind::of(strike.window, true));
+        let mut voice = Voice {
+            chain: self.store.link(&self.staging),
+            placement: Placement {
+                born: if kind.is_some() { next.start } else { self.now },
+                gains,
+            },
+            window: strike.window,
+            bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
+            power: self.staging.power(),
+            is_whole: false,
+            assessment: None,
+        };
+        let allowance = allowance.map_or(usize::MAX, |bins| {
+            bins.saturating_sub(count * cost::MODE_BIRTH).max(cost::FIRST_GROUP)
+        });
+        self.committed += match kind {
+            Some(kind) => {
+                let bins = count * kind.bins_per_mode(voice.bins.wanted);
+                voice.bins.limit = (allowance < bins).then_some(allowance);
+                bins.min(allowance)
+            }
+            None => self.play_onset(&mut voice, allowance),
+        };
+        if self.budget.limit.is_some() {
+            voice.assessment = Some(self.budget.assess(&voice, &self.store, &next));
+        }
+        self.unsummed_modes += count;
+        self.voices.push(voice);
+    }
+
+    /// Plays a new voice up to the next frame. Returns the bins of that, and of the next frame.
+    fn play_onset(&mut self, voice: &mut Voice, allowance: usize) -> usize {
         let onset = self.now..self.mixer.next_frame().start;
-        self.mixer.add_samples(self.store.groups(&chain), placement, onset, Fade::None);
-        self.unsummed_modes += chain.modes;
-        self.voices.push(Voice { chain, placement, window: strike.window, power });
+        let prices = cost::GROUP.map(|price| price + self.mixer.cost_in_time(&onset));
+        let awake = cost::affordable(voice.chain.groups, prices, allowance);
+        (voice.chain.awake, voice.is_whole) = ([awake; 2], awake == voice.chain.groups);
+        let [in_time, in_frequency] = self.store.domains(&voice.chain);
+        for groups in [in_time.first(awake[0]), in_frequency.first(awake[1])] {
+            self.mixer.add_samples(groups, voice.placement, onset.clone(), Fade::None);
+        }
+        cost::of(awake, prices)
+    }
+
+    /// Sets a ceiling on the work of each frame of 512 samples, in bins, from the next frame on. Under it,
+    /// masked strikes are skipped, and the weakest modes rest until there is room. `None`, the default,
+    /// plays every mode.
+    pub fn set_budget(&mut self, bins_per_frame: Option<usize>) {
+        self.budget.limit = bins_per_frame.map(|bins| bins.min(1 << 28));
+    }
+
+    /// The work of the last whole frame in bins, with its births and onsets.
+    pub fn work(&self) -> usize {
+        self.last_work
+    }
+
+    pub(crate) fn budget(&self) -> Option<usize> {
+        self.budget.limit
+    }
+
+    /// The bins that are left in the present frame.
+    pub(crate) fn spare(&self) -> usize {
+        self.budget.limit.map_or(usize::MAX, |limit| limit.saturating_sub(self.committed))
+    }
+
+    /// Counts work that was done for a strike.
+    pub(crate) fn spend(&mut self, bins: usize) {
+        self.committed += bins;
+        self.mixer.work += bins;
+    }
+
+    /// While strikes wait for room, the ringing ones get less of the budget.
+    pub(crate) fn set_pressed(&mut self, is_pressed: bool) {
+        self.budget.is_pressed = is_pressed;
+    }
+
+    /// Samples played since the last reset.
+    pub(crate) fn now(&self) -> u64 {
+        self.now
+    }
+
+    /// The whole ticks until the next frame.
+    pub(crate) fn ticks_left(&self) -> usize {
+        ((self.mixer.next_frame().start - self.now) / self.tick) as usize
     }
 
     /// Overwrites both channels, as far as the shorter one reaches, with the next samples.
@@ -107,19 +201,22 @@ impl ImpactPool {
         }
     }
 
-    /// Fades every strike out within 5 ms.
+    /// Fades every strike out: within 5 ms, or by the end of the next frame under a budget or with one of
+    /// Bonneel's windows.
     pub fn silence(&mut self) {
         while let Some(last) = self.voices.len().checked_sub(1) {
             self.fade_out(last);
         }
     }
 
-    /// Makes the pool equal to a new one.
+    /// Makes the pool equal to a new one with the same budget.
     pub fn reset(&mut self) {
         self.voices.clear();
         self.store.clear();
         self.mixer.clear();
+        self.budget.reset();
         (self.summed, self.unsummed_modes, self.now) = (0, 0, 0);
+        (self.committed, self.last_work) = (0, 0);
     }
 
     /// The strikes that are ringing.
@@ -127,7 +224,7 @@ impl ImpactPool {
         self.voices.len()
     }
 
-    /// The modes that are being computed.
+    /// The modes that are ringing, resting ones included.
     pub fn modes(&self) -> usize {
         self.store.modes
     }
@@ -139,70 +236,74 @@ impl ImpactPool {
 
     /// Sums one tick's share of the next frame, so that no block pays for a whole one.
     fn sum_share(&mut self) {
-        let next = self.mixer.next_frame().start;
-        let ticks_left = ((next - self.now) / self.tick) as usize;
+        let (next, ticks_left) = (self.mixer.next_frame().start, self.ticks_left());
         let leave = self.unsummed_modes * ticks_left / (ticks_left + 1);
         while self.unsummed_modes > leave {
             let voice = &mut self.voices[self.summed];
             self.unsummed_modes -= voice.chain.modes;
-            self.store.release_ended(&mut voice.chain, (next - voice.placement.born) as f32);
+            let age = if voice.is_spent(next) {
+                f32::INFINITY
+            } else {
+                (next - voice.placement.born) as f32
+            };
+            self.store.release_ended(&mut voice.chain, age);
             if voice.chain.is_empty() {
                 self.voices.swap_remove(self.summed);
             } else {
                 voice.power =
-                    add_to_next_frame(&mut self.mixer, &self.store, voice, voice.placement);
+                    voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
                 self.summed += 1;
             }
         }
         if ticks_left == 0 {
-            self.mixer.advance();
-            (self.summed, self.unsummed_modes) = (0, self.store.modes);
+            self.begin_frame();
         }
     }
 
-    /// Takes back all that a voice has added from now on, and adds a short fade in its place. The
-    /// voice is then gone, so its memory is free at once.
-    fn fade_out(&mut self, index: usize) {
-        let voice = self.voices[index];
+    fn begin_frame(&mut self) {
+        self.mixer.advance();
+        (self.summed, self.unsummed_modes) = (0, self.store.modes);
+        let [estimating, ringing] =
+            self.budget.plan(&mut self.voices, &self.store, &self.mixer.next_frame());
+        self.last_work = std::mem::replace(&mut self.mixer.work, estimating);
+        self.committed = estimating + ringing;
+    }
+
+    /// Takes back what a voice has added from now on, and adds a short fade in its place. The voice is
+    /// then gone, so its memory is free at once.
+    fn fade_out(&mut self, mut index: usize) {
+        let work_before = self.mixer.work;
         if index < self.summed {
-            add_to_next_frame(&mut self.mixer, &self.store, &voice, voice.placement.negated());
+            let voice = &self.voices[index];
+            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement.negated());
             self.summed -= 1;
             self.voices.swap(index, self.summed);
-            self.voices.swap_remove(self.summed);
+            index = self.summed;
         } else {
-            self.unsummed_modes -= voice.chain.modes;
-            self.voices.swap_remove(index);
+            self.unsummed_modes -= self.voices[index].chain.modes;
         }
-        let groups = self.store.groups(&voice.chain);
-        let rest_of_frame = self.now..self.mixer.next_frame().start;
-        self.mixer.add_samples(
-            groups.clone(),
-            voice.placement.negated(),
-            rest_of_frame,
-            Fade::None,
-        );
-        self.mixer.add_samples(
-            groups,
-            voice.placement,
-            self.now..self.now + FADE_TICKS * self.tick,
-            Fade::Out,
-        );
+        let mut voice = self.voices.swap_remove(index);
+        let next = self.mixer.next_frame().start;
+        if voice.is_whole && self.budget.limit.is_none() {
+            let groups = self.store.groups(&voice.chain);
+            self.mixer.add_samples(
+                groups.clone(),
+                voice.placement.negated(),
+                self.now..next,
+                Fade::None,
+            );
+            self.mixer.add_samples(
+                groups,
+                voice.placement,
+                self.now..self.now + FADE_TICKS * self.tick,
+                Fade::Out,
+            );
+        } else if voice.kind(next).is_none() {
+            // Waiting for the frame costs far less. Overlapping frames fade by themselves.
+            voice.chain.awake[1] = [0; 2];
+            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
+        }
+        self.committed += self.mixer.work - work_before;
         self.store.release(voice.chain);
     }
-}
-
-/// Returns the voice's power.
-fn add_to_next_frame(mixer: &mut Mixer, store: &Store, voice: &Voice, placement: Placement) -> f32 {
-    let (in_time, in_frequency) = store.groups(&voice.chain).split(match voice.window {
-        ModalWindow::Optimal => voice.chain.fast_groups,
-        ModalWindow::Exact => usize::MAX,
-    });
-    let mut power = 0.0;
-    if !in_time.is_empty() {
-        power += mixer.add_samples(in_time, placement, mixer.next_frame(), Fade::None);
-    }
-    if !in_frequency.is_empty() {
-        power += mixer.add_bins(in_frequency, placement);
-    }
-    power
 }

@@ -16,6 +16,8 @@ pub enum KnobScale {
     Skewed,
     /// In decibels. The lowest value is `off`.
     Level,
+    /// A whole number, skewed. The lowest value is `off`, which means no limit.
+    Limit,
     /// The index of one of these names.
     Choice(&'static [&'static str]),
 }
@@ -109,7 +111,7 @@ impl Knob {
         let [lowest, highest] = self.range();
         match self.scale() {
             _ if value.is_nan() => self.default_value(),
-            KnobScale::Choice(_) => value.round().clamp(lowest, highest),
+            KnobScale::Choice(_) | KnobScale::Limit => value.round().clamp(lowest, highest),
             _ => value.clamp(lowest, highest),
         }
     }
@@ -118,7 +120,7 @@ impl Knob {
     pub fn word(self, value: f32) -> Option<&'static str> {
         match self.scale() {
             KnobScale::Choice(names) => Some(names[self.clamp(value) as usize]),
-            KnobScale::Level if value <= self.range()[0] => Some("off"),
+            KnobScale::Level | KnobScale::Limit if value <= self.range()[0] => Some("off"),
             _ => None,
         }
     }
@@ -133,7 +135,9 @@ impl Knob {
         let [lowest, highest] = self.range();
         match self.scale() {
             KnobScale::Choice(names) => names.join(", "),
-            KnobScale::Level => format!("off ({lowest}) to {highest} dB"),
+            KnobScale::Level | KnobScale::Limit => {
+                format!("off ({lowest}) to {highest} {}", self.unit())
+            }
             _ => format!("{lowest} to {highest} {}", self.unit()).trim_end().to_owned(),
         }
     }
@@ -148,7 +152,7 @@ impl Knob {
             (KnobScale::Choice(names), word) => {
                 names.iter().position(|&name| name == word).map(|index| index as f32)
             }
-            (KnobScale::Level, "off" | "-inf") => Some(lowest),
+            (KnobScale::Level, "off" | "-inf") | (KnobScale::Limit, "off") => Some(lowest),
             (_, number) => {
                 number.trim_end_matches(&self.unit().to_lowercase()).trim_end().parse().ok()
             }

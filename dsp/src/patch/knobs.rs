@@ -21,13 +21,12 @@ const fn seconds(longest: f32, default: f32) -> Kind {
     Kind(KnobScale::Skewed, [0.0, longest], default, "s")
 }
 
-/// The first name is the default.
-const fn choice(names: &'static [&'static str]) -> Kind {
-    Kind(KnobScale::Choice(names), [0.0, (names.len() - 1) as f32], 0.0, "")
+const fn choice(names: &'static [&'static str], default: usize) -> Kind {
+    Kind(KnobScale::Choice(names), [0.0, (names.len() - 1) as f32], default as f32, "")
 }
 
 const fn switch(is_on: bool) -> Kind {
-    Kind(KnobScale::Choice(&["off", "on"]), [0.0, 1.0], is_on as u8 as f32, "")
+    choice(&["off", "on"], is_on as usize)
 }
 
 const fn declare(
@@ -89,7 +88,9 @@ knobs! {
         PAN "pan" "Pan" bipolar(1.0, ""), "Where new strikes lie, from left to right.";
     }
     "Engine" {
-        MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact"]), "How new strikes become samples.";
+        MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";
+        MODAL_BINS "modal_bins" "Modal Bins" choice(&["1", "3", "5", "7", "9", "11", "13", "15"], 2), "Bins for each mode under `hann`, `attack` and `rectangular`.";
+        BUDGET "budget" "Budget" Kind(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "A ceiling on the impacts' work in each frame. With `off`, no mode is thinned, masked or delayed.";
     }
 }
 

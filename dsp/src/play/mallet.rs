@@ -12,6 +12,26 @@ const STRIKE_GAIN: f32 = 0.25;
 /// The corner of the softest mallet's spectrum at full speed.
 const SOFTEST_HZ: f32 = 200.0;
 
+/// An object, ready to be struck.
+pub(crate) struct Struck {
+    /// From the most energy to the least, so that a strike under a budget can take only the first.
+    modes: Vec<Mode>,
+    /// The square root of their summed power.
+    amplitude: f32,
+}
+
+impl Struck {
+    pub(crate) fn new(object: &Object) -> Self {
+        let energy = |mode: &Mode| mode.gain * mode.gain / mode.decay_per_s.max(1e-3);
+        let mut modes = object.modes.clone();
+        modes.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
+        Self {
+            amplitude: modes.iter().map(|mode| mode.gain * mode.gain).sum::<f32>().sqrt(),
+            modes,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Mallet {
     gain: f32,
@@ -32,8 +52,17 @@ impl Mallet {
         }
     }
 
+    /// About how loud the strike is, without visiting its modes.
+    pub(crate) fn strength(self, object: &Struck) -> f32 {
+        self.gain * object.amplitude
+    }
+
     /// The object's modes as this mallet sets them ringing, times `gain`.
-    pub(crate) fn strike(self, object: &Object, gain: f32) -> impl Iterator<Item = Mode> + Clone {
+    pub(crate) fn strike(
+        self,
+        object: &Struck,
+        gain: f32,
+    ) -> impl ExactSizeIterator<Item = Mode> + Clone {
         object.modes.iter().map(move |mode| {
             let frequency_hz = mode.frequency_hz * self.pitch_ratio;
             // The envelope of a half sine's spectrum. Its zeros are left out, as a real contact has none.

@@ -10,7 +10,7 @@ mod spectrum;
 
 pub(crate) use blur::Blur;
 pub(crate) use gates::Gates;
-pub(crate) use mallet::{Mallet, longest_ring_s};
+pub(crate) use mallet::{Mallet, Struck, longest_ring_s};
 pub(crate) use spectrum::{BandMap, Spectrum};
 
 use crate::noise::Levels;

@@ -21,10 +21,13 @@ pub(crate) type Words<S> = <S as Simd>::u32s;
 #[repr(align(64))]
 pub(crate) struct Block<T = f32>(pub [T; LANES]);
 
-/// Calls a kernel, with the level's token as its first argument.
+/// Calls a kernel, with the level's token as its first argument. `receiver => method(..)` calls a method.
 macro_rules! run {
     ($level:expr, $($kernel:ident)::+($($argument:expr),* $(,)?)) => {
         fearless_simd::dispatch!($level.level, simd => $($kernel)::+(simd, $($argument),*))
+    };
+    ($level:expr, $receiver:expr => $method:ident($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!($level.level, simd => $receiver.$method(simd, $($argument),*))
     };
 }
 pub(crate) use run;

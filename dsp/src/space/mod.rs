@@ -1,6 +1,6 @@
 //! Where a sound lies: from a place to the gains of the two channels.
 
-use std::f32::consts::FRAC_PI_4;
+use std::f32::consts::{FRAC_PI_4, PI};
 
 /// Nearer than this, a source gets no louder.
 const NEAREST_M: f32 = 1.0;
@@ -15,6 +15,11 @@ pub(crate) fn place([x, y, z]: [f32; 3]) -> [f32; 2] {
     let distance_m = x.hypot(y).hypot(z);
     let side = if distance_m > 0.0 { x / distance_m } else { 0.0 };
     pan(side).map(|gain| gain / distance_m.max(NEAREST_M))
+}
+
+/// From 0 for a source straight ahead to 1 for one straight behind.
+pub(crate) fn behindness([x, y, z]: [f32; 3]) -> f32 {
+    (x.hypot(z).atan2(y) / PI).clamp(0.0, 1.0)
 }
 
 /// How much of its own noise and of the other's each channel takes, at constant power.

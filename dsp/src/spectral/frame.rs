@@ -65,7 +65,7 @@ fn shuffle<S: Simd>(v: [Floats<S>; 8]) -> [Floats<S>; 8] {
 #[derive(Clone)]
 pub(crate) struct Frame {
     pub cells: Cells,
-    /// g, for each sample of the frame.
+    /// g times the envelope, for each sample of the frame.
     gain: Vec<f32>,
     re: Vec<f32>,
     im: Vec<f32>,
@@ -73,13 +73,15 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub(crate) fn new(shape: &Shape, scale: usize) -> Self {
+    /// All that is added will be multiplied by `envelope`, which runs from 0 to 1 over the frame.
+    pub(crate) fn new(shape: &Shape, scale: usize, envelope: impl Fn(f32) -> f32) -> Self {
         let (fft_size, frame) = (shape.layout.fft_size * scale, shape.layout.frame * scale);
         let count = fft_size / 2 + 2 * Cells::DC as usize + 1;
         Self {
             cells: Cells { cells: vec![Block::default(); count], is_empty: true },
             gain: (0..frame)
-                .map(|t| shape.gain(2.0 * t as f64 / frame as f64 - 1.0) as f32)
+                .map(|t| t as f32 / frame as f32)
+                .map(|x| shape.gain(f64::from(2.0 * x - 1.0)) as f32 * envelope(x))
                 .collect(),
             re: vec![0.0; count - CELL_BINS + 1],
             im: vec![0.0; count - CELL_BINS + 1],

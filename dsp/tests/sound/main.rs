@@ -1,5 +1,6 @@
 //! What the library's output must be, measured through its public surface.
 
+mod budget;
 mod instrument;
 mod measure;
 mod modal;
@@ -7,3 +8,4 @@ mod noise;
 mod patch;
 mod realtime;
 mod session;
+mod windows;

@@ -7,22 +7,23 @@ use anyhow::Result;
 use fracas_dsp::{NoiseBank, SimdLevel};
 use rand::RngExt;
 
-use super::{config, nanoseconds, random, report};
+use super::{Rivals, config, nanoseconds, peers, random};
 
 const BANDS: usize = NoiseBank::BANDS;
 
 type Knot = [f32; BANDS];
 
-pub(super) fn run() -> Result<()> {
-    println!(
-        "512 noise bands in one channel, each with a new level at every knot, for each band and sample:"
-    );
+pub(super) fn run(with_peers: bool) -> Result<()> {
     let mut random = random();
     let knots: Vec<Knot> = (0..16).map(|_| std::array::from_fn(|_| random.random())).collect();
-    let baseline_ns = scalar(&knots);
-    report("scalar band filters", baseline_ns, baseline_ns);
+    let rivals = Rivals::new(
+        "512 changing bands in mono, a band and sample",
+        scalar(&knots),
+        &peers::bands(),
+        with_peers,
+    )?;
     for simd in SimdLevel::available() {
-        report(&format!("online, {}", simd.name()), bank(simd, &knots)?, baseline_ns);
+        rivals.report(&format!("online, {}", simd.name()), bank(simd, &knots)?);
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod bands;
 mod modes;
+mod peers;
 
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,8 @@ use clap::ValueEnum;
 use fracas_dsp::{Config, SimdLevel};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use peers::Peer;
 
 const RATE: f64 = 48_000.0;
 
@@ -21,11 +24,11 @@ pub(crate) enum Job {
     Bands,
 }
 
-pub(crate) fn run(jobs: &[Job]) -> Result<()> {
+pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
     for job in if jobs.is_empty() { Job::value_variants() } else { jobs } {
         match job {
-            Job::Modes => modes::run()?,
-            Job::Bands => bands::run()?,
+            Job::Modes => modes::run(with_peers)?,
+            Job::Bands => bands::run(with_peers)?,
         }
     }
     Ok(())
@@ -55,7 +58,37 @@ fn nanoseconds(mut work: impl FnMut() -> usize) -> f64 {
     rounds[rounds.len() / 2]
 }
 
-/// Prints a time, and how many times faster it is than `baseline_ns`.
-fn report(name: &str, ns: f64, baseline_ns: f64) {
-    println!("  {name:<44}{ns:>9.4} ns{:>9.1} x", baseline_ns / ns);
+/// What a job's times are compared with, in nanoseconds.
+struct Rivals {
+    scalar_ns: f64,
+    /// The fastest that is installed.
+    peer_ns: Option<f64>,
+}
+
+impl Rivals {
+    /// Times the peers, and prints them under a heading.
+    fn new(heading: &str, scalar_ns: f64, peers: &[Peer], with_peers: bool) -> Result<Self> {
+        println!("\n{heading:<52}{:>9}{:>10}{:>10}", "ns", "x scalar", "x peer");
+        let mut rivals = Self { scalar_ns, peer_ns: None };
+        rivals.report("our scalar baseline, mono", scalar_ns);
+        for peer in peers.iter().filter(|_| with_peers) {
+            match peer.nanoseconds()? {
+                Some(ns) => {
+                    Self { scalar_ns, peer_ns: None }.report(&format!("{}, mono", peer.name), ns);
+                    rivals.peer_ns = Some(rivals.peer_ns.map_or(ns, |fastest| fastest.min(ns)));
+                }
+                None => println!("  {} is not installed", peer.name),
+            }
+        }
+        Ok(rivals)
+    }
+
+    fn report(&self, name: &str, ns: f64) {
+        let against_peer = self.peer_ns.map(|peer_ns| format!("{:>10.1}", peer_ns / ns));
+        println!(
+            "  {name:<50}{ns:>9.4}{:>10.1}{}",
+            self.scalar_ns / ns,
+            against_peer.unwrap_or_default()
+        );
+    }
 }

@@ -1,0 +1,230 @@
+//! Scalable processing (sections 5 and 6 of Bonneel et al.): a ceiling on each frame's work.
+//!
+//! At the start of a frame, [`Budget::plan`] estimates each voice's [`energy`], drops the voices that
+//! [`masking`] hides, and shares bins among the rest by energy. What it leaves pays for the frame's new
+//! strikes; those that find nothing left wait in a [`Schedule`]. [`cost`] prices all work in bins.
+
+pub(crate) mod cost;
+mod energy;
+mod masking;
+mod schedule;
+
+use std::ops::Range;
+
+use super::store::Store;
+use super::voice::Voice;
+use crate::Config;
+use crate::simd::*;
+use energy::Estimate;
+use masking::{Masking, Profile};
+pub(crate) use schedule::Schedule;
+
+/// The eighths of the budget that ringing voices may take, when no strike waits and when some do.
+const RINGING_EIGHTHS: [usize; 2] = [6, 3];
+
+/// What the budget knows of a voice.
+#[derive(Clone, Copy)]
+pub(super) struct Assessment {
+    profile: Profile,
+    estimate: Estimate,
+}
+
+/// A voice's claim on the bins.
+#[derive(Clone, Copy)]
+struct Claim {
+    voice: usize,
+    /// Zero if it is masked or has ended.
+    energy: f32,
+    bins: usize,
+}
+
+pub(super) struct Budget {
+    /// Bins a frame. With `None`, nothing is thinned or masked.
+    pub limit: Option<usize>,
+    /// Whether strikes are waiting for room.
+    pub is_pressed: bool,
+    masking: Masking,
+    claims: Vec<Claim>,
+    /// The voice whose estimate is renewed next.
+    turn: usize,
+    simd: SimdLevel,
+}
+
+impl Budget {
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            limit: None,
+            is_pressed: false,
+            masking: Masking::new(config.sample_rate_hz),
+            claims: Vec::with_capacity(config.max_strikes),
+            turn: 0,
+            simd: config.simd,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.is_pressed, self.turn) = (false, 0);
+    }
+
+    /// What a voice is worth in the frame that follows its birth.
+    pub(super) fn assess(&self, voice: &Voice, store: &Store, frame: &Range<u64>) -> Assessment {
+        Assessment {
+            profile: self.masking.profile(store.groups(&voice.chain)),
+            estimate: self.estimate(voice, store, frame),
+        }
+    }
+
+    fn estimate(&self, voice: &Voice, store: &Store, frame: &Range<u64>) -> Estimate {
+        run!(
+            self.simd,
+            energy::estimate(
+                store,
+                &voice.chain,
+                frame.start - voice.placement.born,
+                frame.end - frame.start
+            )
+        )
+    }
+
+    /// Decides what each voice adds to `frame`. Returns the bins that this took, and those that the
+    /// voices will take.
+    pub(super) fn plan(
+        &mut self,
+        voices: &mut [Voice],
+        store: &Store,
+        frame: &Range<u64>,
+    ) -> [usize; 2] {
+        for voice in voices.iter_mut() {
+            voice.is_whole =
+                voice.kind(frame.start).is_none() && voice.chain.awake == [voice.chain.groups; 2];
+            voice.chain.awake = [voice.chain.awake[1], voice.chain.groups];
+            voice.bins.limit = None;
+        }
+        let Some(limit) = self.limit else { return [0; 2] };
+        let estimating = self.renew_estimates(voices, store, frame, limit / 8);
+        self.claim(voices, frame);
+        let ringing = limit * RINGING_EIGHTHS[usize::from(self.is_pressed)] / 8;
+        [estimating, self.share(voices, frame.start, ringing)]
+    }
+
+    /// Lets every estimate decay, and computes as many anew, in turn, as `bins` pay for.
+    fn renew_estimates(
+        &mut self,
+        voices: &mut [Voice],
+        store: &Store,
+        frame: &Range<u64>,
+        bins: usize,
+    ) -> usize {
+        for voice in voices.iter_mut() {
+            let mut assessment =
+                voice.assessment.unwrap_or_else(|| self.assess(voice, store, frame));
+            assessment.estimate.energy =
+                (assessment.estimate.energy * assessment.estimate.fall).max(1e-20);
+            voice.assessment = Some(assessment);
+        }
+        let mut spent = 0;
+        for _ in 0..voices.len() {
+            self.turn = (self.turn + 1) % voices.len();
+            let voice = &mut voices[self.turn];
+            let price = cost::CROSS_TERMS + cost::of(voice.chain.strong, [cost::GROUP_ESTIMATE; 2]);
+            if spent + price > bins {
+                break;
+            }
+            spent += price;
+            let estimate = self.estimate(voice, store, frame);
+            voice.assessment.iter_mut().for_each(|assessment| assessment.estimate = estimate);
+        }
+        spent
+    }
+
+    /// Lists the voices from the most energy for each bin to the least.
+    fn claim(&mut self, voices: &mut [Voice], frame: &Range<u64>) {
+        self.claims.clear();
+        self.masking.begin();
+        for (index, voice) in voices.iter().enumerate() {
+            let Some(Assessment { profile, estimate }) = &voice.assessment else { continue };
+            run!(self.simd, self.masking => add_masker(profile, frame.end - voice.placement.born, voice.placement.gains));
+            let bins = match voice.kind(frame.start) {
+                Some(kind) => voice.chain.modes * kind.bins_per_mode(voice.bins.wanted),
+                None => cost::of(voice.chain.groups, cost::GROUP),
+            };
+            self.claims.push(Claim {
+                voice: index,
+                energy: (estimate.energy * voice.power_gain()).max(1e-30),
+                bins,
+            });
+        }
+        self.claims.sort_unstable_by(|a, b| {
+            (b.energy / b.bins as f32).total_cmp(&(a.energy / a.bins as f32))
+        });
+        self.masking.set_thresholds();
+        for claim in self.claims.iter_mut().rev() {
+            let voice = &voices[claim.voice];
+            let Some(Assessment { profile, .. }) = &voice.assessment else { continue };
+            let age = frame.start - voice.placement.born;
+            if age as f32 > profile.end
+                || run!(self.simd, self.masking => try_to_mask(profile, age, voice.placement.gains))
+            {
+                claim.energy = 0.0;
+            }
+        }
+    }
+
+    /// Gives out `bins` in proportion to energy; what a voice does not need goes to those after it.
+    /// Returns what the frame will cost, which includes the groups that fade out.
+    fn share(&self, voices: &mut [Voice], start: u64, mut bins: usize) -> usize {
+        let sounding = |voice: &Voice| {
+            if voice.kind(start).is_some() {
+                0
+            } else {
+                cost::of(voice.chain.awake[0], cost::GROUP)
+            }
+        };
+        let (ceiling, mut total) = (bins, voices.iter().map(sounding).sum::<usize>());
+        let mut energy: f64 = self.claims.iter().map(|claim| f64::from(claim.energy)).sum();
+        for claim in &self.claims {
+            let voice = &mut voices[claim.voice];
+            let part = if claim.energy > 0.0 {
+                f64::from(claim.energy) / energy.max(claim.energy.into())
+            } else {
+                0.0
+            };
+            energy -= f64::from(claim.energy);
+            let share = (part * bins as f64).ceil() as usize;
+            if voice.kind(start).is_some() {
+                let share = share.min(claim.bins).min(ceiling.saturating_sub(total));
+                voice.bins.limit = (share < claim.bins).then_some(share);
+                (bins, total) = (bins - share, total + share);
+                continue;
+            }
+            let [before, after] = &mut voice.chain.awake;
+            // Rounding up to a whole group lets the stronger of many small voices sound.
+            let least = cost::GROUP[usize::from(voice.chain.groups[0] == 0)];
+            let share = if share == 0 {
+                0
+            } else {
+                share.next_multiple_of(cost::GROUP_IN_FREQUENCY).max(least).min(bins)
+            };
+            *after = cost::affordable(voice.chain.groups, cost::GROUP, share);
+            bins -= cost::of(*after, cost::GROUP);
+            // Groups wake only as far as those that still fade out leave room.
+            for (domain, price) in cost::GROUP.into_iter().enumerate() {
+                after[domain] =
+                    after[domain].min(before[domain] + ceiling.saturating_sub(total) / price);
+                total += after[domain].saturating_sub(before[domain]) * price;
+            }
+        }
+        total
+    }
+}
+
+impl Voice {
+    /// Whether it has faded out for good, at the age when almost none of its energy remained.
+    pub(super) fn is_spent(&self, start: u64) -> bool {
+        let is_resting = self.chain.awake == [[0; 2]; 2] || self.bins.limit == Some(0);
+        is_resting
+            && self.assessment.as_ref().is_some_and(|assessment| {
+                (start - self.placement.born) as f32 > assessment.profile.end
+            })
+    }
+}
