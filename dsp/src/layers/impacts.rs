@@ -146,7 +146,9 @@ impl ImpactLayer {
     /// At the start of a tick, starts the strongest waiting hits that its part of the budget pays for.
     /// The longer the backlog, the fewer modes each gets, so that more of them sound.
     pub(crate) fn start_waiting(&mut self, sound: &Sound, blur: &mut Blur) {
-        self.waiting.drop_late(self.pool.now());
+        if self.pool.ticks_left() == 1 {
+            self.waiting.drop_late(self.pool.now());
+        }
         self.pool.set_pressed(self.waiting.len() > 0);
         if self.waiting.len() == 0 {
             self.credit = 0;

@@ -3,8 +3,8 @@
 /// A count of groups in the time domain, and one in the frequency domain.
 pub(super) type Counts = [usize; 2];
 
-/// The groups of one strike: those of the time domain, then those of the frequency domain, each from
-/// the most energy to the least. So a count names the strongest groups of its domain.
+/// The groups of one strike: those of the time domain, then those of the frequency domain, each in an
+/// [`Order`](super::staging::Order). So a count names the groups of its domain that matter most.
 #[derive(Clone, Copy)]
 pub(super) struct Chain {
     pub first: u32,

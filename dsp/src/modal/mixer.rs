@@ -60,7 +60,7 @@ pub(super) struct Mixer {
     /// The next frame, for each [`Fade`].
     frames: [Frame; 3],
     /// The same for each [`Kind`].
-    overlapping: [OverlapFrame; 3],
+    overlapping: [OverlapFrame; Kind::ALL.len()],
     writer: BinWriter,
     resonators: Resonators,
 }
@@ -78,8 +78,7 @@ impl Mixer {
             silent_from: 0,
             frames: [Fade::None, Fade::In, Fade::Out]
                 .map(|fade| Frame::new(&shape, scale, |x| fade.gain(x))),
-            overlapping: [Kind::Hann, Kind::Rectangular, Kind::Attack]
-                .map(|kind| OverlapFrame::new(kind, scale)),
+            overlapping: Kind::ALL.map(|kind| OverlapFrame::new(kind, scale)),
             writer: BinWriter::new(&shape, scale),
             resonators: Resonators::new(),
         }

@@ -11,6 +11,7 @@
 mod bins;
 mod budget;
 mod chain;
+mod free_list;
 mod group;
 mod mixer;
 mod overlap;
@@ -19,10 +20,11 @@ mod resonators;
 mod staging;
 mod store;
 mod voice;
+mod voices;
 
 pub(crate) use budget::{Schedule, cost};
 pub use pool::ImpactPool;
-pub(crate) use store::AUDIBLE_HALVINGS;
+pub(crate) use staging::AUDIBLE_HALVINGS;
 
 /// One way in which an object rings: `gain`·e^(−`decay_per_s`·t)·sin(2π·`frequency_hz`·t).
 #[derive(Clone, Copy, Debug, PartialEq)]

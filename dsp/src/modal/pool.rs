@@ -3,14 +3,18 @@
 use super::budget::{Budget, cost};
 use super::mixer::{Fade, Mixer, Placement};
 use super::overlap::{Bins, Kind, MAX_BINS};
-use super::staging::Staging;
+use super::staging::{Order, Staging};
 use super::store::Store;
 use super::voice::Voice;
+use super::voices::Voices;
 use super::{Mode, Strike};
 use crate::{Config, Error};
 
 /// Ticks over which a stolen voice fades: 5 ms.
 const FADE_TICKS: u64 = 4;
+
+/// Turning a frame into samples takes as long as summing this many modes, so the last tick sums fewer.
+const FINISH_MODES: usize = 2000;
 
 /// A fixed number of ringing strikes, in stereo, without latency.
 ///
@@ -26,12 +30,7 @@ const FADE_TICKS: u64 = 4;
 /// # Ok::<(), fracas_dsp::Error>(())
 /// ```
 pub struct ImpactPool {
-    /// Those before `summed` are in the next frame already. All are in the playing one.
-    voices: Vec<Voice>,
-    summed: usize,
-    /// The modes of the voices from `summed` on.
-    unsummed_modes: usize,
-    max_strikes: usize,
+    voices: Voices,
     staging: Staging,
     store: Store,
     mixer: Mixer,
@@ -51,10 +50,7 @@ impl ImpactPool {
     pub fn new(config: &Config) -> Result<Self, Error> {
         config.check()?;
         Ok(Self {
-            voices: Vec::with_capacity(config.max_strikes),
-            summed: 0,
-            unsummed_modes: 0,
-            max_strikes: config.max_strikes,
+            voices: Voices::new(config.max_strikes),
             staging: Staging::new(config),
             store: Store::new(config),
             mixer: Mixer::new(config),
@@ -82,21 +78,24 @@ impl ImpactPool {
         strike: Strike,
         allowance: Option<usize>,
     ) {
-        self.staging.stage(modes, strike.window);
+        self.staging.stage(
+            modes,
+            strike.window,
+            if allowance.is_some() { Order::Energy } else { Order::Lifetime },
+        );
         self.start_staged(strike, allowance);
     }
 
     fn start_staged(&mut self, strike: Strike, allowance: Option<usize>) {
         let gains =
             strike.gains.map(|gain| if (1e-9..1e6).contains(&gain.abs()) { gain } else { 0.0 });
-        let count = self.staging.modes().len();
+        let count = self.staging.len();
         if count == 0 || gains == [0.0; 2] {
             return;
         }
         self.spend(count * cost::MODE_BIRTH);
-        while self.voices.len() == self.max_strikes || !self.store.has_room_for(count) {
-            let loudness = self.voices.iter().map(Voice::loudness).enumerate();
-            let Some((quietest, _)) = loudness.min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
+        while self.voices.is_full() || !self.store.has_room_for(&self.staging) {
+            let Some(quietest) = self.voices.quietest() else { return };
             self.fade_out(quietest);
         }
         let (next, kind) = (self.mixer.next_frame(), Kind::of(strike.window, true));
@@ -108,7 +107,7 @@ impl ImpactPool {
             },
             window: strike.window,
             bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
-            power: self.staging.power(),
+
             is_whole: false,
             assessment: None,
         };
@@ -126,8 +125,7 @@ impl ImpactPool {
         if self.budget.limit.is_some() {
             voice.assessment = Some(self.budget.assess(&voice, &self.store, &next));
         }
-        self.unsummed_modes += count;
-        self.voices.push(voice);
+        self.voices.add(voice, self.staging.power());
     }
 
     /// Plays a new voice up to the next frame. Returns the bins of that, and of the next frame.
@@ -215,8 +213,7 @@ impl ImpactPool {
         self.store.clear();
         self.mixer.clear();
         self.budget.reset();
-        (self.summed, self.unsummed_modes, self.now) = (0, 0, 0);
-        (self.committed, self.last_work) = (0, 0);
+        (self.committed, self.last_work, self.now) = (0, 0, 0);
     }
 
     /// The strikes that are ringing.
@@ -231,29 +228,25 @@ impl ImpactPool {
 
     /// Whether the output stays zero until the next strike.
     pub(crate) fn is_silent(&self) -> bool {
-        self.voices.is_empty() && self.mixer.is_silent_from(self.now)
+        self.voices.len() == 0 && self.mixer.is_silent_from(self.now)
     }
 
     /// Sums one tick's share of the next frame, so that no block pays for a whole one.
     fn sum_share(&mut self) {
         let (next, ticks_left) = (self.mixer.next_frame().start, self.ticks_left());
-        let leave = self.unsummed_modes * ticks_left / (ticks_left + 1);
-        while self.unsummed_modes > leave {
-            let voice = &mut self.voices[self.summed];
-            self.unsummed_modes -= voice.chain.modes;
-            let age = if voice.is_spent(next) {
-                f32::INFINITY
-            } else {
-                (next - voice.placement.born) as f32
-            };
-            self.store.release_ended(&mut voice.chain, age);
-            if voice.chain.is_empty() {
-                self.voices.swap_remove(self.summed);
-            } else {
-                voice.power =
-                    voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
-                self.summed += 1;
-            }
+        let work = self.voices.unsummed_modes() + FINISH_MODES;
+        let leave = (work * ticks_left / (ticks_left + 1)).saturating_sub(FINISH_MODES);
+        while self.voices.unsummed_modes() > leave {
+            self.voices.sum_next(|voice| {
+                let age = if voice.is_spent(next) {
+                    f32::INFINITY
+                } else {
+                    (next - voice.placement.born) as f32
+                };
+                self.store.release_ended(&mut voice.chain, age);
+                (!voice.chain.is_empty())
+                    .then(|| voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement))
+            });
         }
         if ticks_left == 0 {
             self.begin_frame();
@@ -262,27 +255,20 @@ impl ImpactPool {
 
     fn begin_frame(&mut self) {
         self.mixer.advance();
-        (self.summed, self.unsummed_modes) = (0, self.store.modes);
-        let [estimating, ringing] =
-            self.budget.plan(&mut self.voices, &self.store, &self.mixer.next_frame());
+        let voices = self.voices.begin_frame(self.store.modes);
+        let [estimating, ringing] = self.budget.plan(voices, &self.store, &self.mixer.next_frame());
         self.last_work = std::mem::replace(&mut self.mixer.work, estimating);
         self.committed = estimating + ringing;
     }
 
     /// Takes back what a voice has added from now on, and adds a short fade in its place. The voice is
     /// then gone, so its memory is free at once.
-    fn fade_out(&mut self, mut index: usize) {
+    fn fade_out(&mut self, index: usize) {
         let work_before = self.mixer.work;
-        if index < self.summed {
-            let voice = &self.voices[index];
+        let (mut voice, was_summed) = self.voices.remove(index);
+        if was_summed {
             voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement.negated());
-            self.summed -= 1;
-            self.voices.swap(index, self.summed);
-            index = self.summed;
-        } else {
-            self.unsummed_modes -= self.voices[index].chain.modes;
         }
-        let mut voice = self.voices.swap_remove(index);
         let next = self.mixer.next_frame().start;
         if voice.is_whole && self.budget.limit.is_none() {
             let groups = self.store.groups(&voice.chain);

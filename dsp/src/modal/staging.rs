@@ -7,7 +7,7 @@ use super::chain::Counts;
 use super::group::{Group, INAUDIBLE};
 use super::{ImpactPool, ModalWindow, Mode};
 use crate::Config;
-use crate::simd::LANES;
+use crate::simd::{LANES, rough_log2};
 
 /// Larger gains are refused, so that no sum can overflow.
 const MAX_GAIN: f32 = 1e6;
@@ -15,6 +15,18 @@ const MAX_GAIN: f32 = 1e6;
 /// The part of a strike's energy that its estimate is taken from. The paper's three modes are too few
 /// for a dense object.
 pub(super) const STRONG_SHARE: f32 = 0.95;
+
+/// A mode ends when it lies this many halvings (100 dB) under its strike's strongest.
+pub(crate) const AUDIBLE_HALVINGS: f32 = 16.6;
+
+/// Which modes come first in each domain.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// Those with the most energy, so that a budget can rest the last groups.
+    Energy,
+    /// Those that ring longest. A group's modes then end together, which saves a third of the work.
+    Lifetime,
+}
 
 /// Set in the rank of a mode that goes to the frequency domain.
 const SLOW: u32 = 1 << 31;
@@ -25,14 +37,19 @@ pub(super) struct Staged {
     /// Sorts the modes into the order of a chain.
     rank: u32,
     step: u32,
-    pub amplitude: f32,
-    pub decay: f32,
+    amplitude: f32,
+    decay: f32,
 }
 
 impl Staged {
     /// In proportion to eq. 15, for a mode that rings for more than a few periods.
     fn energy(&self) -> f32 {
-        f32::from_bits(!self.rank & !SLOW)
+        self.amplitude * self.amplitude / self.decay
+    }
+
+    /// Samples until the amplitude is two to the power of `floor`.
+    fn lifetime(&self, floor: f32) -> f32 {
+        (rough_log2(self.amplitude.abs()) - floor).max(0.0) / self.decay
     }
 
     pub(super) fn group(modes: &[Self]) -> Group {
@@ -50,6 +67,8 @@ impl Staged {
 
 pub(super) struct Staging {
     modes: Vec<Staged>,
+    /// log₂ of the amplitude at which they end.
+    floor: f32,
     max_modes: usize,
     sample_rate_hz: f64,
     /// In halvings a sample.
@@ -60,6 +79,7 @@ impl Staging {
     pub(super) fn new(config: &Config) -> Self {
         Self {
             modes: Vec::with_capacity(ImpactPool::MAX_MODES_PER_STRIKE.min(2 * config.max_modes)),
+            floor: 0.0,
             max_modes: config.max_modes,
             sample_rate_hz: config.sample_rate_hz,
             fastest_decay: FASTEST_DECAY / (LAYOUT.frame * config.scale()) as f32,
@@ -67,7 +87,12 @@ impl Staging {
     }
 
     /// Takes in a strike's modes, less those that cannot sound.
-    pub(super) fn stage(&mut self, modes: impl Iterator<Item = Mode>, window: ModalWindow) {
+    pub(super) fn stage(
+        &mut self,
+        modes: impl Iterator<Item = Mode>,
+        window: ModalWindow,
+        order: Order,
+    ) {
         let steps_per_hz = 2_f64.powi(32) / self.sample_rate_hz;
         let halvings_per_neper = LOG2_E / self.sample_rate_hz as f32;
         self.modes.clear();
@@ -81,8 +106,7 @@ impl Staging {
                     self.keep_strongest();
                 }
                 let decay = (mode.decay_per_s * halvings_per_neper).clamp(1e-12, 1.0);
-                let rank = !(mode.gain * mode.gain / decay).to_bits() & !SLOW;
-                self.modes.push(Staged { rank, step, amplitude: mode.gain, decay });
+                self.modes.push(Staged { rank: 0, step, amplitude: mode.gain, decay });
             }
         }
         self.keep_strongest();
@@ -91,25 +115,33 @@ impl Staging {
             ModalWindow::Exact => 0.0,
             _ => f32::INFINITY,
         };
+        let strongest =
+            self.modes.iter().map(|mode| mode.amplitude.abs().to_bits()).max().unwrap_or(0);
+        let floor = rough_log2(f32::from_bits(strongest)) - AUDIBLE_HALVINGS;
         for mode in &mut self.modes {
-            mode.rank |= if mode.decay <= fastest_decay { SLOW } else { 0 };
+            let worth = if order == Order::Energy { mode.energy() } else { mode.lifetime(floor) };
+            mode.rank =
+                (!worth.to_bits() & !SLOW) | if mode.decay <= fastest_decay { SLOW } else { 0 };
         }
+        self.floor = floor;
         self.modes.sort_unstable_by_key(|mode| mode.rank);
     }
 
     fn keep_strongest(&mut self) {
         if self.modes.len() > self.max_modes {
-            self.modes.select_nth_unstable_by_key(self.max_modes, |mode| mode.rank);
+            self.modes
+                .select_nth_unstable_by(self.max_modes, |a, b| b.energy().total_cmp(&a.energy()));
             self.modes.truncate(self.max_modes);
         }
     }
 
-    pub(super) fn modes(&self) -> &[Staged] {
-        &self.modes
+    pub(super) fn len(&self) -> usize {
+        self.modes.len()
     }
 
-    pub(super) fn strongest(&self) -> f32 {
-        self.modes.iter().map(|mode| mode.amplitude.abs()).fold(0.0, f32::max)
+    /// The age at which the last of these staged modes ends.
+    pub(super) fn end(&self, modes: &[Staged]) -> f32 {
+        modes.iter().map(|mode| mode.lifetime(self.floor)).fold(0.0, f32::max)
     }
 
     /// The sum of the squared amplitudes.
@@ -117,24 +149,25 @@ impl Staging {
         self.modes.iter().map(|mode| mode.amplitude * mode.amplitude).sum()
     }
 
-    /// The groups in each domain, and how many of them hold [`STRONG_SHARE`] of its energy. Slow modes
-    /// fill up the last group of the time domain.
-    pub(super) fn counts(&self) -> (Counts, Counts) {
-        let fast = self.modes.partition_point(|mode| mode.rank & SLOW == 0).next_multiple_of(LANES);
-        let domains: [_; 2] = self.modes.split_at(fast.min(self.modes.len())).into();
-        let strong = |modes: &[Staged]| {
-            let energy = |modes: &[Staged]| modes.iter().map(Staged::energy).sum::<f32>();
-            let mut wanted = energy(modes) * STRONG_SHARE;
-            modes
+    /// The modes of the time domain, and those of the frequency domain. They never share a group, as one
+    /// slow mode would keep it in the time domain for long.
+    pub(super) fn domains(&self) -> [&[Staged]; 2] {
+        self.modes.split_at(self.modes.partition_point(|mode| mode.rank & SLOW == 0)).into()
+    }
+
+    pub(super) fn groups(&self) -> Counts {
+        self.domains().map(|modes| modes.len().div_ceil(LANES))
+    }
+
+    /// How many groups of each domain hold [`STRONG_SHARE`] of its energy.
+    pub(super) fn strong_groups(&self) -> Counts {
+        let energy = |modes: &[Staged]| modes.iter().map(Staged::energy).sum::<f32>();
+        self.domains().map(|modes| {
+            let before_each = modes
                 .chunks(LANES)
-                .take_while(|group| {
-                    wanted > 0.0 && {
-                        wanted -= energy(group);
-                        true
-                    }
-                })
-                .count()
-        };
-        (domains.map(|modes| modes.len().div_ceil(LANES)), domains.map(strong))
+                .scan(0.0, |sum, group| Some(std::mem::replace(sum, *sum + energy(group))));
+            let wanted = energy(modes) * STRONG_SHARE;
+            before_each.take_while(|&before| before < wanted).count()
+        })
     }
 }

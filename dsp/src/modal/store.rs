@@ -1,13 +1,11 @@
 //! Memory for the ringing modes: groups, handed out as chains and taken back as they die.
 
 use super::chain::Chain;
+use super::free_list::FreeList;
 use super::group::Group;
 use super::staging::{Staged, Staging};
 use crate::Config;
 use crate::simd::LANES;
-
-/// A mode ends when it lies this many halvings (100 dB) under its strike's strongest.
-pub(crate) const AUDIBLE_HALVINGS: f32 = 16.6;
 
 const NONE: u32 = u32::MAX;
 
@@ -23,42 +21,38 @@ struct Link {
 pub(super) struct Store {
     groups: Vec<Group>,
     links: Vec<Link>,
-    /// A stack of the groups that were taken back. Those from `untouched` on were never handed out.
-    free: Vec<u32>,
-    untouched: usize,
+    free: FreeList,
     max_modes: usize,
     pub modes: usize,
 }
 
 impl Store {
     pub(super) fn new(config: &Config) -> Self {
-        // Each strike's last group may be part empty.
-        let groups = config.max_modes / LANES + config.max_strikes.min(config.max_modes);
+        // In each strike, the last group of each domain may be part empty.
+        let free =
+            FreeList::new(config.max_modes / LANES + config.max_modes.min(2 * config.max_strikes));
         Self {
-            groups: vec![Group::default(); groups],
-            links: vec![Link::default(); groups],
-            free: Vec::with_capacity(groups),
-            untouched: 0,
+            groups: vec![Group::default(); free.len()],
+            links: vec![Link::default(); free.len()],
+            free,
             max_modes: config.max_modes,
             modes: 0,
         }
     }
 
     pub(super) fn clear(&mut self) {
-        self.free.clear();
-        (self.untouched, self.modes) = (0, 0);
+        self.free.free_all();
+        self.modes = 0;
     }
 
-    pub(super) fn has_room_for(&self, modes: usize) -> bool {
-        let free_groups = self.free.len() + self.groups.len() - self.untouched;
-        self.modes + modes <= self.max_modes && modes.div_ceil(LANES) <= free_groups
+    pub(super) fn has_room_for(&self, staging: &Staging) -> bool {
+        self.modes + staging.len() <= self.max_modes
+            && staging.groups().iter().sum::<usize>() <= self.free.len()
     }
 
     /// Makes a chain of the staged modes, all awake. There must be room for them.
     pub(super) fn link(&mut self, staging: &Staging) -> Chain {
-        let floor = rough_log2(staging.strongest()) - AUDIBLE_HALVINGS;
-        let (groups, strong) = staging.counts();
-        let modes = staging.modes().len();
+        let (modes, groups, strong) = (staging.len(), staging.groups(), staging.strong_groups());
         let mut chain = Chain {
             first: NONE,
             modes,
@@ -68,18 +62,14 @@ impl Store {
             next_end: f32::INFINITY,
         };
         let mut last = None;
-        for modes in staging.modes().chunks(LANES) {
-            let index = self.free.pop().unwrap_or_else(|| {
-                self.untouched += 1;
-                self.untouched as u32 - 1
-            });
-            let lifetime = |mode: &Staged| (rough_log2(mode.amplitude.abs()) - floor) / mode.decay;
-            let end = modes.iter().map(lifetime).fold(0.0, f32::max);
-            self.groups[index as usize] = Staged::group(modes);
-            self.links[index as usize] = Link { next: NONE, end, modes: modes.len() as u8 };
+        for modes in staging.domains().into_iter().flat_map(|modes| modes.chunks(LANES)) {
+            let Some(index) = self.free.take() else { break };
+            let end = staging.end(modes);
+            self.groups[index] = Staged::group(modes);
+            self.links[index] = Link { next: NONE, end, modes: modes.len() as u8 };
             chain.next_end = chain.next_end.min(end);
-            *last.map_or(&mut chain.first, |last: usize| &mut self.links[last].next) = index;
-            last = Some(index as usize);
+            *last.map_or(&mut chain.first, |last: usize| &mut self.links[last].next) = index as u32;
+            last = Some(index);
         }
         self.modes += modes;
         chain
@@ -91,7 +81,7 @@ impl Store {
             return;
         }
         chain.next_end = f32::INFINITY;
-        let freed_before = self.free.len();
+
         let (mut index, mut kept, mut position) = (chain.first, None, 0);
         while let Some(&link) = self.links.get(index as usize) {
             if age < link.end {
@@ -102,12 +92,10 @@ impl Store {
                 *kept.map_or(&mut chain.first, |kept| &mut self.links[kept].next) = link.next;
                 chain.remove(position, link.modes.into());
                 self.modes -= usize::from(link.modes);
-                self.free.push(index);
+                self.free.give_back(index as usize);
             }
             index = link.next;
         }
-        // The next strike then gets them in ascending order, which the processor can prefetch.
-        self.free[freed_before..].reverse();
     }
 
     pub(super) fn release(&mut self, mut chain: Chain) {
@@ -123,11 +111,6 @@ impl Store {
         let all = self.groups(chain);
         [all.clone().first(chain.groups[0]), all.after(chain.groups[0])]
     }
-}
-
-/// Within a tenth of log₂, read off the number's bits.
-pub(super) fn rough_log2(x: f32) -> f32 {
-    x.to_bits() as f32 / (1 << 23) as f32 - 127.0
 }
 
 /// Walks a part of a [`Chain`].

@@ -13,8 +13,7 @@ pub(super) struct Voice {
     pub window: ModalWindow,
     /// For Bonneel's windows.
     pub bins: Bins,
-    /// The sum of its sounding modes' squared amplitudes, when it was last summed.
-    pub power: f32,
+
     /// Whether the playing frame holds just its formula, so that resonators can take it out again.
     pub is_whole: bool,
     /// Made once there is a budget.
@@ -25,10 +24,6 @@ impl Voice {
     pub(super) fn power_gain(&self) -> f32 {
         let [left, right] = self.placement.gains;
         left * left + right * right
-    }
-
-    pub(super) fn loudness(&self) -> f32 {
-        self.power * self.power_gain()
     }
 
     /// Its kind of frame from `start` on, if it has one of Bonneel's windows.

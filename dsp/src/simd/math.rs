@@ -110,6 +110,11 @@ pub(crate) fn exp2<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
     horner(simd, fraction * LN_2, TAYLOR) * Floats::<S>::from_bits(rounded.to_bits() << 23)
 }
 
+/// Within a tenth of log₂, read off the number's bits.
+pub(crate) fn rough_log2(x: f32) -> f32 {
+    x.to_bits() as i32 as f32 / (1 << 23) as f32 - 127.0
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@
 mod math;
 
 pub(crate) use fearless_simd::prelude::*;
-pub(crate) use math::{Complex, cis, exp2};
+pub(crate) use math::{Complex, cis, exp2, rough_log2};
 
 use fearless_simd::Level;
 

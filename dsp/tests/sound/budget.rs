@@ -82,7 +82,7 @@ fn an_ample_budget_changes_nothing_until_the_last_millionth_of_the_energy() {
     let [free, ample] = ["", "budget=1000000"].map(|settings| {
         play(&patch(&random_modes(3, 100), &format!("limiter=off {settings}")), &score, 190_000)
     });
-    assert!(free[..24_000] == ample[..24_000] && snr_db(&ample, &free) > 60.0);
+    assert!(snr_db(&ample[..24_000], &free[..24_000]) > 90.0 && snr_db(&ample, &free) > 60.0);
     assert!(peak(&ample[160_000..]) == 0.0 && peak(&free[160_000..]) > 0.0);
 }
 

@@ -3,7 +3,7 @@
 use fracas_dsp::{Config, ImpactPool, ModalWindow, Mode, SimdLevel};
 use rand::RngExt;
 
-use crate::measure::{assert_near, formula, peak, power, roughness, snr_db};
+use crate::measure::{formula, peak, power, roughness, snr_db};
 use crate::modal::{pool, take, through};
 use crate::session::{RATE, on, patch, play, random, turn};
 
@@ -49,9 +49,9 @@ fn each_window_has_its_waveform_error_on_every_level() {
         (ModalWindow::Hann, 3, [38.0, 5.0]),
         (ModalWindow::Hann, 5, [38.0, 3.0]),
         (ModalWindow::Attack, 5, [13.0, 3.0]),
-        (ModalWindow::Rectangular, 3, [30.0, 30.0]),
-        (ModalWindow::Rectangular, 5, [24.0, 21.0]),
-        (ModalWindow::Rectangular, 15, [18.0, 12.0]),
+        (ModalWindow::Rectangular, 3, [24.0, 21.0]),
+        (ModalWindow::Rectangular, 5, [19.0, 14.0]),
+        (ModalWindow::Rectangular, 15, [14.0, 7.0]),
         (ModalWindow::Optimal, 5, [0.1, 0.1]),
     ];
     for simd in SimdLevel::available() {
@@ -71,7 +71,9 @@ fn each_window_has_its_waveform_error_on_every_level() {
 fn the_energy_error_falls_with_the_bins_as_in_the_paper() {
     let mut pool = pool(1, 16);
     let mut error = |window, bins| {
+        // Steady modes, since the paper's figures are for the bins alone, without the approximated decay.
         let one = |mode: &Mode| {
+            let mode = &Mode::new(mode.frequency_hz, mode.gain, 0.0);
             let wanted: Vec<_> = formula(&[*mode], RATE, 0, LENGTH)
                 .into_iter()
                 .map(|sample| sample as f32)
@@ -85,7 +87,7 @@ fn the_energy_error_falls_with_the_bins_as_in_the_paper() {
         percent
     };
     for (bins, papers) in [(1, 52.7), (3, 4.7), (5, 1.1)] {
-        assert_near(error(ModalWindow::Hann, bins), papers, 0.25 * papers);
+        assert!(error(ModalWindow::Hann, bins) < papers * 1.01);
     }
     let rectangular = [1, 3, 5].map(|bins| error(ModalWindow::Rectangular, bins));
     assert!(rectangular.is_sorted_by(|more, less| more > less) && rectangular[2] < 8.0);

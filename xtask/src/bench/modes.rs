@@ -41,7 +41,7 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
             rivals.report(&format!("{modes} ringing"), ns);
             let load = ns * modes as f64 * RATE / 1e7;
             println!(
-                "    {load:.1} % of a core, {} bytes a mode, 99.9th-percentile block {:.2} times the mean",
+                "    {load:.1} % of a core, {} bytes a mode, 99.9th-percentile block {:.1?} times the mean",
                 bytes / modes,
                 spikiness(&mut pool)
             );
@@ -107,16 +107,23 @@ fn time_ringing(pool: &mut ImpactPool) -> Result<f64> {
     Ok(ns)
 }
 
-/// The 99.9th percentile of the short blocks' times, over their mean.
-fn spikiness(pool: &mut ImpactPool) -> f64 {
+/// The 99.9th percentile of the short blocks' times, over their mean: as they come, and with each
+/// block the best of three like it, which leaves out the operating system's interruptions.
+fn spikiness(pool: &mut ImpactPool) -> [f64; 2] {
+    const BLOCKS: usize = 2000;
     let time_block = |_| {
         let start = Instant::now();
         advance::<SHORT_BLOCK>(pool);
         start.elapsed().as_secs_f64()
     };
-    let mut times: Vec<_> = (0..4000).map(time_block).collect();
-    times.sort_by(f64::total_cmp);
-    times[times.len() * 999 / 1000] * times.len() as f64 / times.iter().sum::<f64>()
+    let times: Vec<_> = (0..3 * BLOCKS).map(time_block).collect();
+    let best = (0..BLOCKS)
+        .map(|block| times[block..].iter().copied().step_by(BLOCKS).fold(f64::MAX, f64::min))
+        .collect();
+    [times, best].map(|mut times: Vec<f64>| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() * 999 / 1000] * times.len() as f64 / times.iter().sum::<f64>()
+    })
 }
 
 /// The time for a mode and sample, and the share of those that lie within the mode's T60.

@@ -122,7 +122,7 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
-    use crate::modal::staging::Staging;
+    use crate::modal::staging::{Order, Staging};
     use crate::{Config, ModalWindow, Mode};
 
     /// The mean relative error over the frames that hold the first 99 % of the energy.
@@ -141,7 +141,7 @@ mod tests {
             .collect();
         let config = Config::new(48_000.0);
         let (mut staging, mut store) = (Staging::new(&config), Store::new(&config));
-        staging.stage(modes.iter().copied(), ModalWindow::Optimal);
+        staging.stage(modes.iter().copied(), ModalWindow::Optimal, Order::Energy);
         let chain = store.link(&staging);
         let total: f64 = energies.iter().sum();
         let frames =

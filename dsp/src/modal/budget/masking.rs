@@ -4,7 +4,7 @@
 //! A voice's power in each band is known from below and from above without visiting its modes. Voices
 //! mask with their lower bounds and are masked on their upper ones, so an error keeps a voice.
 
-use crate::modal::store::{Groups, rough_log2};
+use crate::modal::store::Groups;
 use crate::simd::*;
 
 /// Bands of equal width on the Bark scale, one in each lane.

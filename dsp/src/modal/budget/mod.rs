@@ -36,6 +36,8 @@ struct Claim {
     /// Zero if it is masked or has ended.
     energy: f32,
     bins: usize,
+    /// The bits of its energy for each bin.
+    rank: u32,
 }
 
 pub(super) struct Budget {
@@ -116,11 +118,12 @@ impl Budget {
         bins: usize,
     ) -> usize {
         for voice in voices.iter_mut() {
-            let mut assessment =
-                voice.assessment.unwrap_or_else(|| self.assess(voice, store, frame));
-            assessment.estimate.energy =
-                (assessment.estimate.energy * assessment.estimate.fall).max(1e-20);
-            voice.assessment = Some(assessment);
+            match &mut voice.assessment {
+                Some(Assessment { estimate, .. }) => {
+                    estimate.energy = (estimate.energy * estimate.fall).max(1e-20)
+                }
+                None => voice.assessment = Some(self.assess(voice, store, frame)),
+            }
         }
         let mut spent = 0;
         for _ in 0..voices.len() {
@@ -148,15 +151,15 @@ impl Budget {
                 Some(kind) => voice.chain.modes * kind.bins_per_mode(voice.bins.wanted),
                 None => cost::of(voice.chain.groups, cost::GROUP),
             };
+            let energy = (estimate.energy * voice.power_gain()).max(1e-30);
             self.claims.push(Claim {
                 voice: index,
-                energy: (estimate.energy * voice.power_gain()).max(1e-30),
+                energy,
                 bins,
+                rank: (energy / bins as f32).to_bits(),
             });
         }
-        self.claims.sort_unstable_by(|a, b| {
-            (b.energy / b.bins as f32).total_cmp(&(a.energy / a.bins as f32))
-        });
+        self.claims.sort_unstable_by_key(|claim| !claim.rank);
         self.masking.set_thresholds();
         for claim in self.claims.iter_mut().rev() {
             let voice = &voices[claim.voice];

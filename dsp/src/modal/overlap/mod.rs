@@ -23,14 +23,20 @@ const MARGIN: usize = MAX_BINS / 2;
 pub(super) enum Kind {
     Hann,
     Rectangular,
+    /// The first frame of a rectangular window, which has no frame before it to blend with.
+    RectangularStart,
     Attack,
 }
 
 impl Kind {
+    pub(super) const ALL: [Self; 4] =
+        [Self::Hann, Self::Rectangular, Self::RectangularStart, Self::Attack];
+
     /// `None` for the windows that are not Bonneel's.
     pub(super) fn of(window: ModalWindow, is_first_frame: bool) -> Option<Self> {
         match window {
             ModalWindow::Optimal | ModalWindow::Exact => None,
+            ModalWindow::Rectangular if is_first_frame => Some(Self::RectangularStart),
             ModalWindow::Rectangular => Some(Self::Rectangular),
             ModalWindow::Attack if is_first_frame => Some(Self::Attack),
             ModalWindow::Hann | ModalWindow::Attack => Some(Self::Hann),

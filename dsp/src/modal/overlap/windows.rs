@@ -45,7 +45,11 @@ fn ramp(t: f64, from: usize, to: usize) -> f64 {
 impl Design {
     pub(super) fn new(kind: Kind, scale: usize) -> Self {
         const QUARTER: usize = HOP / 4;
-        let size = if kind == Kind::Rectangular { HOP + BLEND } else { 2 * HOP };
+        let size = if let Kind::Rectangular | Kind::RectangularStart = kind {
+            HOP + BLEND
+        } else {
+            2 * HOP
+        };
         let part = |start: usize, end: usize, shape: &dyn Fn(f64) -> f64| Part {
             start: start * scale,
             length: (end - start) * scale,
@@ -63,6 +67,7 @@ impl Design {
             Kind::Rectangular => {
                 (vec![part(0, size, &|_| 1.0)], &|t| ramp(t, 0, BLEND) * ramp(t, size, HOP))
             }
+            Kind::RectangularStart => (vec![part(0, size, &|_| 1.0)], &|t| ramp(t, size, HOP)),
             // Figure 4.
             Kind::Attack => {
                 let first = part(0, 2 * QUARTER, &|t| ramp(t, 2 * QUARTER, QUARTER));
