@@ -1,6 +1,6 @@
 //! What `presets` and `knobs` print.
 
-use fracas_dsp::Knob;
+use fracas_dsp::{Knob, NoiseEngine};
 
 pub(crate) fn presets() -> String {
     columns(fracas_assets::all().map(|patch| [patch.name, patch.description]).collect())
@@ -11,7 +11,11 @@ pub(crate) fn knobs() -> String {
     let knobs = Knob::all().map(|knob| {
         [knob.id().into(), knob.range_text(), default(&knob.text(knob.default_value()))]
     });
-    let settings = [["seed".into(), format!("0 to {}", u32::MAX), default("0")]];
+    let engines: Vec<_> = NoiseEngine::all().map(NoiseEngine::id).collect();
+    let settings = [
+        ["noise_engine".into(), engines.join(", "), default(NoiseEngine::default().id())],
+        ["seed".into(), format!("0 to {}", u32::MAX), default("0")],
+    ];
     columns(knobs.chain(settings).collect())
 }
 

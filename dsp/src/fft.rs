@@ -34,8 +34,10 @@ impl InverseFft {
         let count = re.len() as isize;
         let start = (1 - first_bin).clamp(0, count) as usize;
         let end = ((size / 2 - first_bin).clamp(0, count) as usize).max(start);
-        let inside = self.spectrum.iter_mut().skip((first_bin + start as isize) as usize);
-        for (slot, (&re, &im)) in inside.zip(re[start..end].iter().zip(&im[start..end])) {
+        let inside =
+            self.spectrum.get_mut((first_bin + start as isize) as usize..).unwrap_or_default();
+        for (slot, (&re, &im)) in inside.iter_mut().zip(re[start..end].iter().zip(&im[start..end]))
+        {
             *slot += Complex32::new(re, im) * 0.5;
         }
         for index in (0..start).chain(end..re.len()) {

@@ -1,6 +1,7 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{ImpactLayer, NoiseLayer, Timing};
+use crate::layers::{Banks, ImpactLayer, NoiseLayer, RAMP_TICKS, Timing};
+use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
 use crate::play::Gates;
@@ -10,8 +11,8 @@ use crate::{Config, Error, Event, Hit, ImpactPool, Knob, Notes, Patch, PreparedP
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
 
-/// Ticks that the engines can take to fall silent after their last input.
-const ENGINE_TAIL_TICKS: usize = 48;
+/// The noise engines' windows are at most this many times as long as their latencies.
+const ENGINE_TAIL_LATENCIES: usize = 17;
 
 /// Plays a [`Patch`].
 ///
@@ -36,13 +37,14 @@ pub struct Instrument {
 impl Instrument {
     /// Designs the engines and takes all memory.
     pub fn new(patch: &Patch, config: &Config) -> Result<Self, Error> {
-        let noise = NoiseLayer::new(config)?;
+        patch.check()?;
+        let banks = Banks::new(config, patch.noise_engine)?;
         let mut instrument = Self {
             config: *config,
-            sound: Preparer::new(config).prepare(patch)?.0,
+            sound: Box::new(Sound::new(patch, config)),
             impacts: ImpactLayer::new(config)?,
-            delay: Delay::new(noise.latency_samples()),
-            noise,
+            delay: Delay::new(LONGEST_LATENCY_KNOTS * config.tick(), RAMP_TICKS * config.tick()),
+            noise: NoiseLayer::new(config, banks),
             limiter: Limiter::new(config.sample_rate_hz),
             position: 0,
             delayed_samples: 0,
@@ -53,15 +55,16 @@ impl Instrument {
 
     /// What makes further patches ready for this instrument.
     pub fn preparer(&self) -> Preparer {
-        Preparer::new(&self.config)
+        Preparer::new(&self.config, self.noise.banks.clone())
     }
 
     /// Plays `patch` from the next sample, and leaves the old one in its place, to be dropped on
     /// another thread. Held notes go on, and what rings rings out. The new seed applies from the next
-    /// [`reset`](Self::reset).
+    /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
-        std::mem::swap(&mut self.sound, &mut patch.0);
-        self.noise.spectrum.map_changed();
+        std::mem::swap(&mut self.sound, &mut patch.sound);
+        self.noise.load(&mut patch.banks, self.sound.seed);
+        self.delay.move_to(self.latency_samples());
         Knob::all().for_each(|knob| self.follow(knob));
     }
 
@@ -69,7 +72,7 @@ impl Instrument {
     pub fn reset(&mut self) {
         self.noise.reset(self.sound.seed);
         self.impacts.reset();
-        self.delay.clear();
+        self.delay.reset(self.latency_samples());
         self.limiter.reset();
         (self.position, self.delayed_samples) = (0, 0);
         Knob::all().for_each(|knob| self.follow(knob));
@@ -122,7 +125,7 @@ impl Instrument {
 
     /// Samples from an event to its sound, the same for every layer.
     pub fn latency_samples(&self) -> usize {
-        self.noise.latency_samples()
+        self.noise.banks.latency_samples()
     }
 
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
@@ -131,7 +134,7 @@ impl Instrument {
         let tail_s = (self.sound.longest_ring_s + ImpactLayer::longest_wait_s(knobs))
             .max(Gates::tail_s(knobs));
         let samples = f64::from(tail_s) * self.config.sample_rate_hz;
-        let engines = self.latency_samples() + ENGINE_TAIL_TICKS * self.config.tick();
+        let engines = self.latency_samples() * ENGINE_TAIL_LATENCIES;
         (!knobs.is_on(knobs::DRONE) && samples < f64::from(i32::MAX))
             .then(|| samples as usize + engines)
     }
@@ -166,7 +169,7 @@ impl Instrument {
         self.delayed_samples = if self.impacts.pool.is_silent() {
             self.delayed_samples.saturating_sub(left.len())
         } else {
-            self.latency_samples()
+            self.delay.longest()
         };
         self.impacts.process(left, right);
         let is_limited = self.sound.knobs.is_on(knobs::LIMITER);

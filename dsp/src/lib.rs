@@ -32,11 +32,12 @@
 //! | `noise` | Knots to samples |
 //! | `modal`, `spectral` | Strikes to samples |
 //! | `space`, `output` | Panning, levels, alignment and the limiter |
-//! | `simd`, `fft`, `linear`, `random` | Shared arithmetic |
+//! | `simd`, `fft`, `linear`, `random`, `erb` | Shared arithmetic |
 
 #![forbid(unsafe_code)]
 
 mod config;
+mod erb;
 mod error;
 mod event;
 mod fft;
@@ -59,7 +60,7 @@ pub use error::Error;
 pub use event::{Event, Hit, Note, Notes};
 pub use instrument::Instrument;
 pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
-pub use noise::NoiseBank;
+pub use noise::{NoiseBank, NoiseEngine};
 pub use patch::{Curve, Knob, KnobScale, Object, Patch};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;

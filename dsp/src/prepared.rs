@@ -1,5 +1,6 @@
 //! Patches made ready for the audio thread.
 
+use crate::layers::Banks;
 use crate::noise::band_spacing_hz;
 use crate::patch::Values;
 use crate::play::{BandMap, Struck, longest_ring_s};
@@ -9,34 +10,52 @@ use crate::{Config, Error, Patch};
 #[derive(Clone)]
 pub struct Preparer {
     config: Config,
+    /// The last engine asked for. Its tables take time to design, so every patch gets a copy.
+    banks: Banks,
 }
 
 impl Preparer {
-    pub(crate) fn new(config: &Config) -> Self {
-        Self { config: *config }
+    pub(crate) fn new(config: &Config, banks: Banks) -> Self {
+        Self { config: *config, banks }
     }
 
     /// Does all the work that allocates or takes time.
     pub fn prepare(&mut self, patch: &Patch) -> Result<PreparedPatch, Error> {
         patch.check()?;
-        Ok(PreparedPatch(Box::new(Sound {
-            knobs: patch.knobs.clone(),
-            seed: patch.seed,
-            bands: BandMap::new(&patch.noise_curve, band_spacing_hz(&self.config)),
-            longest_ring_s: longest_ring_s(&patch.objects),
-            objects: patch.objects.iter().map(Struck::new).collect(),
-        })))
+        if patch.noise_engine != self.banks.engine() {
+            self.banks = Banks::new(&self.config, patch.noise_engine)?;
+        }
+        Ok(PreparedPatch {
+            sound: Box::new(Sound::new(patch, &self.config)),
+            banks: self.banks.clone(),
+        })
     }
 }
 
 /// A patch for [`Instrument::load`](crate::Instrument::load). Dropping it frees memory, so do that off
 /// the audio thread.
-pub struct PreparedPatch(pub(crate) Box<Sound>);
+pub struct PreparedPatch {
+    pub(crate) sound: Box<Sound>,
+    pub(crate) banks: Banks,
+}
 
+/// What the layers read of a patch.
 pub(crate) struct Sound {
     pub knobs: Values,
     pub seed: u32,
     pub bands: BandMap,
     pub objects: Vec<Struck>,
     pub longest_ring_s: f32,
+}
+
+impl Sound {
+    pub(crate) fn new(patch: &Patch, config: &Config) -> Self {
+        Self {
+            knobs: patch.knobs.clone(),
+            seed: patch.seed,
+            bands: BandMap::new(&patch.noise_curve, band_spacing_hz(config)),
+            longest_ring_s: longest_ring_s(&patch.objects),
+            objects: patch.objects.iter().map(Struck::new).collect(),
+        }
+    }
 }

@@ -95,6 +95,8 @@ impl Plugin for Fracas {
         let events =
             events.filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
         audio.process(&self.shared.params, events, left, right);
+        // The framework tells a VST3 host of a change at once, and asks a CLAP host for a restart.
+        context.set_latency_samples(audio.latency_samples());
         audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }

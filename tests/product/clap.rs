@@ -2,7 +2,7 @@
 
 use fracas_dsp::{Config, Instrument, Knob, Mode, Object, Patch};
 use serde_json::{Value, json};
-use xtask::host::{Cue, Host};
+use xtask::host::{Cue, Host, Notice};
 
 use crate::PRODUCT;
 use crate::measure::{Spectrum, assert_near, db, formula, peak, roughness, snr_db};
@@ -214,4 +214,24 @@ fn the_tail_is_reported_and_a_drone_has_no_end() {
     let drone = host.setting("Drone", "on").unwrap();
     left(&mut host, &[(0, drone)], 64);
     assert_eq!(host.tail().unwrap(), None);
+}
+
+#[test]
+fn a_new_noise_engine_asks_for_a_restart_and_then_announces_its_latency() {
+    let (mut host, mut patch) = (started(), tone());
+    host.start(RATE).unwrap();
+    left(&mut host, &[], 64);
+    host.notices();
+    patch.set("noise_engine", "direct").unwrap();
+    host.restore(&state_of(&patch)).unwrap();
+    left(&mut host, &[], 64);
+    assert_eq!(host.notices(), [Notice::Restart]);
+    host.start(RATE).unwrap();
+    assert_eq!((host.notices(), host.latency().unwrap()), (vec![Notice::LatencyChanged], 96));
+    assert_eq!(
+        left(&mut host, &[(0, Cue::NoteOn(60, 1.0))], 512)
+            .iter()
+            .position(|sample| sample.abs() > 1e-4),
+        Some(97)
+    );
 }

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 from host import RATE, Host
 
@@ -11,6 +13,20 @@ def travel(level_db):
 def centre_hz(band):
     lowest, highest = np.log1p(0.00437 * np.array([50, 18_000]))
     return np.expm1(lowest + (highest - lowest) * (band - 1) / 31) / 0.00437
+
+
+def state_with(host, folder, old, new):
+    """The host's state with one word replaced. JUCE wraps it in XML, in a base 64 of its own."""
+    digits = ".ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+"
+    path = folder / "state"
+    host.save(path)
+    wrapped = path.read_bytes()
+    size, text = re.search(rb"<IComponent>(\d+)\.([^<]+)", wrapped).groups()
+    number = sum(digits.index(chr(digit)) << 6 * place for place, digit in enumerate(text))
+    number = int.from_bytes(number.to_bytes(int(size), "little").replace(old, new), "little")
+    changed = "".join(digits[number >> 6 * place & 63] for place in range(len(text)))
+    path.write_bytes(wrapped.replace(text, changed.encode()))
+    return path
 
 
 def test_a_note_sounds_at_its_sample_plus_the_latency():
@@ -56,3 +72,11 @@ def test_a_saved_state_gives_the_same_audio_in_a_new_instance(tmp_path):
     first.save(tmp_path / "state")
     second.restore(tmp_path / "state")
     assert np.allclose(second.render(0.5), wanted, atol=1e-6)
+
+
+def test_the_host_hears_of_a_new_engines_latency(tmp_path):
+    host = Host()
+    host.render(0.1)
+    host.restore(state_with(host, tmp_path, b'\\"online\\"', b'\\"direct\\"'))
+    host.render(0.1)
+    assert host.plugin.get_latency_samples() == 96

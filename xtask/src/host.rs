@@ -1,9 +1,10 @@
 //! A small CLAP host that renders without a sound card.
 
 use std::path::Path;
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use anyhow::{Context, Result};
-use clack_extensions::latency::PluginLatency;
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
@@ -18,9 +19,44 @@ pub const MAX_BLOCK: usize = 16_384;
 struct Handlers;
 
 impl HostHandlers for Handlers {
-    type Shared<'a> = ();
-    type MainThread<'a> = ();
+    type Shared<'a> = Inbox;
+    type MainThread<'a> = Inbox;
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Inbox) {
+        extensions.register::<HostLatency>();
+    }
+}
+
+/// Something that the plugin tells its host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notice {
+    /// It wants to be deactivated and activated again.
+    Restart,
+    /// The host should ask for the latency again.
+    LatencyChanged,
+}
+
+#[derive(Clone)]
+struct Inbox(Sender<Notice>);
+
+impl SharedHandler<'_> for Inbox {
+    fn request_restart(&self) {
+        _ = self.0.send(Notice::Restart);
+    }
+
+    // This host always processes, and always calls back after a render.
+    fn request_process(&self) {}
+
+    fn request_callback(&self) {}
+}
+
+impl MainThreadHandler<'_> for Inbox {}
+
+impl HostLatencyImpl for Inbox {
+    fn changed(&self) {
+        _ = self.0.send(Notice::LatencyChanged);
+    }
 }
 
 /// Something that the host sends.
@@ -40,6 +76,7 @@ pub enum Cue {
 pub struct Host {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     instance: PluginInstance<Handlers>,
+    notices: Receiver<Notice>,
 }
 
 impl Host {
@@ -54,9 +91,17 @@ impl Host {
             .and_then(|plugin| plugin.id())
             .context("the bundle has no plugin")?;
         let info = HostInfo::new("Fracas xtask", "Fracas", "", env!("CARGO_PKG_VERSION"))?;
+        let (sender, notices) = mpsc::channel();
         Ok(Self {
             processor: None,
-            instance: PluginInstance::new(|_| (), |_| (), &entry, id, &info)?,
+            instance: PluginInstance::<Handlers>::new(
+                |_| Inbox(sender),
+                Inbox::clone,
+                &entry,
+                id,
+                &info,
+            )?,
+            notices,
         })
     }
 
@@ -84,6 +129,11 @@ impl Host {
             .plugin_shared_handle()
             .get_extension()
             .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+    }
+
+    /// What the plugin has told the host since the last call.
+    pub fn notices(&self) -> Vec<Notice> {
+        self.notices.try_iter().collect()
     }
 
     /// The latency that the plugin reports, in samples.
@@ -176,6 +226,7 @@ impl Host {
                 None,
             )?;
         }
+        self.instance.call_on_main_thread_callback();
         Ok(channels)
     }
 }

@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod demo;
 mod install;
+mod pictures;
 
 use anyhow::Result;
 use clap::Parser;
@@ -39,7 +40,8 @@ fn main() -> Result<()> {
         Task::Install => install::run(),
         Task::Test => check::run(),
         Task::Manual => {
-            fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())
+            fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())?;
+            pictures::run()
         }
         Task::Bench { jobs, no_peers } => bench::run(&jobs, !no_peers),
     }

@@ -1,10 +1,12 @@
 //! The layers of a sound. Each joins its part of [`crate::play`] to an engine.
 
+mod banks;
 mod impacts;
 mod noise;
 
+pub(crate) use banks::Banks;
 pub(crate) use impacts::{ImpactLayer, Timing};
 pub(crate) use noise::NoiseLayer;
 
-/// Ticks that a level or the width takes to follow its knob: 11 ms.
-const RAMP_TICKS: usize = 8;
+/// Ticks that a level, the width or a change of engine takes: 11 ms.
+pub(crate) const RAMP_TICKS: usize = 8;

@@ -1,13 +1,13 @@
 //! Notes, the drone and blurred strikes, through two noise banks.
 
-use super::RAMP_TICKS;
-use crate::noise::BANDS;
+use super::{Banks, RAMP_TICKS};
+use crate::noise::{BANDS, band_spacing_hz};
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
 use crate::play::{Blur, Gates, Spectrum, TickMean};
 use crate::prepared::Sound;
-use crate::random::derive;
-use crate::{Config, Error, Knob, NoiseBank, space};
+
+use crate::{Config, Knob, space};
 
 pub(crate) struct NoiseLayer {
     pub gates: Gates,
@@ -16,7 +16,9 @@ pub(crate) struct NoiseLayer {
     drone: TickMean,
     gain: TickMean,
     blur_gain: TickMean,
-    banks: [NoiseBank; 2],
+    pub banks: Banks,
+    /// Those of the engine before, which fade out and then rest here until the next change.
+    old_banks: Banks,
     /// Each channel's share of its own bank, and of the other.
     mix: [Ramp; 2],
     /// What is played during the present tick.
@@ -25,21 +27,21 @@ pub(crate) struct NoiseLayer {
 }
 
 impl NoiseLayer {
-    pub(crate) fn new(config: &Config) -> Result<Self, Error> {
-        let bank = NoiseBank::new(config, 0)?;
+    pub(crate) fn new(config: &Config, banks: Banks) -> Self {
         let tick = config.tick();
-        Ok(Self {
+        Self {
             gates: Gates::new(config.sample_rate_hz, tick),
-            blur: Blur::new(bank.band_spacing_hz(), (tick as f64 / config.sample_rate_hz) as f32),
+            blur: Blur::new(band_spacing_hz(config), (tick as f64 / config.sample_rate_hz) as f32),
             spectrum: Spectrum::new(),
             drone: TickMean::default(),
             gain: TickMean::default(),
             blur_gain: TickMean::default(),
-            banks: [bank.clone(), bank],
+            old_banks: banks.clone(),
+            banks,
             mix: [Ramp::new(RAMP_TICKS * tick); 2],
             samples: vec![[0.0; 2]; tick],
             samples_are_zero: true,
-        })
+        }
     }
 
     pub(crate) fn reset(&mut self, seed: u32) {
@@ -47,13 +49,19 @@ impl NoiseLayer {
         self.blur.clear();
         self.samples.fill([0.0; 2]);
         self.samples_are_zero = true;
-        for (channel, bank) in (0..).zip(&mut self.banks) {
-            bank.reset(derive(seed.into(), channel));
-        }
+        self.banks.reset(seed, true);
+        self.old_banks.reset(seed, false);
     }
 
-    pub(crate) fn latency_samples(&self) -> usize {
-        self.banks[0].latency_samples()
+    /// Fades over to `banks` if they are of another engine, and leaves in their place some that are done with.
+    pub(crate) fn load(&mut self, banks: &mut Banks, seed: u32) {
+        self.spectrum.map_changed();
+        if banks.engine() != self.banks.engine() {
+            std::mem::swap(&mut self.old_banks, &mut self.banks);
+            std::mem::swap(&mut self.banks, banks);
+            self.banks.reset(seed, false);
+            self.banks.take_over_from(&mut self.old_banks);
+        }
     }
 
     pub(crate) fn is_silent(&self) -> bool {
@@ -103,12 +111,15 @@ impl NoiseLayer {
         if self.samples_are_zero {
             self.mix.iter_mut().for_each(Ramp::settle);
         }
-        let [left, right] = &mut self.banks;
-        let sources = left.process(&levels[0]).iter().zip(right.process(&levels[1]));
-        for (sample, (left, right)) in self.samples.iter_mut().zip(sources) {
-            let [own, other] = self.mix.each_mut().map(Ramp::advance);
-            *sample = [own * left + other * right, own * right + other * left];
+        self.samples.fill([0.0; 2]);
+        self.banks.add(&levels, &mut self.samples);
+        if !self.old_banks.is_done() {
+            self.old_banks.add(&levels, &mut self.samples);
         }
-        self.samples_are_zero = self.banks.iter().all(NoiseBank::is_silent);
+        for [left, right] in &mut self.samples {
+            let [own, other] = self.mix.each_mut().map(Ramp::advance);
+            [*left, *right] = [own * *left + other * *right, own * *right + other * *left];
+        }
+        self.samples_are_zero = self.banks.is_silent() && self.old_banks.is_silent();
     }
 }

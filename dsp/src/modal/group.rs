@@ -4,11 +4,12 @@ use crate::simd::*;
 
 /// Modes of one strike. Unused lanes have no amplitude.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(super) struct Group {
     /// 2⁻³² turns a sample; below half a turn.
-    pub step: Block<u32>,
+    pub step: [u32; LANES],
     /// 2⁻³² turns at age zero, of a cosine.
-    pub phase: Block<u32>,
+    pub phase: [u32; LANES],
     /// At age zero.
     pub amplitude: Block,
     /// Halvings of the amplitude a sample; at most one.
@@ -28,8 +29,8 @@ impl Group {
     #[inline(always)]
     pub(super) fn modes<S: Simd>(&self, simd: S, at: usize) -> Modes<S> {
         Modes {
-            step: load_words(simd, &self.step.0, at),
-            phase: load_words(simd, &self.phase.0, at),
+            step: load_words(simd, &self.step, at),
+            phase: load_words(simd, &self.phase, at),
             amplitude: load(simd, &self.amplitude.0, at),
             decay: load(simd, &self.decay.0, at),
         }

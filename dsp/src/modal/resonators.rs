@@ -16,13 +16,13 @@ const FLUSH_SAMPLES: usize = 32;
 #[derive(Clone)]
 pub(super) struct Resonators {
     /// For each sample, a vector of partial sums.
-    sums: Vec<f32>,
+    sums: Aligned,
     samples: [f32; SPAN],
 }
 
 impl Resonators {
     pub(super) fn new() -> Self {
-        Self { sums: vec![0.0; (SPAN + 1) * LANES], samples: [0.0; SPAN] }
+        Self { sums: Aligned::zeros(SPAN * LANES), samples: [0.0; SPAN] }
     }
 
     /// The sum of the groups for `count` samples, at most [`SPAN`], from `age`; and their power at
@@ -36,8 +36,8 @@ impl Resonators {
         count: usize,
     ) -> (&mut [f32], f32) {
         let rounded = count.next_multiple_of(FLUSH_SAMPLES);
-        let aligned = self.sums.as_ptr().align_offset(align_of::<Block>()).min(LANES);
-        let sums = &mut self.sums[aligned..][..rounded * width::<S>()];
+
+        let sums = &mut self.sums[..rounded * width::<S>()];
         sums.fill(0.0);
         let mut power = splat(simd, 0.0);
         for group in groups {

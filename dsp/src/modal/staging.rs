@@ -55,9 +55,9 @@ impl Staged {
     pub(super) fn group(modes: &[Self]) -> Group {
         const SINE: u32 = 3 << 30;
         let mut group = Group::default();
-        group.phase.0.fill(SINE);
+        group.phase.fill(SINE);
         for (lane, mode) in modes.iter().enumerate().take(LANES) {
-            group.step.0[lane] = mode.step;
+            group.step[lane] = mode.step;
             group.amplitude.0[lane] = mode.amplitude;
             group.decay.0[lane] = mode.decay;
         }

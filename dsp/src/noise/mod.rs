@@ -1,20 +1,28 @@
 //! Noise in 512 narrow bands, each with its own envelope: knots in, samples out.
 //!
-//! The method is that of Marelli, Aramaki, Kronland-Martinet and Verron, "An Efficient
-//! Time–Frequency Method for Synthesizing Noisy Sounds With Short Transients and Narrow Spectral
-//! Components" (2012). [`design`] computes its tables, [`refining`] runs its schedule, and [`bands`]
-//! and [`weighting`] hold its kernels.
+//! [`refining`] serves `online` and the three offline designs. [`direct`], [`subband`] and [`ifft`] are the
+//! other engines.
 
-mod bands;
-mod design;
+mod direct;
+mod engine;
+mod ifft;
+mod overlap;
+mod pulses;
 mod refining;
+mod subband;
 #[cfg(test)]
 mod tests;
-mod weighting;
 
+use crate::config::BASE_TICK;
+use crate::simd::*;
 use crate::{Config, Error};
-use design::Geometry;
+use direct::Direct;
+use engine::Engine;
+pub use engine::NoiseEngine;
+use ifft::Ifft;
 use refining::Refiner;
+use refining::design::Geometry;
+use subband::Subband;
 
 pub(crate) const BANDS: usize = 512;
 
@@ -27,9 +35,9 @@ const USABLE_LEVELS: std::ops::RangeInclusive<f32> = 1e-9..=1e9;
 /// One channel of noise in [`BANDS`](Self::BANDS) bands, each of which takes a new level at every knot.
 ///
 /// ```
-/// use fracas_dsp::{Config, NoiseBank};
+/// use fracas_dsp::{Config, NoiseBank, NoiseEngine};
 ///
-/// let mut bank = NoiseBank::new(&Config::new(48_000.0), 1)?;
+/// let mut bank = NoiseBank::new(&Config::new(48_000.0), NoiseEngine::Direct, 1)?;
 /// let mut levels = [0.0; NoiseBank::BANDS];
 /// levels[(1000.0 / bank.band_spacing_hz()) as usize] = 0.1; // a whistle near 1 kHz
 /// let mut second = Vec::new();
@@ -39,11 +47,18 @@ const USABLE_LEVELS: std::ops::RangeInclusive<f32> = 1e-9..=1e9;
 /// # assert!(second.iter().any(|sample| sample.abs() > 0.1));
 /// # Ok::<(), fracas_dsp::Error>(())
 /// ```
-#[derive(Clone)]
 pub struct NoiseBank {
-    refiner: Refiner,
+    engine: Box<dyn Engine>,
+    simd: SimdLevel,
     band_spacing_hz: f64,
     out: Vec<f32>,
+}
+
+impl Clone for NoiseBank {
+    /// The copy shares the tables, so this is far quicker than [`new`](Self::new).
+    fn clone(&self) -> Self {
+        Self { engine: self.engine.duplicate(), out: self.out.clone(), ..*self }
+    }
 }
 
 impl NoiseBank {
@@ -51,10 +66,22 @@ impl NoiseBank {
     pub const BANDS: usize = BANDS;
 
     /// Designs the tables and takes all memory. The same seed gives the same noise.
-    pub fn new(config: &Config, seed: u64) -> Result<Self, Error> {
+    pub fn new(config: &Config, engine: NoiseEngine, seed: u64) -> Result<Self, Error> {
         config.check()?;
+        let mut engine: Box<dyn Engine> = match engine {
+            NoiseEngine::Online => Box::new(Refiner::new(Geometry::ONLINE, config)),
+            NoiseEngine::Direct => Box::new(Direct::new(config)),
+            NoiseEngine::Offline => Box::new(Refiner::new(Geometry::OFFLINE, config)),
+            NoiseEngine::OfflineShort => Box::new(Refiner::new(Geometry::OFFLINE_SHORT, config)),
+            NoiseEngine::Offline2010 => Box::new(Refiner::new(Geometry::OFFLINE_2010, config)),
+            NoiseEngine::Subband => Box::new(Subband::new(config)),
+            NoiseEngine::Ifft128 => Box::new(Ifft::new(128, config)),
+            NoiseEngine::Ifft1024 => Box::new(Ifft::new(1024, config)),
+        };
+        engine.reset(seed);
         Ok(Self {
-            refiner: Refiner::new(Geometry::ONLINE, config, seed),
+            engine,
+            simd: config.simd,
             band_spacing_hz: band_spacing_hz(config),
             out: vec![0.0; config.tick()],
         })
@@ -73,28 +100,40 @@ impl NoiseBank {
     /// The delay in live use, where a knot is the mean of the wanted envelope over the
     /// [`knot_samples`](Self::knot_samples) just past, and its result is played over the next as many.
     pub fn latency_samples(&self) -> usize {
-        self.refiner.delay_knots() * self.out.len() + self.out.len() / 2
+        self.engine.delay() * self.out.len() / BASE_TICK + self.out.len() / 2
     }
 
     /// Takes the next knot, the RMS amplitude of each band, and gives the next
     /// [`knot_samples`](Self::knot_samples) samples. A level that is negative or not finite is silence.
     pub fn process(&mut self, levels: &[f32; BANDS]) -> &[f32] {
-        let mut levels =
-            levels.map(|level| if USABLE_LEVELS.contains(&level) { level } else { 0.0 });
-        levels[0] = 0.0;
-        self.refiner.process(&levels, &mut self.out);
+        self.engine.process(&run!(self.simd, usable(levels)), &mut self.out);
         &self.out
     }
 
     /// Makes the bank equal to a new one with this seed.
     pub fn reset(&mut self, seed: u64) {
-        self.refiner.reset(seed);
+        self.engine.reset(seed);
     }
 
     /// Whether the output stays zero until a level is raised.
     pub(crate) fn is_silent(&self) -> bool {
-        self.refiner.is_silent()
+        self.engine.is_silent()
     }
+}
+
+/// The most that [`NoiseBank::latency_samples`] is for any engine, in knots.
+pub(crate) const LONGEST_LATENCY_KNOTS: usize = Geometry::OFFLINE.knots_per_update + 1;
+
+#[inline(always)]
+fn usable<S: Simd>(simd: S, levels: &Levels) -> Levels {
+    let mut usable = [0.0; BANDS];
+    for at in (0..BANDS).step_by(width::<S>()) {
+        let level = load(simd, levels, at);
+        let is_usable = level.simd_ge(*USABLE_LEVELS.start()) & level.simd_le(*USABLE_LEVELS.end());
+        store(is_usable.select(level, splat(simd, 0.0)), &mut usable, at);
+    }
+    usable[0] = 0.0;
+    usable
 }
 
 pub(crate) fn band_spacing_hz(config: &Config) -> f64 {

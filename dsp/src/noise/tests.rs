@@ -1,5 +1,8 @@
-//! The engine against n(t)·a(t), where n is the sum of S_p's atoms in the time domain. The reference
-//! takes the atoms' weights and the seeds from the engine, and computes everything else itself.
+//! Every engine against n(t)·a(t) in the time domain.
+//!
+//! For the refining designs and `direct`, n is made here sample by sample, from the engine's seeds and the
+//! weights of its atoms. For the others it is their own steady output, so their errors are those of the
+//! envelope alone.
 
 use std::f64::consts::{PI, TAU};
 
@@ -7,33 +10,48 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use realfft::num_complex::Complex64;
 
-use super::design::{self, Atom, Geometry};
+use super::NoiseEngine::{self, *};
+use super::refining::design::{self, Atom, Geometry};
 use super::{BANDS, NoiseBank};
 use crate::Config;
-use crate::random::{complex_noise, derive};
+use crate::random::{COMPLEX_NOISE_POWER, complex_noise, derive};
 use crate::simd::*;
 
 const RATE: f64 = 44_100.0;
 const KNOT: usize = 64;
 
+/// Pulses run from minus this to this.
+const REACH: isize = 8192;
+
+/// Errors count from here, when every engine has risen.
+const SETTLED: usize = 4096;
+
 fn sinc(x: f64) -> f64 {
     if x.abs() < 1e-12 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
 
-/// The sum of the atoms, from −`REACH` to `REACH`.
-fn pulse(geometry: Geometry, atoms: &[Atom]) -> Vec<Complex64> {
-    let channels = geometry.channels as f64;
+/// The textbook form. Its poles are removable, and are stepped over.
+fn root_raised_cosine(roll_off: f64, t: f64) -> f64 {
+    let x = t / 1024.0 + 1e-7;
+    let numerator =
+        (PI * x * (1.0 - roll_off)).sin() + 4.0 * roll_off * x * (PI * x * (1.0 + roll_off)).cos();
+    numerator / (PI * x * (1.0 - (4.0 * roll_off * x).powi(2)))
+}
+
+fn sum_of_atoms(geometry: Geometry, class: usize) -> Vec<Complex64> {
+    let (atoms, channels) = (design::atoms(geometry, class), geometry.channels as f64);
     let atom = |atom: &Atom, t: isize| {
         let t = (t - atom.frame * geometry.hop as isize) as f64;
         let x = 2.0 * t / channels;
-        let envelope =
-            if x.abs() < 3.0 { sinc(x) + 0.5 * sinc(x - 1.0) + 0.5 * sinc(x + 1.0) } else { 0.0 };
+        let envelope = match geometry.channels {
+            1024 => root_raised_cosine(geometry.roll_off, t),
+            _ if x.abs() < 3.0 => sinc(x) + 0.5 * sinc(x - 1.0) + 0.5 * sinc(x + 1.0),
+            _ => return Complex64::ZERO,
+        };
         atom.weight * Complex64::from_polar(envelope, TAU * atom.channel as f64 * t / channels)
     };
     (-REACH..REACH).map(|t| atoms.iter().map(|each| atom(each, t)).sum()).collect()
 }
-
-const REACH: isize = 8192;
 
 #[inline(always)]
 fn first_lane<S: Simd>(simd: S, seed: u64, place: usize) -> Complex64 {
@@ -41,96 +59,165 @@ fn first_lane<S: Simd>(simd: S, seed: u64, place: usize) -> Complex64 {
     Complex64::new(value.re[0].into(), value.im[0].into())
 }
 
-/// n(t) of one band.
-fn band_noise(geometry: Geometry, band: usize, seed: u64, length: usize) -> Vec<f64> {
-    let (channel, class) = (band / geometry.classes(), band % geometry.classes());
-    let pulse = pulse(geometry, &design::atoms(geometry, class));
-    let (hop, level) = (geometry.hop as isize, SimdLevel::best());
-    let mut sum = vec![Complex64::ZERO; length];
-    for index in -REACH / hop..(length as isize + REACH) / hop {
-        let value = run!(
-            level,
-            first_lane(derive(seed, index as u64), class * geometry.channels / 2 + channel)
-        );
-        let start = index * hop - REACH;
-        for (sum, tap) in
-            sum.iter_mut().skip(start.max(0) as usize).zip(&pulse[(-start).max(0) as usize..])
-        {
-            *sum += value * tap;
-        }
+/// How one band's n(t) is made.
+struct Recipe {
+    pulse: Vec<Complex64>,
+    seed_hop: isize,
+    place: usize,
+    /// In turns a sample.
+    carrier: f64,
+}
+
+impl Recipe {
+    fn new(engine: NoiseEngine, band: usize) -> Option<Self> {
+        let geometry = match engine {
+            Online => Geometry::ONLINE,
+            Offline => Geometry::OFFLINE,
+            OfflineShort => Geometry::OFFLINE_SHORT,
+            Offline2010 => Geometry::OFFLINE_2010,
+            Direct => {
+                // The pulse has an energy of 1,024, a seed comes every 512 samples, and the real part has half.
+                let ideal = |t: isize| {
+                    f64::from(t.abs() < 6144) * root_raised_cosine(1.0, t as f64)
+                        / COMPLEX_NOISE_POWER.sqrt()
+                };
+                return Some(Self {
+                    pulse: (-REACH..REACH).map(|t| ideal(t).into()).collect(),
+                    seed_hop: 512,
+                    place: band,
+                    carrier: band as f64 / 1024.0,
+                });
+            }
+            Subband | Ifft128 | Ifft1024 => return None,
+        };
+        let (channel, class) = (band / geometry.classes(), band % geometry.classes());
+        Some(Self {
+            pulse: sum_of_atoms(geometry, class),
+            seed_hop: geometry.seed_hop() as isize,
+            place: class * geometry.channels / 2 + channel,
+            carrier: channel as f64 / geometry.channels as f64,
+        })
     }
-    let carrier = |t: usize| Complex64::cis(TAU * (channel * t) as f64 / geometry.channels as f64);
-    sum.iter().enumerate().map(|(t, value)| (value * carrier(t)).re).collect()
-}
 
-/// a(t): the knots, joined by a Hann window.
-fn envelope(knots: &[f32], t: usize) -> f64 {
-    let share = (0.5 * PI * (t % KNOT) as f64 / KNOT as f64).sin().powi(2);
-    f64::from(knots[t / KNOT]) * (1.0 - share) + f64::from(knots[t / KNOT + 1]) * share
-}
-
-/// The engine's output for these bands and their knots, with knot j at sample 64·j.
-fn render(bank: &mut NoiseBank, bands: &[(usize, Vec<f32>)]) -> Vec<f32> {
-    let mut out = Vec::new();
-    for knot in 0..bands[0].1.len() {
-        let mut levels = [0.0; BANDS];
-        for (band, knots) in bands {
-            levels[*band] = knots[knot];
+    fn noise(&self, seed: u64, length: usize) -> Vec<f64> {
+        let (mut sum, level) = (vec![Complex64::ZERO; length], SimdLevel::best());
+        for index in -REACH / self.seed_hop..=(length as isize + REACH) / self.seed_hop {
+            let (value, start) = (
+                run!(level, first_lane(derive(seed, index as u64), self.place)),
+                index * self.seed_hop - REACH,
+            );
+            for (sum, tap) in sum
+                .iter_mut()
+                .skip(start.max(0) as usize)
+                .zip(&self.pulse[(-start).max(0) as usize..])
+            {
+                *sum += value * tap;
+            }
         }
-        out.extend_from_slice(bank.process(&levels));
+        sum.iter()
+            .enumerate()
+            .map(|(t, value)| (value * Complex64::cis(TAU * self.carrier * t as f64)).re)
+            .collect()
     }
-    out.split_off(bank.latency_samples() - KNOT / 2)
 }
 
-fn energies(output: &[f32], wanted: impl Fn(usize) -> f64) -> [f64; 2] {
-    let add = |[error, energy]: [f64; 2], (t, &sample): (usize, &f32)| {
-        [error + (f64::from(sample) - wanted(t)).powi(2), energy + wanted(t).powi(2)]
-    };
-    output.iter().enumerate().skip(4096).fold([0.0; 2], add)
+/// A bank, with the n(t) of some of its bands.
+struct Trial {
+    bank: NoiseBank,
+    seed: u64,
+    bands: Vec<usize>,
+    noises: Vec<Vec<f64>>,
+    knots: usize,
 }
 
-/// The error in dB for one band of each class, among them the lowest and the highest.
-fn error_db(simd: SimdLevel, knot: impl Fn(f64, f32) -> f64) -> f64 {
-    const KNOTS: usize = 1500;
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let mut knots = || {
-        (0..KNOTS)
-            .map(|j| knot((j * KNOT) as f64 / RATE, random.random()) as f32)
-            .collect::<Vec<_>>()
-    };
-    let bands = [1, 100, 258, 511].map(|band| (band, knots()));
-    let noises =
-        bands.each_ref().map(|(band, _)| band_noise(Geometry::ONLINE, *band, 7, KNOTS * KNOT));
-    let mut bank = NoiseBank::new(&Config { simd, ..Config::new(RATE) }, 7).unwrap();
-    let wanted = |t| {
-        bands.iter().zip(&noises).map(|((_, knots), noise)| noise[t] * envelope(knots, t)).sum()
-    };
-    let [error, energy] = energies(&render(&mut bank, &bands), wanted);
+impl Trial {
+    fn new(engine: NoiseEngine, simd: SimdLevel, seed: u64, bands: &[usize], knots: usize) -> Self {
+        let bank = NoiseBank::new(&Config { simd, ..Config::new(RATE) }, engine, seed).unwrap();
+        let mut trial = Self { bank, seed, bands: bands.to_vec(), noises: Vec::new(), knots };
+        for (index, &band) in bands.iter().enumerate() {
+            let noise = match Recipe::new(engine, band) {
+                Some(recipe) => recipe.noise(seed, knots * KNOT),
+                None => trial
+                    .render(|each, _| f64::from(each == index))
+                    .into_iter()
+                    .map(f64::from)
+                    .collect(),
+            };
+            trial.noises.push(noise);
+        }
+        trial
+    }
+
+    /// With knot j at sample 64·j. `knot` takes the index of a band and j.
+    fn render(&mut self, knot: impl Fn(usize, usize) -> f64) -> Vec<f32> {
+        self.bank.reset(self.seed);
+        let mut out = Vec::new();
+        for j in 0..self.knots {
+            let mut levels = [0.0; BANDS];
+            self.bands
+                .iter()
+                .enumerate()
+                .for_each(|(index, &band)| levels[band] = knot(index, j) as f32);
+            out.extend_from_slice(self.bank.process(&levels));
+        }
+        out.split_off(self.bank.latency_samples() - KNOT / 2)
+    }
+
+    /// The energies of the error and of Σ n(t)·a(t).
+    fn energies(
+        &mut self,
+        knot: impl Fn(usize, usize) -> f64,
+        envelope: impl Fn(usize, usize) -> f64,
+    ) -> [f64; 2] {
+        let out = self.render(knot);
+        let wanted = |t: usize| {
+            self.noises
+                .iter()
+                .enumerate()
+                .map(|(index, noise)| noise[t] * envelope(index, t))
+                .sum::<f64>()
+        };
+        let pairs =
+            out.iter().enumerate().skip(SETTLED).map(|(t, &sample)| (f64::from(sample), wanted(t)));
+        pairs.fold([0.0; 2], |[error, energy], (got, wanted)| {
+            [error + (got - wanted).powi(2), energy + wanted * wanted]
+        })
+    }
+}
+
+fn ratio_db(parts: impl Iterator<Item = [f64; 2]>) -> f64 {
+    let [error, energy] = parts.fold([0.0; 2], |sum, part| [sum[0] + part[0], sum[1] + part[1]]);
     10.0 * (error / energy).log10()
 }
 
-type Envelope = fn(f64, f32) -> f64;
+/// Steady, a swell, a decay, crackle, and a new level at each knot: from the time and a random number.
+const ENVELOPES: [fn(f64, f64) -> f64; 5] = [
+    |_, _| 1.0,
+    |t, _| 1.0 + (2.0 * TAU * t).sin(),
+    |t, _| (-110.0 * ((t + 0.1) % 0.2)).exp(),
+    |_, random| f64::from(random < 0.05),
+    |_, random| random,
+];
 
-#[test]
-fn every_level_follows_noise_times_envelope() {
-    let cases: [(&str, Envelope, f64); 5] = [
-        ("steady", |_, _| 1.0, -45.0),
-        ("swell", |t, _| 1.0 + (2.0 * TAU * t).sin(), -45.0),
-        ("decay", |t, _| (-110.0 * ((t + 0.1) % 0.2)).exp(), -35.0),
-        ("crackle", |_, random| f64::from(random < 0.05), -33.0),
-        ("new level each knot", |_, random| random.into(), -38.0),
-    ];
-    for simd in SimdLevel::available() {
-        for (name, knot, limit_db) in cases {
-            let error_db = error_db(simd, knot);
-            println!("{} {name}: {error_db:.1} dB", simd.name());
-            assert!(error_db <= limit_db, "{} {name}: {error_db:.1} dB", simd.name());
-        }
-    }
+/// For one band of each class, among them the lowest and the highest.
+fn envelope_errors_db(engine: NoiseEngine, simd: SimdLevel) -> [f64; 5] {
+    const KNOTS: usize = 1500;
+    let mut trial = Trial::new(engine, simd, 7, &[1, 100, 258, 511], KNOTS);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    ENVELOPES.map(|level| {
+        let knots = [(); 4].map(|()| {
+            (0..KNOTS).map(|j| level((j * KNOT) as f64 / RATE, random.random())).collect::<Vec<_>>()
+        });
+        let joined = |band: usize, t: usize| {
+            let share = (0.5 * PI * (t % KNOT) as f64 / KNOT as f64).sin().powi(2);
+            knots[band][t / KNOT] * (1.0 - share) + knots[band][t / KNOT + 1] * share
+        };
+        ratio_db([trial.energies(|band, j| knots[band][j], joined)].into_iter())
+    })
 }
 
-#[test]
-fn the_glass_example_is_within_the_papers_error_of_an_instant_onset() {
+/// The papers' glass against an instant onset, struck at each of these samples.
+fn glass_error_db(engine: NoiseEngine, strikes: impl Iterator<Item = usize> + Clone) -> f64 {
     const GLASS: [(f64, f64); 6] = [
         (1051.0, 4.948),
         (1849.0, 6.397),
@@ -139,53 +226,95 @@ fn the_glass_example_is_within_the_papers_error_of_an_instant_onset() {
         (7606.0, 47.49),
         (10163.0, 110.4),
     ];
-    const KNOTS: usize = 700;
-    let mut bank = NoiseBank::new(&Config::new(RATE), 0).unwrap();
+    const KNOTS: usize = 600;
     let bands = GLASS.map(|(frequency_hz, _)| (frequency_hz / RATE * 1024.0).round() as usize);
-    let [mut error, mut energy] = [0.0; 2];
-    for seed in 0..4 {
-        let noises = bands.map(|band| band_noise(Geometry::ONLINE, band, seed, KNOTS * KNOT));
-        // 67 is prime to the knots, the updates and the hop, so the strikes fall everywhere in them.
-        for strike in (0..64).map(|n| 4200 + 67 * n) {
-            let level = |mode: usize, t: usize| {
-                t.checked_sub(strike).map_or(0.0, |age| (-GLASS[mode].1 * age as f64 / RATE).exp())
-            };
-            let mean = |mode, j: usize| {
-                ((j * KNOT).saturating_sub(32)..j * KNOT + 32).map(|t| level(mode, t)).sum::<f64>()
-                    as f32
-                    / 64.0
-            };
-            let knots: Vec<_> = (0..6)
-                .map(|mode| (bands[mode], (0..KNOTS).map(|j| mean(mode, j)).collect()))
-                .collect();
-            bank.reset(seed);
-            let sums = energies(&render(&mut bank, &knots), |t| {
-                (0..6).map(|mode| noises[mode][t] * level(mode, t)).sum()
-            });
-            (error, energy) = (error + sums[0], energy + sums[1]);
+    let rings = GLASS.map(|(_, decay)| {
+        (0..=KNOTS * KNOT).map(|age| (-decay * age as f64 / RATE).exp()).collect::<Vec<_>>()
+    });
+    ratio_db((0..3).flat_map(|seed| {
+        let (mut trial, rings) =
+            (Trial::new(engine, SimdLevel::best(), seed, &bands, KNOTS), &rings);
+        strikes.clone().map(move |strike| {
+            let level =
+                |mode: usize, t: usize| t.checked_sub(strike).map_or(0.0, |age| rings[mode][age]);
+            trial.energies(
+                |mode, j| {
+                    ((j * KNOT).saturating_sub(32)..j * KNOT + 32)
+                        .map(|t| level(mode, t))
+                        .sum::<f64>()
+                        / 64.0
+                },
+                level,
+            )
+        })
+    }))
+}
+
+/// Each engine's latency, and the most error that it may have on the [`ENVELOPES`] and on the glass.
+const ROWS: [(NoiseEngine, usize, [f64; 5], f64); 8] = [
+    (Online, 224, [-45.0, -45.0, -43.0, -39.0, -43.0], -23.0),
+    (Direct, 96, [-58.0; 5], -23.0),
+    (Offline, 1056, [-45.0, -45.0, -43.0, -39.0, -43.0], -23.0),
+    (OfflineShort, 672, [-45.0, -45.0, -43.0, -39.0, -43.0], -23.0),
+    (Offline2010, 800, [-45.0, -45.0, -43.0, -39.0, -43.0], -23.0),
+    (Subband, 128, [-100.0, -60.0, -24.0, -14.0, -21.0], -23.0),
+    (Ifft128, 96, [-100.0, -47.0, -13.0, -3.0, -10.0], -21.0),
+    (Ifft1024, 800, [-100.0, -29.0, -3.0, 2.0, -6.0], -11.0),
+];
+
+#[test]
+fn every_engine_follows_noise_times_envelope_on_every_level() {
+    assert!(NoiseEngine::all().eq(ROWS.map(|row| row.0)));
+    for (engine, latency, limits_db, _) in ROWS {
+        let bank = NoiseBank::new(&Config::new(RATE), engine, 0).unwrap();
+        assert_eq!(bank.latency_samples(), latency);
+        println!("{}: {:.0} multiplications a sample", engine.id(), bank.engine.multiplications());
+        for simd in SimdLevel::available() {
+            let errors_db = envelope_errors_db(engine, simd);
+            println!("{}, {}: {errors_db:.1?} dB", engine.id(), simd.name());
+            assert!(errors_db.iter().zip(limits_db).all(|(error, limit)| *error <= limit));
         }
     }
-    let error_db = 10.0 * (error / energy).log10();
-    println!("glass: {error_db:.1} dB");
-    assert!(error_db <= -23.0, "{error_db:.1} dB");
+}
+
+#[test]
+fn the_glass_example_is_within_each_engines_error_wherever_it_is_struck() {
+    for (engine, _, _, limit_db) in ROWS {
+        // 133 is prime to the knots, so the strikes fall everywhere among them, and over many hops.
+        let error_db = glass_error_db(engine, (0..64).map(|n| 4200 + 133 * n));
+        println!("{}, glass: {error_db:.1} dB", engine.id());
+        assert!(error_db <= limit_db);
+    }
+}
+
+#[test]
+fn the_2010_design_has_its_papers_glass_error_for_a_strike_midway_between_knots() {
+    let error_db = glass_error_db(
+        Offline2010,
+        (0..48).map(|n| (70 + 5 * n) * KNOT + KNOT / 2 - n / 24 * 120 * KNOT),
+    );
+    println!("offline-2010, glass struck midway: {error_db:.1} dB");
+    assert!((error_db + 27.12).abs() <= 1.0);
 }
 
 #[test]
 fn the_atoms_are_few_and_make_the_root_raised_cosine_pulse() {
-    for class in 0..4 {
-        let atoms = design::atoms(Geometry::ONLINE, class);
-        let ideal = |t: f64| {
-            Complex64::cis(TAU * class as f64 * t / 1024.0)
-                * (sinc(t / 512.0 - 0.5) + sinc(t / 512.0 + 0.5))
-        };
-        let (mut overlap, mut ours, mut theirs) = (Complex64::ZERO, 0.0, 0.0);
-        for (t, value) in (-REACH..).zip(pulse(Geometry::ONLINE, &atoms)) {
-            overlap += value * ideal(t as f64).conj();
-            ours += value.norm_sqr();
-            theirs += ideal(t as f64).norm_sqr();
+    for geometry in [Geometry::ONLINE, Geometry::OFFLINE_SHORT] {
+        for class in 0..geometry.classes() {
+            let (mut overlap, mut ours, mut theirs) = (Complex64::ZERO, 0.0, 0.0);
+            for (t, value) in (-REACH..).zip(sum_of_atoms(geometry, class)) {
+                let ideal = Complex64::from_polar(
+                    root_raised_cosine(1.0, t as f64),
+                    TAU * class as f64 * t as f64 / 1024.0,
+                );
+                overlap += value * ideal.conj();
+                ours += value.norm_sqr();
+                theirs += ideal.norm_sqr();
+            }
+            let error_db = 10.0 * (1.0 - overlap.norm_sqr() / ours / theirs).log10();
+            let count = design::atoms(geometry, class).len();
+            println!("M = {}, class {class}: {count} atoms, {error_db:.1} dB", geometry.channels);
+            assert!(error_db < -39.5 && count < 100);
         }
-        let error_db = 10.0 * (1.0 - overlap.norm_sqr() / ours / theirs).log10();
-        println!("class {class}: {} atoms, {error_db:.1} dB", atoms.len());
-        assert!(error_db < -39.5 && atoms.len() < 100);
     }
 }

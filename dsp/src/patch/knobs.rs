@@ -1,6 +1,7 @@
 //! The one declaration of every knob. Ids, ranges and defaults are promises to saved work.
 
 use super::knob::{Declaration, Knob, KnobScale};
+use crate::erb::{erb, erb_to_hz};
 
 /// Scale, range, default and unit.
 struct Kind(KnobScale, [f32; 2], f32, &'static str);
@@ -97,13 +98,6 @@ knobs! {
 /// The number of band knobs.
 pub(crate) const BAND_KNOBS: usize = DECLARATIONS.len() - Index::FirstBand as usize;
 
-/// The number of equivalent rectangular bandwidths below a frequency, up to a factor (Glasberg and
-/// Moore, "Derivation of auditory filter shapes from notched-noise data", 1990).
-fn erb(frequency_hz: f64) -> f64 {
-    (frequency_hz / ERB_CORNER_HZ).ln_1p()
-}
-
-const ERB_CORNER_HZ: f64 = 1000.0 / 4.37;
 const BAND_CENTRES_HZ: [f64; 2] = [50.0, 18_000.0];
 
 /// Where a frequency lies among the band knobs: 0 at the first one's centre, 31 at the last one's.
@@ -122,6 +116,6 @@ impl Knob {
     pub fn band_centre_hz(self) -> Option<f64> {
         let [lowest, highest] = BAND_CENTRES_HZ.map(erb);
         let fraction = self.band_index()? as f64 / (BAND_KNOBS - 1) as f64;
-        Some(ERB_CORNER_HZ * (lowest + fraction * (highest - lowest)).exp_m1())
+        Some(erb_to_hz(lowest + fraction * (highest - lowest)))
     }
 }

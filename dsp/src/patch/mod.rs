@@ -12,8 +12,8 @@ pub(crate) use knob::Values;
 pub use knob::{Knob, KnobScale};
 pub use object::Object;
 
-use crate::Error;
 use crate::error::ensure;
+use crate::{Error, NoiseEngine};
 
 /// The version of the text that this release writes, and the newest that it reads.
 const FORMAT: i64 = 1;
@@ -38,6 +38,8 @@ pub struct Patch {
     pub description: String,
     /// Chooses the noise. The same seed and events give the same output.
     pub seed: u32,
+    /// How the noise is made, which also decides the latency.
+    pub noise_engine: NoiseEngine,
     /// The noise's level at each frequency, on top of the band knobs.
     pub noise_curve: Curve,
     /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). Notes strike the first.
@@ -62,12 +64,14 @@ impl Patch {
         self.knobs.set(knob, value);
     }
 
-    /// Sets a knob or a setting, such as `seed`, from text.
+    /// Sets a knob or a setting, `seed` or `noise_engine`, from text.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
         if id == "seed" {
             let refusal =
                 || Error::new(format!("seed cannot be {text:?}; it takes 0 to {}", u32::MAX));
             self.seed = text.trim().parse().map_err(|_| refusal())?;
+        } else if id == "noise_engine" {
+            self.noise_engine = text.parse()?;
         } else {
             let knob = Knob::find(id)?;
             self.set_knob(knob, knob.parse(text)?);

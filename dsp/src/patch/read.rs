@@ -18,6 +18,7 @@ struct PatchText {
     name: String,
     description: String,
     seed: u32,
+    noise_engine: Option<Spanned<String>>,
     knobs: BTreeMap<String, Spanned<Value>>,
     noise: NoiseText,
     object: Vec<ObjectText>,
@@ -90,6 +91,11 @@ impl Patch {
             name: text.name,
             description: text.description,
             seed: text.seed,
+            noise_engine: text
+                .noise_engine
+                .map(|id| source.convert(id, |id| id.parse()))
+                .transpose()?
+                .unwrap_or_default(),
             noise_curve: source.curve(text.noise.curve)?,
             objects: text
                 .object

@@ -21,6 +21,7 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
     writeln!(f, "seed = {}", patch.seed)?;
+    writeln!(f, "noise_engine = {}", quoted(patch.noise_engine.id()))?;
     writeln!(f, "\n[knobs]")?;
     for knob in Knob::all().filter(|&knob| patch.knob(knob) != knob.default_value()) {
         match knob.word(patch.knob(knob)) {

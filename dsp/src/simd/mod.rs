@@ -8,6 +8,9 @@ mod math;
 pub(crate) use fearless_simd::prelude::*;
 pub(crate) use math::{Complex, cis, exp2, rough_log2};
 
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::Level;
 
 /// Items in a block of data: the widest vector that any level has.
@@ -17,9 +20,36 @@ pub(crate) type Floats<S> = <S as Simd>::f32s;
 pub(crate) type Words<S> = <S as Simd>::u32s;
 
 /// One value for each lane, on a cache line of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(64))]
-pub(crate) struct Block<T = f32>(pub [T; LANES]);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Block(pub [f32; LANES]);
+
+/// Floats that begin on a cache line.
+#[derive(Clone)]
+pub(crate) struct Aligned(Vec<Block>);
+
+impl Aligned {
+    /// At least so many zeros.
+    pub(crate) fn zeros(length: usize) -> Self {
+        Self(vec![Block::default(); length.div_ceil(LANES)])
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
 
 /// Calls a kernel, with the level's token as its first argument. `receiver => method(..)` calls a method.
 macro_rules! run {

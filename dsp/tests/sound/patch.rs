@@ -1,6 +1,6 @@
 //! Patches and knobs as text.
 
-use fracas_dsp::{Curve, Knob, Object, Patch};
+use fracas_dsp::{Curve, Knob, NoiseEngine, Object, Patch};
 use rand::RngExt;
 
 use crate::session::{random, random_modes};
@@ -12,6 +12,7 @@ fn any_patch_comes_back_equal_from_its_text() {
         let mut patch = Patch::default();
         patch.name = "\"Quoted\" '''\n[knobs]\\ Ünïcode \u{7} # not a comment".into();
         patch.seed = random.random();
+        patch.noise_engine = NoiseEngine::all().cycle().nth(seed as usize).unwrap();
         Knob::all().for_each(|knob| {
             patch.set_knob(knob, random.random_range(knob.range()[0] - 1.0..knob.range()[1] + 1.0))
         });

@@ -2,6 +2,7 @@
 
 mod bands;
 mod controls;
+mod engine;
 mod knobs;
 mod modes;
 #[cfg(test)]
@@ -10,7 +11,7 @@ mod theme;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Panel, ScrollArea, Ui};
+use egui::{Align, CentralPanel, Layout, Panel, ScrollArea, Ui};
 use nice_plug::context::gui::{GuiContext, ParamSetter};
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug_egui::baseview::HandlerError;
@@ -77,7 +78,12 @@ impl View {
             Panel::bottom("problem").show(ui, |ui| ui.colored_label(theme::WARNING, problem));
         }
         Panel::top("bands").frame(theme::panel()).show(ui, |ui| {
-            theme::heading(ui, "Noise bands");
+            ui.horizontal(|ui| {
+                theme::heading(ui, "Noise bands");
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    engine::show(ui, &mut self.shared.document())
+                });
+            });
             bands::show(ui, &mut controls);
         });
         Panel::right("modes").frame(theme::panel()).resizable(false).exact_size(380.0).show(

@@ -132,3 +132,15 @@ fn modes_are_typed_added_and_removed() {
     assert_eq!((after[0].frequency_hz, after[0].decay_per_s), (432.1, before[1].decay_per_s));
     assert_eq!(after[1..after.len() - 1], before[2..]);
 }
+
+#[test]
+fn the_noise_engine_is_chosen_from_a_menu_and_is_no_parameter() {
+    let host = Host::default();
+    let (mut editor, shared) = open(&host);
+    editor.get_by_role_and_label(Role::ComboBox, "Noise Engine").click();
+    editor.run();
+    editor.get_by_label("direct").click();
+    editor.run();
+    assert_eq!(shared.patch().noise_engine.id(), "direct");
+    assert!(host.0.lock().unwrap().is_empty());
+}

@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 use std::hint::black_box;
+use std::time::Instant;
 
 use anyhow::Result;
-use fracas_dsp::{NoiseBank, SimdLevel};
+use fracas_dsp::{Instrument, NoiseBank, NoiseEngine, Patch, SimdLevel};
 use rand::RngExt;
 
 use super::{Rivals, config, nanoseconds, peers, random};
@@ -22,15 +23,43 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
         &peers::bands(),
         with_peers,
     )?;
-    for simd in SimdLevel::available() {
-        rivals.report(&format!("online, {}", simd.name()), bank(simd, &knots)?);
+    let steady = [knots[0]];
+    let few: Vec<Knot> = knots
+        .iter()
+        .map(|knot| {
+            std::array::from_fn(|band| if (24..40).contains(&band) { knot[band] } else { 0.0 })
+        })
+        .collect();
+    for engine in NoiseEngine::all() {
+        let start = Instant::now();
+        let mut patch = Patch::default();
+        patch.noise_engine = engine;
+        Instrument::new(&patch, &config(SimdLevel::best()))?;
+        println!("{}: an instrument opens in {} ms", engine.id(), start.elapsed().as_millis());
+        for simd in SimdLevel::available() {
+            rivals.report(simd.name(), bank(engine, simd, &knots)?);
+        }
+        if let NoiseEngine::Online | NoiseEngine::Direct = engine {
+            for (name, knots) in [
+                ("steady", &steady[..]),
+                ("with only 16 bands sounding", &few),
+                ("silent", &[[0.0; BANDS]]),
+            ] {
+                rivals.report(
+                    &format!("{}, {name}", SimdLevel::best().name()),
+                    bank(engine, SimdLevel::best(), knots)?,
+                );
+            }
+        }
     }
     Ok(())
 }
 
-fn bank(simd: SimdLevel, knots: &[Knot]) -> Result<f64> {
-    let mut bank = NoiseBank::new(&config(simd), 1)?;
-    Ok(nanoseconds(|| knots.iter().map(|knot| black_box(bank.process(knot)).len() * BANDS).sum()))
+fn bank(engine: NoiseEngine, simd: SimdLevel, knots: &[Knot]) -> Result<f64> {
+    let mut bank = NoiseBank::new(&config(simd), engine, 1)?;
+    Ok(nanoseconds(|| {
+        knots.iter().cycle().take(48).map(|knot| black_box(bank.process(knot)).len() * BANDS).sum()
+    }))
 }
 
 /// White noise through a two-pole filter and a gain ramp, one band at a time.

@@ -44,18 +44,18 @@ fn random() -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(1)
 }
 
-/// Nanoseconds for each unit of work: the median of five rounds. `work` returns how many units it did.
+/// Nanoseconds for each unit of work: the best of three rounds, as for the peers. `work` returns how many
+/// units it did.
 fn nanoseconds(mut work: impl FnMut() -> usize) -> f64 {
-    const ROUND: Duration = Duration::from_millis(150);
-    let mut rounds = [(); 5].map(|()| {
+    const ROUND: Duration = Duration::from_millis(400);
+    let round = |_| {
         let (start, mut units) = (Instant::now(), 0);
         while start.elapsed() < ROUND {
             units += work();
         }
         start.elapsed().as_secs_f64() * 1e9 / units as f64
-    });
-    rounds.sort_by(f64::total_cmp);
-    rounds[rounds.len() / 2]
+    };
+    (0..3).map(round).fold(f64::MAX, f64::min)
 }
 
 /// What a job's times are compared with, in nanoseconds.

@@ -76,7 +76,7 @@ impl Masking {
     pub(super) fn profile(&self, groups: Groups) -> Profile {
         let modes = groups.flat_map(|group| {
             (0..LANES).map(|lane| {
-                (group.step.0[lane], group.amplitude.0[lane].powi(2), group.decay.0[lane])
+                (group.step[lane], group.amplitude.0[lane].powi(2), group.decay.0[lane])
             })
         });
         let modes = modes.filter(|&(_, power, _)| power > 0.0);

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Geometry, pulses};
+use super::Geometry;
 
 /// The least-squares l with M·Σₖ l(t − kD)·h(t − kD + sM) = 1 for s = 0, and 0 for every other s.
 /// Each residue of t modulo D is a small problem of its own. The centre is at half the length.
@@ -16,7 +16,7 @@ pub(super) fn window(geometry: Geometry, scale: usize) -> Vec<f32> {
         let places: Vec<_> = (residue..taps).step_by(hop).collect();
         let sums = DMatrix::from_fn(wanted.len(), places.len(), |shift, place| {
             let t = (places[place] as f64 - (taps / 2) as f64) / scale as f64;
-            channels * pulses::prototype(geometry, t + channels * (shift as f64 - reach as f64))
+            channels * geometry.prototype(t + channels * (shift as f64 - reach as f64))
         });
         let solution = crate::linear::least_squares(sums, &wanted);
         for (&place, &value) in places.iter().zip(&solution) {

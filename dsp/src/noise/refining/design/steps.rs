@@ -7,15 +7,16 @@
 use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::{Complex32, Complex64};
 
+use super::Geometry;
 use super::transfer::Analysis;
-use super::{Geometry, narrow, pulses};
 use crate::config::BASE_TICK;
+use crate::noise::pulses::{self, narrow};
 
 /// Keeps the fit tame where the prototype is near zero.
 const LEAST_WEIGHT: f64 = 1e-5;
 
 /// How a knot's step lies in a frame's span.
-pub(in crate::noise) enum Step<'a> {
+pub(in crate::noise::refining) enum Step<'a> {
     /// It is over before the span begins.
     Before,
     /// The terms from c = `reach` down to −`reach`.
@@ -24,7 +25,7 @@ pub(in crate::noise) enum Step<'a> {
     After,
 }
 
-pub(in crate::noise) struct Steps {
+pub(in crate::noise::refining) struct Steps {
     /// The highest term kept: the main lobe and the first side lobe of the knots' Hann window.
     pub reach: usize,
     half_span: i64,
@@ -57,7 +58,7 @@ impl Steps {
     }
 
     /// The step of a knot that lies `offset` samples after the frame's centre.
-    pub(in crate::noise) fn at(&self, offset: i64) -> Step<'_> {
+    pub(in crate::noise::refining) fn at(&self, offset: i64) -> Step<'_> {
         if offset <= -self.half_span {
             return Step::Before;
         }

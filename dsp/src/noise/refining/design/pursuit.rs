@@ -5,15 +5,14 @@ use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::Complex64;
 
 use super::transfer::{Analysis, Transfer};
-use super::{Atom, BINS_PER_CHANNEL, Geometry, pulses};
-use crate::noise::BANDS;
+use super::{Atom, BINS_PER_CHANNEL, Geometry};
+use crate::noise::{BANDS, pulses};
 
 /// The pursuit stops at this error of the pulse's waveform. The paper stops on the error of its
 /// spectrum, which lets leakage rise to −34 dB.
 const ERROR: f64 = 1e-4;
 
-/// The pulse is cut this far from its centre, where less than −50 dB of it is left.
-const PULSE_REACH: isize = 12 * BANDS as isize;
+const PULSE_REACH: isize = pulses::BAND_REACH as isize;
 
 /// The atoms for the band `class` bands above channel 0, and the energy of their sum.
 pub(super) fn approximate_band(geometry: Geometry, class: usize) -> (Vec<Atom>, f64) {
@@ -22,7 +21,9 @@ pub(super) fn approximate_band(geometry: Geometry, class: usize) -> (Vec<Atom>, 
         transfer.get(b.channel, BINS_PER_CHANNEL as isize * a.channel, a.frame - b.frame)
     };
     let candidates = candidates(geometry, class);
-    let energy: f64 = (-PULSE_REACH..PULSE_REACH).map(|t| pulses::band(t as f64).powi(2)).sum();
+    let energy: f64 = (-PULSE_REACH..PULSE_REACH)
+        .map(|t| pulses::band(geometry.roll_off, t as f64).powi(2))
+        .sum();
     let mut chosen: Vec<Atom> = Vec::new();
     let mut wanted = Vec::new();
     let mut captured = 0.0;
@@ -34,8 +35,12 @@ pub(super) fn approximate_band(geometry: Geometry, class: usize) -> (Vec<Atom>, 
         };
         let scored = candidates.iter().map(|atom| (unexplained(atom), *atom));
         let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates");
-        chosen.push(best);
-        wanted.push(best.weight);
+        // The pulse is symmetric in time. Taking atoms in mirrored pairs keeps it so, which halves the work.
+        let mirrored = Atom { frame: -best.frame, weight: best.weight.conj(), ..best };
+        for atom in [best].into_iter().chain((best.frame != 0).then_some(mirrored)) {
+            chosen.push(atom);
+            wanted.push(atom.weight);
+        }
         let gram =
             DMatrix::from_fn(chosen.len(), chosen.len(), |a, b| overlap(&chosen[a], &chosen[b]));
         let wanted = DVector::from_column_slice(&wanted);
@@ -52,7 +57,9 @@ pub(super) fn approximate_band(geometry: Geometry, class: usize) -> (Vec<Atom>, 
 /// The atoms near the band, each with its inner product with the pulse as its weight.
 fn candidates(geometry: Geometry, class: usize) -> Vec<Atom> {
     let analysis = Analysis::new(geometry);
-    let pulse = |t: f64| pulses::turn(class as f64 * t / (2 * BANDS) as f64) * pulses::band(t);
+    let pulse = |t: f64| {
+        pulses::turn(class as f64 * t / (2 * BANDS) as f64) * pulses::band(geometry.roll_off, t)
+    };
     let frames = PULSE_REACH / geometry.hop as isize - 3;
     let mut atoms = Vec::new();
     for frame in -frames..=frames {

@@ -4,7 +4,8 @@ use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 use std::sync::Arc;
 
-use super::{BINS_PER_CHANNEL, Geometry, pulses};
+use super::{BINS_PER_CHANNEL, Geometry};
+use crate::noise::pulses;
 
 /// Takes the spectrum of a real signal seen through the prototype.
 pub(super) struct Analysis {
@@ -19,7 +20,7 @@ impl Analysis {
         let times = (0..span).map(|index| ((index + span / 2) % span) as f64 - (span / 2) as f64);
         Self {
             plan: RealFftPlanner::new().plan_fft_forward(span),
-            window: times.map(|t| (t, pulses::prototype(geometry, t))).collect(),
+            window: times.map(|t| (t, geometry.prototype(t))).collect(),
         }
     }
 
@@ -54,21 +55,21 @@ pub(super) struct Transfer {
 impl Transfer {
     pub(super) fn new(geometry: Geometry) -> Self {
         let analysis = Analysis::new(geometry);
-        let reach = (geometry.span() / geometry.hop) as isize;
+        let reach = ((geometry.span() / 2 + geometry.atom_reach()) / geometry.seed_hop()) as isize;
         let spectrum = |lag: isize| {
-            let shift = (lag * geometry.hop as isize) as f64;
-            analysis.of(|t, h| h * pulses::prototype(geometry, t + shift))
+            let shift = (lag * geometry.seed_hop() as isize) as f64;
+            analysis.of(|t, h| h * geometry.atom(t + shift))
         };
         Self { geometry, spectra: (-reach..=reach).map(spectrum).collect(), reach }
     }
 
-    /// The value at `bin` of an atom at `channel` that lies `lag` frames earlier.
+    /// The value at `bin` of an atom at `channel` that lies `lag` seeds earlier.
     pub(super) fn get(&self, channel: isize, bin: isize, lag: isize) -> Complex64 {
         if lag.abs() > self.reach {
             return Complex64::ZERO;
         }
-        let turns =
-            (channel * lag * self.geometry.hop as isize) as f64 / self.geometry.channels as f64;
+        let turns = (channel * lag * self.geometry.seed_hop() as isize) as f64
+            / self.geometry.channels as f64;
         self.spectra[(lag + self.reach) as usize].get(bin - BINS_PER_CHANNEL as isize * channel)
             * pulses::turn(turns)
     }

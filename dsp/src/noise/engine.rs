@@ -1,0 +1,90 @@
+//! The choice of engine, and what every engine does.
+
+use std::str::FromStr;
+
+use super::Levels;
+use crate::Error;
+
+/// A way of making the noise. All take the same knots and give the same level and spectrum.
+/// [`Online`](Self::Online) and [`Direct`](Self::Direct) are the everyday choices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoiseEngine {
+    /// Marelli et al. 2012, M = 256, D = 224.
+    #[default]
+    Online,
+    /// One inverse FFT for each knot: the closest, the cheapest and the soonest.
+    Direct,
+    /// Marelli et al. 2012, M = 1024, D = 996.
+    Offline,
+    /// Marelli et al. 2012, M = 512, D = 367.
+    OfflineShort,
+    /// Marelli et al. at ICASSP 2010, M = 1024, D = 768.
+    Offline2010,
+    /// Marelli et al. in TASLP 2010, with 134 bands that widen above 2 kHz.
+    Subband,
+    /// The classic method with short frames, which blurs whistles.
+    Ifft128,
+    /// The classic method with long frames, which smears crackles.
+    Ifft1024,
+}
+
+impl NoiseEngine {
+    /// Every engine, the default first.
+    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
+        use NoiseEngine::*;
+        [Online, Direct, Offline, OfflineShort, Offline2010, Subband, Ifft128, Ifft1024].into_iter()
+    }
+
+    /// Its name in files and on the command line.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Online => "online",
+            Self::Direct => "direct",
+            Self::Offline => "offline",
+            Self::OfflineShort => "offline-short",
+            Self::Offline2010 => "offline-2010",
+            Self::Subband => "subband",
+            Self::Ifft128 => "ifft-128",
+            Self::Ifft1024 => "ifft-1024",
+        }
+    }
+}
+
+impl FromStr for NoiseEngine {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::all().find(|engine| engine.id().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+            let ids: Vec<_> = Self::all().map(Self::id).collect();
+            Error::new(format!("noise_engine cannot be {text:?}; it takes {}", ids.join(", ")))
+        })
+    }
+}
+
+/// Knot j lies at 64·j samples, counted at 44.1 or 48 kHz from the last reset.
+pub(super) trait Engine: Send + Sync {
+    /// Takes the next knot, and overwrites `out` with one knot's samples, from [`delay`](Self::delay)
+    /// before it.
+    fn process(&mut self, levels: &Levels, out: &mut [f32]);
+
+    fn delay(&self) -> usize;
+
+    fn reset(&mut self, seed: u64);
+
+    /// Whether the output stays zero until a level is raised.
+    fn is_silent(&self) -> bool;
+
+    /// A copy that shares the tables.
+    fn duplicate(&self) -> Box<dyn Engine>;
+
+    /// Real multiplications a sample, with every band changing, counted from the tables as the papers
+    /// count: without the random numbers, and with 2·N·log₂N for an FFT of N points.
+    #[cfg(test)]
+    fn multiplications(&self) -> f64;
+}
+
+#[cfg(test)]
+pub(super) fn fft_multiplications(size: usize) -> usize {
+    2 * size * size.ilog2() as usize
+}
