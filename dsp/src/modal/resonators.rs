@@ -49,10 +49,7 @@ impl Resonators {
                 ring(simd, state, modes.pole(simd, 1), modes.pole(simd, STRIDE as u32), sums);
             }
         }
-        let squares = sums.chunks_exact(width::<S>() * width::<S>());
-        for (square, samples) in squares.zip(self.samples.chunks_exact_mut(width::<S>())) {
-            store(sum_each(simd, square), samples, 0);
-        }
+        sum_each(simd, sums, &mut self.samples);
         (&mut self.samples[..count], power.reduce_sum())
     }
 }
@@ -82,20 +79,4 @@ fn ring<S: Simd>(
         }
         state = Complex { re: flushed(simd, state.re), im: flushed(simd, state.im) };
     }
-}
-
-/// The sum of each of as many vectors as a vector has lanes.
-#[inline(always)]
-fn sum_each<S: Simd>(simd: S, square: &[f32]) -> Floats<S> {
-    let mut vectors = [splat(simd, 0.0); LANES];
-    for (index, vector) in vectors[..width::<S>()].iter_mut().enumerate() {
-        *vector = load(simd, square, index * width::<S>());
-    }
-    for round in 1..=width::<S>().ilog2() {
-        for pair in 0..width::<S>() >> round {
-            let (even, odd) = vectors[2 * pair].deinterleave(vectors[2 * pair + 1]);
-            vectors[pair] = even + odd;
-        }
-    }
-    vectors[0]
 }

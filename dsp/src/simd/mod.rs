@@ -134,3 +134,23 @@ pub(crate) fn load_words<S: Simd>(simd: S, values: &[u32], at: usize) -> Words<S
 pub(crate) fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
+
+/// Writes the sum of each vector in `vectors` to `sums`, as far as both reach in whole vectors.
+#[inline(always)]
+pub(crate) fn sum_each<S: Simd>(simd: S, vectors: &[f32], sums: &mut [f32]) {
+    for (square, sums) in
+        vectors.chunks_exact(width::<S>() * width::<S>()).zip(sums.chunks_exact_mut(width::<S>()))
+    {
+        let mut rows = [splat(simd, 0.0); LANES];
+        for (index, row) in rows[..width::<S>()].iter_mut().enumerate() {
+            *row = load(simd, square, index * width::<S>());
+        }
+        for round in 1..=width::<S>().ilog2() {
+            for pair in 0..width::<S>() >> round {
+                let (even, odd) = rows[2 * pair].deinterleave(rows[2 * pair + 1]);
+                rows[pair] = even + odd;
+            }
+        }
+        store(rows[0], sums, 0);
+    }
+}

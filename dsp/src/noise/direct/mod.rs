@@ -4,6 +4,8 @@
 //! one and the next, and the knot's level simply scales them, so the envelope is exact. The noise is
 //! filtered from one seed in every eight knots.
 
+mod pruned;
+
 use std::f64::consts::{PI, TAU};
 
 use super::engine::Engine;
@@ -11,12 +13,13 @@ use super::overlap::Overlap;
 use super::{BANDS, Levels, pulses};
 use crate::Config;
 use crate::config::BASE_TICK;
-use crate::fft::InverseFft;
+
 use crate::random::{COMPLEX_NOISE_POWER, complex_noise, derive};
 use crate::simd::*;
+use pruned::PrunedFft;
 
 /// Samples between two seeds: the most that keeps a band's power steady.
-pub(super) const SEED_HOP: usize = BANDS;
+const SEED_HOP: usize = BANDS;
 
 /// Knots that are filtered at once: those from one seed to the next.
 const BATCH: usize = SEED_HOP / BASE_TICK;
@@ -51,9 +54,9 @@ pub(super) struct Direct {
     tables: Box<Tables>,
     noises: Vec<Noises>,
     /// The bin below each band, its own and the one above, each real and imaginary, after a block of zeros.
-    parts: [[Vec<f32>; 2]; 3],
+    parts: [[Aligned; 2]; 3],
     window: Vec<f32>,
-    fft: InverseFft,
+    fft: PrunedFft,
     overlap: Overlap,
     simd: SimdLevel,
     seed: u64,
@@ -83,11 +86,13 @@ impl Direct {
         Self {
             tables: Box::new(tables),
             noises: vec![Noises::default(); BANDS / LANES],
-            parts: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; BANDS + 3 * LANES])),
+            parts: std::array::from_fn(|_| {
+                std::array::from_fn(|_| Aligned::zeros(BANDS + 3 * LANES))
+            }),
             window: (0..length)
                 .map(|t| (PI * t as f64 / length as f64).sin().powi(2) as f32)
                 .collect(),
-            fft: InverseFft::new(2 * BANDS * config.scale()),
+            fft: PrunedFft::new(config.scale()),
             overlap: Overlap::new(length, config.simd),
             simd: config.simd,
             seed: 0,
@@ -95,9 +100,9 @@ impl Direct {
         }
     }
 
-    /// Gives the FFT its bins, unless all bands are silent.
+    /// Adds this knot's frame, unless all bands are silent.
     #[inline(always)]
-    fn write_bins<S: Simd>(&mut self, simd: S, levels: &Levels) -> bool {
+    fn add_frame<S: Simd>(&mut self, simd: S, levels: &Levels) {
         let mut sounds = false;
         for (block, (noises, levels)) in
             self.noises.iter_mut().zip(levels.as_chunks::<LANES>().0).enumerate()
@@ -121,19 +126,27 @@ impl Direct {
                 }
             }
         }
-        if sounds {
-            let [below, own, above] = &mut self.parts;
-            for ((below, own), above) in below.iter().zip(own.iter_mut()).zip(above.iter()) {
-                let outer = below[LANES + 1..].iter().zip(&above[LANES - 1..]);
-                own[LANES..2 * LANES + BANDS]
-                    .iter_mut()
-                    .zip(outer)
-                    .for_each(|(own, (below, above))| *own += below + above);
-            }
-            self.fft.add(0, &own[0][LANES..=LANES + BANDS], &own[1][LANES..=LANES + BANDS]);
-            own.iter_mut().for_each(|own| own[LANES + BANDS] = 0.0);
+        if !sounds {
+            return;
         }
-        sounds
+        let mut bins = [[Block::default(); 2]; BANDS / LANES + 1];
+        let [below, own, above] = &self.parts;
+        for part in 0..2 {
+            let (below, own, above) = (&*below[part], &*own[part], &*above[part]);
+            for (first, bins) in (LANES..).step_by(LANES).zip(&mut bins) {
+                for at in parts::<S>() {
+                    let band = first + at;
+                    store(
+                        load(simd, below, band + 1)
+                            + load(simd, own, band)
+                            + load(simd, above, band - 1),
+                        &mut bins[part].0,
+                        at,
+                    );
+                }
+            }
+        }
+        self.overlap.add(self.fft.run(simd, &bins), &self.window, 0);
     }
 }
 
@@ -220,9 +233,7 @@ impl Noises {
 
 impl Engine for Direct {
     fn process(&mut self, levels: &Levels, out: &mut [f32]) {
-        if run!(self.simd, self => write_bins(levels)) {
-            self.overlap.add(self.fft.finish(), &self.window, 0);
-        }
+        run!(self.simd, self => add_frame(levels));
         self.overlap.play(out);
         self.knot += 1;
     }
@@ -248,9 +259,7 @@ impl Engine for Direct {
     #[cfg(test)]
     fn multiplications(&self) -> f64 {
         const FIT: usize = 18;
-        (BANDS * (2 * TAPS + FIT)
-            + super::engine::fft_multiplications(2 * BANDS)
-            + self.window.len()) as f64
+        (BANDS * (2 * TAPS + FIT) + self.fft.multiplications() + self.window.len()) as f64
             / BASE_TICK as f64
     }
 }
