@@ -10,6 +10,9 @@ use crate::noise::pulses;
 use crate::random::{complex_noise, derive};
 use crate::simd::*;
 
+/// Vectors that a kernel takes from a line together, to spread the cost of finding the line.
+pub(super) const VECTORS_AT_ONCE: usize = 3;
+
 /// One bit for each block.
 pub(super) type BlockSet = u32;
 
@@ -32,7 +35,8 @@ pub(super) struct BandSpectra {
 
 impl BandSpectra {
     pub(super) fn new(design: &Design) -> Self {
-        let line_length = design.geometry.channels / 2 + LANES;
+        let line_length =
+            (design.geometry.channels / 2 + LANES).next_multiple_of(VECTORS_AT_ONCE * LANES);
         Self {
             frame: 0,
             ready: 0,

@@ -8,14 +8,14 @@ use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
-use super::bands::{BandSpectra, BlockSet};
+use super::bands::{BandSpectra, BlockSet, VECTORS_AT_ONCE};
 use super::design::{BINS_PER_CHANNEL, Design, MAX_SHIFT, split};
 use crate::fft::InverseFft;
 use crate::noise::{BANDS, Levels};
 use crate::simd::*;
 
 /// Where channel 0 lies in a [`Line`]. There is as much room after Nyquist, for what spreads past both.
-const MARGIN: usize = 5 * LANES + MAX_SHIFT;
+const MARGIN: usize = 6 * LANES + MAX_SHIFT;
 
 /// The most classes of any design.
 const MAX_CLASSES: usize = 4;
@@ -189,29 +189,32 @@ fn weigh<S: Simd>(
     weights: &Weights,
     lines: &mut [Line],
 ) {
-    let (length, values): (_, &[f32]) =
-        (spectra.line_length, bytemuck::cast_slice(&weights.values));
+    let values: &[f32] = bytemuck::cast_slice(&weights.values);
+    let (class_length, run) =
+        (design.geometry.channels / 2 + LANES, VECTORS_AT_ONCE * width::<S>());
     // A block's rows also spill into the next block of the lines.
     let reached = u64::from(weights.blocks) | u64::from(weights.blocks) << 1;
     let mut rest_of_rows = spectra.rows();
     for (rows, line) in design.rows.chunk_by(|a, b| a.rest == b.rest).zip(lines) {
-        for at in (0..length).step_by(width::<S>()) {
-            let mut sum = Complex::zero(simd);
-            if reached >> (at / LANES) & 1 == 1 {
+        for at in (0..spectra.line_length).step_by(run) {
+            let mut sums = [Complex::zero(simd); VECTORS_AT_ONCE];
+            if (reached & ((2 << ((at + run - 1) / LANES)) - 1)) >> (at / LANES) != 0 {
                 for (row, lines) in rows.iter().zip(rest_of_rows.clone()) {
-                    let weight = load(
-                        simd,
-                        values,
-                        (row.class * length + LANES - MAX_SHIFT + at)
-                            .wrapping_add_signed(-row.shift),
-                    );
-                    sum = sum.plus_scaled(
-                        Complex { re: load(simd, lines, at), im: load(simd, lines, length + at) },
-                        weight,
-                    );
+                    let weights = &values[(row.class * class_length + LANES - MAX_SHIFT + at)
+                        .wrapping_add_signed(-row.shift)..][..run];
+                    let (re, im) = (&lines[at..][..run], &lines[spectra.line_length + at..][..run]);
+                    for (vector, sum) in sums.iter_mut().enumerate() {
+                        let at = vector * width::<S>();
+                        *sum = sum.plus_scaled(
+                            Complex { re: load(simd, re, at), im: load(simd, im, at) },
+                            load(simd, weights, at),
+                        );
+                    }
                 }
             }
-            line.store(sum, MARGIN - MAX_SHIFT + at);
+            for (vector, sum) in sums.into_iter().enumerate() {
+                line.store(sum, MARGIN - MAX_SHIFT + at + vector * width::<S>());
+            }
         }
         rest_of_rows.nth(rows.len() - 1);
     }
@@ -226,21 +229,29 @@ fn convolve<S: Simd>(
     channels: Range<usize>,
     sum: &mut Line,
 ) {
-    let first_bin = -((terms.len() / 2) as isize);
-    for at in channels.step_by(width::<S>()) {
-        let (mut by_real, mut by_imaginary) = (sum.load(simd, at), Complex::zero(simd));
+    let (first_bin, run) = (-((terms.len() / 2) as isize), 2 * width::<S>());
+    for at in channels.step_by(run) {
+        let mut sums = [[Complex::zero(simd); 2]; 2];
         for first in 0..BINS_PER_CHANNEL.min(terms.len()) {
             let (shift, rest) = split(first_bin + first as isize);
             let start = at.wrapping_add_signed(shift);
-            let line = &spectrum[rest];
-            let values =
-                line.re[start..].windows(width::<S>()).zip(line.im[start..].windows(width::<S>()));
+            let values = spectrum[rest].re[start..]
+                .windows(run)
+                .zip(spectrum[rest].im[start..].windows(run));
             for (term, (re, im)) in terms[first..].chunks(BINS_PER_CHANNEL).zip(values) {
-                let value = Complex { re: load(simd, re, 0), im: load(simd, im, 0) };
-                by_real = by_real.plus_scaled(value, splat(simd, term[0].re));
-                by_imaginary = by_imaginary.plus_scaled(value, splat(simd, term[0].im));
+                for (vector, [by_real, by_imaginary]) in sums.iter_mut().enumerate() {
+                    let value = Complex {
+                        re: load(simd, re, vector * width::<S>()),
+                        im: load(simd, im, vector * width::<S>()),
+                    };
+                    *by_real = by_real.plus_scaled(value, splat(simd, term[0].re));
+                    *by_imaginary = by_imaginary.plus_scaled(value, splat(simd, term[0].im));
+                }
             }
         }
-        sum.store(by_real.plus_i(by_imaginary), at);
+        for (vector, [by_real, by_imaginary]) in sums.into_iter().enumerate() {
+            let at = at + vector * width::<S>();
+            sum.store(sum.load(simd, at).plus(by_real.plus_i(by_imaginary)), at);
+        }
     }
 }
