@@ -1,6 +1,6 @@
 //! What `presets` and `knobs` print.
 
-use fracas_dsp::{Knob, NoiseEngine};
+use fracas_dsp::{Knob, Patch, Setting};
 
 pub(crate) fn presets() -> String {
     columns(fracas_assets::all().map(|patch| [patch.name, patch.description]).collect())
@@ -11,11 +11,9 @@ pub(crate) fn knobs() -> String {
     let knobs = Knob::all().map(|knob| {
         [knob.id().into(), knob.range_text(), default(&knob.text(knob.default_value()))]
     });
-    let engines: Vec<_> = NoiseEngine::all().map(NoiseEngine::id).collect();
-    let settings = [
-        ["noise_engine".into(), engines.join(", "), default(NoiseEngine::default().id())],
-        ["seed".into(), format!("0 to {}", u32::MAX), default("0")],
-    ];
+    let settings = Setting::all().map(|setting| {
+        [setting.id().into(), setting.range_text(), default(&setting.text(&Patch::default()))]
+    });
     columns(knobs.chain(settings).collect())
 }
 

@@ -28,9 +28,9 @@ enum Command {
     Knobs,
     /// Plays a sound into a stereo WAV file, without latency
     Render(Box<render::Options>),
-    /// Makes a patch from a mode table
+    /// Makes a patch from a mode table, an SDIF file or SPEAR text
     Import {
-        /// CSV with the columns frequency_hz, gain, and t60_s or decay_per_s
+        /// Known by its content. A mode table is CSV with frequency_hz, gain, and t60_s or decay_per_s
         file: PathBuf,
         /// The patch to write
         #[arg(short, long, value_name = "OUT.toml")]

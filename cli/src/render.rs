@@ -25,9 +25,9 @@ pub(crate) struct Options {
     /// Its velocity, up to 127
     #[arg(long, default_value_t = 100.0, value_parser = number(127.0))]
     velocity: f64,
-    /// How long it is held
-    #[arg(long, value_name = "SECONDS", default_value_t = 1.0, value_parser = number(1e6))]
-    hold: f64,
+    /// How long it is held [default: 1, or as long as the patch's tracks last]
+    #[arg(long, value_name = "SECONDS", value_parser = number(1e6))]
+    hold: Option<f64>,
     /// Plays a standard MIDI file instead of the note
     #[arg(long, value_name = "FILE", conflicts_with_all = ["note", "velocity", "hold", "events"])]
     midi: Option<PathBuf>,
@@ -95,7 +95,10 @@ impl Options {
         let mut score = match (&self.midi, &self.events) {
             (Some(path), _) => fracas_import::read_midi(path)?,
             (_, Some(path)) => fracas_import::read_events(path, patch)?,
-            _ => vec![(0.0, Event::NoteOn(note)), (self.hold, Event::AllNotesOff)],
+            _ => vec![
+                (0.0, Event::NoteOn(note)),
+                (self.hold.unwrap_or(patch.partials.duration_s().max(1.0)), Event::AllNotesOff),
+            ],
         };
         if self.seconds.is_none() {
             // A drone would never end, so it lasts as long as the playing.

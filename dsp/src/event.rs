@@ -6,9 +6,9 @@ use crate::Knob;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Strikes the object and opens the noise's envelope.
+    /// Strikes the object, opens the noise's envelope and starts the tracks.
     NoteOn(Note),
-    /// Releases the noise of these notes.
+    /// Releases the noise and the tracks of these notes.
     NoteOff(Notes),
     /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
     Hit(Hit),

@@ -1,6 +1,6 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{Banks, ImpactLayer, NoiseLayer, RAMP_TICKS, Timing};
+use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Timing};
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
@@ -25,7 +25,8 @@ pub struct Instrument {
     sound: Box<Sound>,
     noise: NoiseLayer,
     impacts: ImpactLayer,
-    /// Holds the impacts back by the noise's latency.
+    partials: PartialLayer,
+    /// Holds the impacts and the partials back by the noise's latency.
     delay: Delay,
     limiter: Limiter,
     /// Samples of the present tick that have been played.
@@ -43,6 +44,7 @@ impl Instrument {
             config: *config,
             sound: Box::new(Sound::new(patch, config)),
             impacts: ImpactLayer::new(config)?,
+            partials: PartialLayer::new(config, &patch.partials)?,
             delay: Delay::new(LONGEST_LATENCY_KNOTS * config.tick(), RAMP_TICKS * config.tick()),
             noise: NoiseLayer::new(config, banks),
             limiter: Limiter::new(config.sample_rate_hz),
@@ -55,15 +57,17 @@ impl Instrument {
 
     /// What makes further patches ready for this instrument.
     pub fn preparer(&self) -> Preparer {
-        Preparer::new(&self.config, self.noise.banks.clone())
+        Preparer::new(&self.config, self.noise.banks.clone(), self.partials.choir().clone())
     }
 
     /// Plays `patch` from the next sample, and leaves the old one in its place, to be dropped on
     /// another thread. Held notes go on, and what rings rings out. The new seed applies from the next
-    /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency.
+    /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency. If the partials
+    /// differ, the notes that play the old ones fade out.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
         std::mem::swap(&mut self.sound, &mut patch.sound);
         self.noise.load(&mut patch.banks, self.sound.seed);
+        self.partials.load(&mut patch.choir);
         self.delay.move_to(self.latency_samples());
         Knob::all().for_each(|knob| self.follow(knob));
     }
@@ -72,6 +76,7 @@ impl Instrument {
     pub fn reset(&mut self) {
         self.noise.reset(self.sound.seed);
         self.impacts.reset();
+        self.partials.reset();
         self.delay.reset(self.latency_samples());
         self.limiter.reset();
         (self.position, self.delayed_samples) = (0, 0);
@@ -82,11 +87,15 @@ impl Instrument {
     pub fn handle(&mut self, event: Event) {
         match event {
             Event::NoteOn(note) => {
-                self.noise.gates.open(note, self.position);
+                if !self.partials.shapes_noise() {
+                    self.noise.gates.open(note, self.position);
+                }
+                self.partials.start(note, &self.sound.knobs);
                 self.hit(&Hit::new(note.pitch, note.velocity), Timing::Now);
             }
             Event::NoteOff(notes) => {
-                self.noise.gates.release(notes, self.position, &self.sound.knobs)
+                self.noise.gates.release(notes, self.position, &self.sound.knobs);
+                self.partials.release(notes, false);
             }
             Event::Hit(hit) => self.hit(&hit, Timing::MayWait),
             Event::Knob(knob, value) => {
@@ -98,6 +107,7 @@ impl Instrument {
                 self.noise.gates.cut_all(self.position, &self.sound.knobs);
                 self.noise.blur.cut_all();
                 self.impacts.silence();
+                self.partials.release(Notes::default(), true);
             }
         }
     }
@@ -112,7 +122,7 @@ impl Instrument {
             done += count;
             self.position = (self.position + count) % tick;
             if self.position == 0 {
-                self.noise.end_tick(&self.sound);
+                self.noise.end_tick(&self.sound, &self.partials);
                 self.impacts.start_waiting(&self.sound, &mut self.noise.blur);
             }
         }
@@ -146,12 +156,16 @@ impl Instrument {
 
     /// Whether the output stays zero until the next event.
     pub fn is_silent(&self) -> bool {
-        self.noise.is_silent() && self.impacts.is_silent() && self.delayed_samples == 0
+        self.noise.is_silent()
+            && self.impacts.is_silent()
+            && self.partials.is_silent()
+            && self.delayed_samples == 0
     }
 
     fn follow(&mut self, knob: Knob) {
         self.noise.follow(knob, &self.sound.knobs, self.tick_left());
         self.impacts.follow(knob, &self.sound.knobs);
+        self.partials.follow(knob, &self.sound.knobs);
     }
 
     fn hit(&mut self, hit: &Hit, timing: Timing) {
@@ -166,19 +180,19 @@ impl Instrument {
 
     /// Plays samples that lie within the present tick.
     fn mix(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.delayed_samples = if self.impacts.pool.is_silent() {
+        self.delayed_samples = if self.impacts.pool.is_silent() && self.partials.is_silent() {
             self.delayed_samples.saturating_sub(left.len())
         } else {
             self.delay.longest()
         };
         self.impacts.process(left, right);
+        self.partials.process(left, right, &self.sound.knobs);
         let is_limited = self.sound.knobs.is_on(knobs::LIMITER);
         for ((left, right), noise) in
             left.iter_mut().zip(right).zip(&self.noise.samples()[self.position..])
         {
-            let impacts = self.delay.exchange([*left, *right]);
-            let sum =
-                self.limiter.process([impacts[0] + noise[0], impacts[1] + noise[1]], is_limited);
+            let tones = self.delay.exchange([*left, *right]);
+            let sum = self.limiter.process([tones[0] + noise[0], tones[1] + noise[1]], is_limited);
             [*left, *right] = sum.map(|sample| if sample.abs() < SILENCE { 0.0 } else { sample });
         }
     }

@@ -18,8 +18,8 @@
 //! # Ok::<(), fracas_dsp::Error>(())
 //! ```
 //!
-//! The engines, [`NoiseBank`] and [`ImpactPool`], can also be used alone. The crate has no files,
-//! threads, locks or `unsafe`.
+//! The engines, [`NoiseBank`], [`ImpactPool`] and [`PartialBank`], can also be used alone. The crate has
+//! no files, threads, locks or `unsafe`.
 //!
 //! # Where things live
 //!
@@ -30,7 +30,9 @@
 //! | `instrument`, `layers` | Events in, audio out: joins the rest |
 //! | `play` | Notes and knobs to band knots and strikes |
 //! | `noise` | Knots to samples |
-//! | `modal`, `spectral` | Strikes to samples |
+//! | `modal` | Strikes to samples |
+//! | `partials` | Tracks to samples |
+//! | `spectral` | The frames and windows that those two share |
 //! | `space`, `output` | Panning, levels, alignment and the limiter |
 //! | `simd`, `fft`, `linear`, `random`, `erb` | Shared arithmetic |
 
@@ -47,6 +49,7 @@ mod linear;
 mod modal;
 mod noise;
 mod output;
+mod partials;
 mod patch;
 mod play;
 mod prepared;
@@ -61,6 +64,9 @@ pub use event::{Event, Hit, Note, Notes};
 pub use instrument::Instrument;
 pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
 pub use noise::{NoiseBank, NoiseEngine};
-pub use patch::{Curve, Knob, KnobScale, Object, Patch};
+pub use partials::{
+    Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
+};
+pub use patch::{Curve, Knob, KnobScale, Object, Patch, Setting};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;

@@ -1,6 +1,6 @@
 //! Patches made ready for the audio thread.
 
-use crate::layers::Banks;
+use crate::layers::{Banks, Choir};
 use crate::noise::band_spacing_hz;
 use crate::patch::Values;
 use crate::play::{BandMap, Struck, longest_ring_s};
@@ -12,11 +12,13 @@ pub struct Preparer {
     config: Config,
     /// The last engine asked for. Its tables take time to design, so every patch gets a copy.
     banks: Banks,
+    /// The same for the last partials. An instrument knows a copy of its own, and lets its notes play on.
+    choir: Choir,
 }
 
 impl Preparer {
-    pub(crate) fn new(config: &Config, banks: Banks) -> Self {
-        Self { config: *config, banks }
+    pub(crate) fn new(config: &Config, banks: Banks, choir: Choir) -> Self {
+        Self { config: *config, banks, choir }
     }
 
     /// Does all the work that allocates or takes time.
@@ -25,7 +27,11 @@ impl Preparer {
         if patch.noise_engine != self.banks.engine() {
             self.banks = Banks::new(&self.config, patch.noise_engine)?;
         }
+        if patch.partials != *self.choir.partials() {
+            self.choir = Choir::new(&self.config, &patch.partials)?;
+        }
         Ok(PreparedPatch {
+            choir: self.choir.clone(),
             sound: Box::new(Sound::new(patch, &self.config)),
             banks: self.banks.clone(),
         })
@@ -37,6 +43,7 @@ impl Preparer {
 pub struct PreparedPatch {
     pub(crate) sound: Box<Sound>,
     pub(crate) banks: Banks,
+    pub(crate) choir: Choir,
 }
 
 /// What the layers read of a patch.

@@ -1,37 +1,47 @@
-//! Reads users' files: patches, mode tables, event lists and MIDI files.
+//! Reads users' files: patches, mode tables, SDIF and SPEAR files, event lists and MIDI files.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
 //! command, and is not a stable interface.
 
 mod events;
+mod imported;
 mod midi;
 mod modes;
+mod sdif;
+mod spear;
 mod table;
 mod text;
+mod tracks;
 
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use fracas_dsp::{Event, Patch};
 
+pub use imported::Imported;
+use imported::Remarks;
 pub use modes::mode_table_text;
-
-/// A patch made from a file, and what its user should be told.
-#[derive(Debug)]
-pub struct Imported {
-    /// It sounds as its source at note 60 and full velocity.
-    pub patch: Patch,
-    /// What was found, changed or left out: one sentence each.
-    pub notes: Vec<String>,
-}
 
 /// Events with their times in seconds, in order.
 pub type Score = Vec<(f64, Event)>;
 
-/// Turns a mode table into a patch.
+/// Turns a mode table, an SDIF file or SPEAR text into a patch. The kind is known by the content.
 pub fn import(path: &Path) -> Result<Imported> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    naming(path, || modes::import(&text::read(path)?, &name))
+    naming(path, || {
+        let (bytes, mut remarks) = (text::read_bytes(path)?, Remarks::default());
+        let patch = if bytes.starts_with(b"SDIF") {
+            sdif::parse(&bytes, &mut remarks)?
+        } else {
+            let text = text::decode(&bytes)?;
+            if spear::is_spear(&text) {
+                spear::parse(&text, &mut remarks)?
+            } else {
+                modes::patch(&text, &name)?
+            }
+        };
+        Imported::new(patch, &name, remarks)
+    })
 }
 
 /// Reads a patch file.

@@ -1,9 +1,8 @@
 //! Mode tables: one row for each mode of one object.
 
 use anyhow::{Result, bail, ensure};
-use fracas_dsp::{ImpactPool, Knob, Mode, Object, Patch};
+use fracas_dsp::{ImpactPool, Mode, Object, Patch};
 
-use crate::Imported;
 use crate::table::{Column, Row, Table};
 
 const FREQUENCY: Column = Column {
@@ -36,34 +35,14 @@ const UNCLEAR_DECAY: Column =
 /// Converts a cell to the unit of a [`Mode`].
 type Unit = fn(f64) -> f64;
 
-/// The gains of an object may add up to this before a strike at full velocity meets the limiter.
-const HEADROOM: f32 = 5.0;
-
 fn from_t60(t60_s: f64) -> f64 {
     1000_f64.ln() / t60_s
 }
 
-pub(crate) fn import(text: &str, name: &str) -> Result<Imported> {
-    let modes = parse(text)?;
-    let gain_sum: f32 = modes.iter().map(|mode| mode.gain.abs()).sum();
-    ensure!(gain_sum > 0.0, "every gain is zero, so the object would be silent");
-    let mut notes = vec![format!("Read a mode table with {} modes.", modes.len())];
+pub(crate) fn patch(text: &str, name: &str) -> Result<Patch> {
     let mut patch = Patch::default();
-    patch.name = name.to_owned();
-    patch.set("noise_level", "off")?;
-    if gain_sum > HEADROOM {
-        let level = Knob::find("impact_level")?;
-        patch.set_knob(
-            level,
-            (20.0 * (HEADROOM / gain_sum).log10()).floor().max(level.range()[0] + 1.0),
-        );
-        notes.push(format!(
-            "Set impact_level to {} dB, so that a full strike does not clip.",
-            patch.knob(level)
-        ));
-    }
-    patch.objects.push(Object::new(name, modes));
-    Ok(Imported { patch, notes })
+    patch.objects.push(Object::new(name, parse(text)?));
+    Ok(patch)
 }
 
 fn parse(text: &str) -> Result<Vec<Mode>> {

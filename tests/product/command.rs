@@ -173,3 +173,22 @@ fn bad_input_names_its_cause_and_leaves_every_file_alone() {
         ["precious", TABLE].map(str::as_bytes)
     );
 }
+
+#[test]
+fn real_sdif_and_spear_files_import_and_play() {
+    let data = xtask::root().join("../shared/data");
+    if !data.is_dir() {
+        println!("skipped: there are no sample files at {}", data.display());
+        return;
+    }
+    let folder = Folder::with(&[]);
+    for file in
+        ["sdif", "spear"].into_iter().flat_map(|kind| fs::read_dir(data.join(kind)).unwrap())
+    {
+        let path = file.unwrap().path();
+        fs::write(folder.0.path().join("source"), fs::read(&path).unwrap()).unwrap();
+        folder.run("import source -o sound.toml").unwrap();
+        let out = folder.render("sound.toml --velocity 127");
+        assert!((0.005..1.0).contains(&peak(&out)) && out.len() > 48_000, "{}", path.display());
+    }
+}

@@ -1,6 +1,6 @@
 //! Notes, the drone and blurred strikes, through two noise banks.
 
-use super::{Banks, RAMP_TICKS};
+use super::{Banks, PartialLayer, RAMP_TICKS};
 use crate::noise::{BANDS, band_spacing_hz};
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
@@ -97,15 +97,16 @@ impl NoiseLayer {
     }
 
     /// Makes the knot of the tick that has ended, and from it the samples of the next.
-    pub(crate) fn end_tick(&mut self, sound: &Sound) {
+    pub(crate) fn end_tick(&mut self, sound: &Sound, partials: &PartialLayer) {
         let gated = (self.gates.take_power(&sound.knobs) + self.drone.take().powi(2))
             * self.gain.take().powi(2);
         let spectrum = self.spectrum.take_power(&sound.bands);
         let blur_factor = self.blur_gain.take().powi(2);
         let mut levels = [[0.0; BANDS]; 2];
-        if gated > 0.0 || !self.blur.is_silent() {
+        if gated > 0.0 || !self.blur.is_silent() || partials.has_noise() {
             levels = [spectrum.map(|power| power * gated); 2];
             self.blur.take_power(blur_factor, &mut levels);
+            partials.add_noise(spectrum, &sound.knobs, &mut levels);
             levels.as_flattened_mut().iter_mut().for_each(|power| *power = power.sqrt());
         }
         if self.samples_are_zero {

@@ -1,9 +1,6 @@
 //! The choice of engine, and what every engine does.
 
-use std::str::FromStr;
-
 use super::Levels;
-use crate::Error;
 
 /// A way of making the noise. All take the same knots and give the same level and spectrum.
 /// [`Online`](Self::Online) and [`Direct`](Self::Direct) are the everyday choices.
@@ -48,17 +45,6 @@ impl NoiseEngine {
             Self::Ifft128 => "ifft-128",
             Self::Ifft1024 => "ifft-1024",
         }
-    }
-}
-
-impl FromStr for NoiseEngine {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        Self::all().find(|engine| engine.id().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
-            let ids: Vec<_> = Self::all().map(Self::id).collect();
-            Error::new(format!("noise_engine cannot be {text:?}; it takes {}", ids.join(", ")))
-        })
     }
 }
 

@@ -31,6 +31,10 @@ impl Ramp {
         self.value()
     }
 
+    pub(crate) fn skip(&mut self, samples: usize) {
+        self.steps_left = self.steps_left.saturating_sub(samples);
+    }
+
     fn value(&self) -> f32 {
         self.target - self.step * self.steps_left as f32
     }

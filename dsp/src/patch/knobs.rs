@@ -79,14 +79,20 @@ knobs! {
         ATTACK "attack" "Attack" seconds(20.0, 0.005), "The time in which a note's noise rises.";
         DECAY "decay" "Decay" seconds(30.0, 0.5), "The time in which it then falls by 60 dB, towards the sustain.";
         SUSTAIN "sustain" "Sustain" amount(1.0), "Its amplitude while the note is held.";
-        RELEASE "release" "Release" seconds(30.0, 0.3), "The time in which it falls by 60 dB after the note.";
+        RELEASE "release" "Release" seconds(30.0, 0.3), "The time in which the noise and the tracks fall by 60 dB after the note.";
         WIDTH "width" "Width" amount(1.0), "From the same noise in both channels to two independent ones.";
     }
     "Impacts" {
         IMPACT_LEVEL "impact_level" "Impact Level" level(24.0, 0.0), "The level of the struck objects.";
         HARDNESS "hardness" "Hardness" amount(1.0), "From a soft mallet, which leaves the high modes out, to an ideal impulse.";
         BLUR "blur" "Blur" amount(0.0), "The share of a strike's power that rings as narrow noise bands instead of pure tones.";
-        PAN "pan" "Pan" bipolar(1.0, ""), "Where new strikes lie, from left to right.";
+        PAN "pan" "Pan" bipolar(1.0, ""), "Where new strikes and tracks lie, from left to right.";
+    }
+    "Partials" {
+        PARTIALS_LEVEL "partials_level" "Partials Level" level(24.0, 0.0), "The level of the tracks.";
+        SPEED "speed" "Speed" Kind(KnobScale::Skewed, [0.0, 8.0], 1.0, ""), "How fast notes move along the tracks, without changing their pitch. At 0 they are frozen.";
+        START "start" "Start" amount(0.0), "Where in the tracks a note, and a loop, begins.";
+        LOOP "loop" "Loop" switch(false), "A note that reaches the end of the tracks goes on from the start.";
     }
     "Engine" {
         MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";

@@ -5,15 +5,17 @@ mod knob;
 pub(crate) mod knobs;
 mod object;
 mod read;
+mod settings;
 mod write;
 
 pub use curve::Curve;
 pub(crate) use knob::Values;
 pub use knob::{Knob, KnobScale};
 pub use object::Object;
+pub use settings::Setting;
 
 use crate::error::ensure;
-use crate::{Error, NoiseEngine};
+use crate::{Error, NoiseEngine, Partials};
 
 /// The version of the text that this release writes, and the newest that it reads.
 const FORMAT: i64 = 1;
@@ -44,6 +46,8 @@ pub struct Patch {
     pub noise_curve: Curve,
     /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). Notes strike the first.
     pub objects: Vec<Object>,
+    /// What notes play beside the object and the noise.
+    pub partials: Partials,
     pub(crate) knobs: Values,
 }
 
@@ -64,18 +68,13 @@ impl Patch {
         self.knobs.set(knob, value);
     }
 
-    /// Sets a knob or a setting, `seed` or `noise_engine`, from text.
+    /// Sets a [`Knob`] or a [`Setting`] from text.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
-        if id == "seed" {
-            let refusal =
-                || Error::new(format!("seed cannot be {text:?}; it takes 0 to {}", u32::MAX));
-            self.seed = text.trim().parse().map_err(|_| refusal())?;
-        } else if id == "noise_engine" {
-            self.noise_engine = text.parse()?;
-        } else {
-            let knob = Knob::find(id)?;
-            self.set_knob(knob, knob.parse(text)?);
+        if let Some(setting) = Setting::all().find(|setting| setting.id() == id) {
+            return setting.apply(self, text);
         }
+        let knob = Knob::find(id)?;
+        self.set_knob(knob, knob.parse(text)?);
         Ok(())
     }
 
@@ -92,6 +91,6 @@ impl Patch {
                 .check()
                 .map_err(|error| error.at(format_args!("object {index} ({:?})", object.name)))?;
         }
-        Ok(())
+        self.partials.check()
     }
 }

@@ -8,7 +8,7 @@ use toml::{Spanned, Value};
 
 use super::{Curve, FORMAT, Object, Patch};
 use crate::error::ensure;
-use crate::{Error, Mode};
+use crate::{Error, Mode, NoiseEnvelopes, Track, TrackPoint};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -17,17 +17,26 @@ struct PatchText {
     _format: i64,
     name: String,
     description: String,
-    seed: u32,
-    noise_engine: Option<Spanned<String>>,
+    settings: BTreeMap<String, Spanned<Value>>,
     knobs: BTreeMap<String, Spanned<Value>>,
     noise: NoiseText,
     object: Vec<ObjectText>,
+    track: Vec<TrackText>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct NoiseText {
     curve: Option<Spanned<Vec<[f32; 2]>>>,
+    envelope_frequencies_hz: Vec<f32>,
+    envelopes: Vec<Vec<f64>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct TrackText {
+    phase_rad: f32,
+    points: Vec<Spanned<Vec<f64>>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -67,6 +76,12 @@ impl Source<'_> {
         points.map_or(Ok(Curve::default()), |points| self.convert(points, Curve::new))
     }
 
+    fn track(self, text: TrackText) -> Result<Track, Error> {
+        let points =
+            text.points.into_iter().map(|numbers| self.convert(numbers, |numbers| point(&numbers)));
+        Ok(Track { points: points.collect::<Result<_, _>>()?, phase_rad: text.phase_rad })
+    }
+
     fn object(self, text: ObjectText) -> Result<Object, Error> {
         let modes =
             text.modes.into_iter().map(|numbers| self.convert(numbers, |numbers| mode(&numbers)));
@@ -90,12 +105,6 @@ impl Patch {
         let mut patch = Self {
             name: text.name,
             description: text.description,
-            seed: text.seed,
-            noise_engine: text
-                .noise_engine
-                .map(|id| source.convert(id, |id| id.parse()))
-                .transpose()?
-                .unwrap_or_default(),
             noise_curve: source.curve(text.noise.curve)?,
             objects: text
                 .object
@@ -104,7 +113,16 @@ impl Patch {
                 .collect::<Result<_, _>>()?,
             ..Self::default()
         };
-        for (id, value) in text.knobs {
+        patch.partials.tracks =
+            text.track.into_iter().map(|track| source.track(track)).collect::<Result<_, _>>()?;
+        let frames = text.noise.envelopes.iter().filter_map(|row| row.split_first());
+        patch.partials.envelopes = NoiseEnvelopes {
+            frequencies_hz: text.noise.envelope_frequencies_hz,
+            frames: frames
+                .map(|(time_s, levels)| (*time_s, levels.iter().map(|&db| db as f32).collect()))
+                .collect(),
+        };
+        for (id, value) in text.settings.into_iter().chain(text.knobs) {
             source.convert(value, |value| {
                 patch.set(&id, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))
             })?;
@@ -140,4 +158,21 @@ fn mode(numbers: &[f64]) -> Result<Mode, Error> {
     };
     let mode = Mode::new(frequency_hz, gain as f32, decay_per_s as f32);
     mode.check().map(|()| mode)
+}
+
+fn point(numbers: &[f64]) -> Result<TrackPoint, Error> {
+    let (&[time_s, frequency_hz, amplitude] | &[time_s, frequency_hz, amplitude, _]) = numbers
+    else {
+        return Err(Error::new(format!(
+            "a point is [time_s, frequency_hz, amplitude] and perhaps noise, not {} numbers",
+            numbers.len()
+        )));
+    };
+    let point = TrackPoint {
+        time_s,
+        frequency_hz,
+        amplitude: amplitude as f32,
+        noise: numbers.get(3).map_or(0.0, |&noise| noise as f32),
+    };
+    point.check().map(|()| point)
 }

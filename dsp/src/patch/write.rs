@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Curve, FORMAT, Knob, Object, Patch};
+use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
+use crate::{NoiseEnvelopes, Track};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -20,8 +21,16 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     writeln!(f, "format = {FORMAT}")?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
-    writeln!(f, "seed = {}", patch.seed)?;
-    writeln!(f, "noise_engine = {}", quoted(patch.noise_engine.id()))?;
+    writeln!(f, "\n[settings]")?;
+    for setting in Setting::all() {
+        let text = setting.text(patch);
+        writeln!(
+            f,
+            "{} = {}",
+            setting.id(),
+            if text.parse::<f64>().is_ok() { text } else { quoted(&text).to_string() }
+        )?;
+    }
     writeln!(f, "\n[knobs]")?;
     for knob in Knob::all().filter(|&knob| patch.knob(knob) != knob.default_value()) {
         match knob.word(patch.knob(knob)) {
@@ -31,7 +40,33 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     }
     writeln!(f, "\n[noise]")?;
     curve(f, "curve", &patch.noise_curve)?;
-    patch.objects.iter().try_for_each(|each| object(f, each))
+    envelopes(f, &patch.partials.envelopes)?;
+    patch.objects.iter().try_for_each(|each| object(f, each))?;
+    patch.partials.tracks.iter().try_for_each(|each| track(f, each))
+}
+
+fn envelopes(f: &mut Formatter, envelopes: &NoiseEnvelopes) -> fmt::Result {
+    if !envelopes.frequencies_hz.is_empty() {
+        writeln!(f, "envelope_frequencies_hz = {:?}", envelopes.frequencies_hz)?;
+    }
+    rows(
+        f,
+        "envelopes",
+        "time_s, then dB at each frequency",
+        &envelopes.frames,
+        |f, (time_s, levels)| {
+            write!(f, "{time_s:?}")?;
+            levels.iter().try_for_each(|db| write!(f, ", {db:?}"))
+        },
+    )
+}
+
+fn track(f: &mut Formatter, track: &Track) -> fmt::Result {
+    writeln!(f, "\n[[track]]\nphase_rad = {:?}", track.phase_rad)?;
+    rows(f, "points", "time_s, frequency_hz, amplitude, noise", &track.points, |f, point| {
+        write!(f, "{:?}, {:?}, {:?}", point.time_s, point.frequency_hz, point.amplitude)?;
+        if point.noise == 0.0 { Ok(()) } else { write!(f, ", {:?}", point.noise) }
+    })
 }
 
 fn curve(f: &mut Formatter, key: &str, curve: &Curve) -> fmt::Result {

@@ -1,6 +1,6 @@
 //! How a hit weights and tunes an object's modes.
 
-use super::loudness;
+use super::{loudness, pitch_ratio};
 use crate::modal::AUDIBLE_HALVINGS;
 use crate::patch::{Values, knobs};
 use crate::{Hit, Mode, Object};
@@ -46,7 +46,7 @@ impl Mallet {
         let softness = 1.0 - knobs.get(knobs::HARDNESS);
         Self {
             gain: STRIKE_GAIN * speed,
-            pitch_ratio: ((f64::from(hit.pitch) - 60.0) / 12.0).exp2(),
+            pitch_ratio: pitch_ratio(hit.pitch),
             // By Hertz's theory of contact, its length falls with the fifth root of speed.
             contact_s: softness.powi(3) / SOFTEST_HZ / speed.max(1e-3).powf(0.2),
         }

@@ -4,11 +4,13 @@
 //! sources, so they add in power, for each channel, into the one knot.
 
 mod blur;
+mod envelopes;
 mod gates;
 mod mallet;
 mod spectrum;
 
 pub(crate) use blur::Blur;
+pub(crate) use envelopes::add_envelopes;
 pub(crate) use gates::Gates;
 pub(crate) use mallet::{Mallet, Struck, longest_ring_s};
 pub(crate) use spectrum::{BandMap, Spectrum};
@@ -21,6 +23,11 @@ pub(crate) type Powers = [Levels; 2];
 /// The amplitude at a velocity from 0 to 1: General MIDI's curve of 40·log₁₀.
 pub(crate) fn loudness(velocity: f32) -> f32 {
     if velocity > 1e-3 { velocity.min(1.0).powi(2) } else { 0.0 }
+}
+
+/// What a MIDI pitch multiplies frequencies by.
+pub(crate) fn pitch_ratio(pitch: f32) -> f64 {
+    ((f64::from(pitch) - 60.0) / 12.0).exp2()
 }
 
 /// The mean over the present tick of a value that moves in steps.

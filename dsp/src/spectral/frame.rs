@@ -20,7 +20,7 @@ pub(crate) struct Cells {
 
 impl Cells {
     /// The cell whose first bin is DC.
-    pub(crate) const DC: u32 = 4;
+    pub(crate) const DC: u32 = 8;
 
     /// Adds one sinusoid for each lane: its four `bins`, at its `cell`, times the two gains.
     #[inline(always)]
@@ -96,7 +96,7 @@ impl Frame {
     }
 
     /// Adds the frame's samples to the start of each channel, and begins an empty frame.
-    pub(crate) fn finish(&mut self, channels: [&mut [f32]; 2]) {
+    pub(crate) fn finish<const CHANNELS: usize>(&mut self, channels: [&mut [f32]; CHANNELS]) {
         if self.cells.is_empty {
             return;
         }

@@ -4,10 +4,13 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::linear::{inverse, least_squares};
+use crate::linear::inverse;
 
 /// Points over half a frame at which the error is measured. The other half mirrors them.
 const POINTS: usize = 48;
+
+/// Offsets at which it is measured. The negative ones mirror them.
+const OFFSETS: [f64; 11] = [0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5];
 
 /// Even Chebyshev terms that make up log g.
 const WINDOW_TERMS: usize = 5;
@@ -24,6 +27,8 @@ pub(crate) struct Layout {
 #[derive(Clone, Debug)]
 pub(crate) struct Shape {
     pub layout: Layout,
+    /// Whether the coefficients are made to meet the sinusoid at both ends of the frame (section VIII).
+    pub has_exact_borders: bool,
     log_gain: DVector<f64>,
 }
 
@@ -52,7 +57,37 @@ impl Shape {
                 break;
             }
         }
-        Self { layout, log_gain }
+        Self { layout, has_exact_borders: false, log_gain }
+    }
+
+    /// The Kaiser window with the least error.
+    pub(crate) fn kaiser(layout: Layout) -> Self {
+        Self { layout, has_exact_borders: false, log_gain: Fit::new(layout).best_kaiser() }
+    }
+
+    /// For a steady sinusoid, as a mean over all offsets.
+    pub(crate) fn snr_db(&self) -> f64 {
+        let fit = Fit::new(self.layout);
+        let error = fit.basis(&self.log_gain) * self.coefficients(&fit, &OFFSETS) - &fit.wanted;
+        20.0 * (fit.wanted.norm() / error.norm()).log10()
+    }
+
+    /// One column of bins for each offset (eq. 9). A heavy weight on the border stands in for the
+    /// Lagrange multipliers of eq. 21.
+    fn coefficients(&self, fit: &Fit, offsets: &[f64]) -> DMatrix<f64> {
+        let weight = if self.has_exact_borders { 1e4 } else { 0.0 };
+        let with_border = |inside: DMatrix<f64>, offsets: &[f64], gain: f64| {
+            let mut all = inside.insert_rows(2 * POINTS, 2, 0.0);
+            for (column, offset) in offsets.iter().enumerate() {
+                let (sine, cosine) = angle(self.layout, *offset, 1.0).sin_cos();
+                (all[(2 * POINTS, column)], all[(2 * POINTS + 1, column)]) =
+                    (weight * gain * cosine, weight * gain * sine);
+            }
+            all
+        };
+        let basis =
+            with_border(fit.basis(&self.log_gain), &bin_offsets(self.layout), self.gain(1.0));
+        inverse(basis) * with_border(sinusoids(self.layout, offsets), offsets, 1.0)
     }
 
     /// g at `x`, which runs from −1 to 1 over the frame.
@@ -66,7 +101,7 @@ impl Shape {
         let fit = Fit::new(self.layout);
         let nodes: Vec<_> =
             (0..TERMS).map(|n| 0.5 * (PI * (n as f64 + 0.5) / TERMS as f64).cos()).collect();
-        let values = inverse(fit.basis(&self.log_gain)) * sinusoids(self.layout, &nodes);
+        let values = self.coefficients(&fit, &nodes);
         let powers = DMatrix::from_fn(TERMS, TERMS, |node, power| nodes[node].powi(power as i32));
         let terms = inverse(powers) * values.transpose();
         terms.column_iter().map(|bin| std::array::from_fn(|power| bin[power] as f32)).collect()
@@ -81,11 +116,19 @@ fn point(index: usize) -> f64 {
     ((index % POINTS) as f64 + 0.5) / POINTS as f64
 }
 
+/// The phase at `x` of a sinusoid with this offset.
+fn angle(layout: Layout, offset: f64, x: f64) -> f64 {
+    PI * offset * x * layout.frame as f64 / layout.fft_size as f64
+}
+
+fn bin_offsets(layout: Layout) -> Vec<f64> {
+    (0..layout.bins).map(|bin| bin as f64 - (layout.bins - 1) as f64 / 2.0).collect()
+}
+
 /// One column for each offset: its sinusoid's cosine at the points, then its sine.
 fn sinusoids(layout: Layout, offsets: &[f64]) -> DMatrix<f64> {
     DMatrix::from_fn(2 * POINTS, offsets.len(), |row, column| {
-        let angle =
-            PI * offsets[column] * point(row) * layout.frame as f64 / layout.fft_size as f64;
+        let angle = angle(layout, offsets[column], point(row));
         if row < POINTS { angle.cos() } else { angle.sin() }
     })
 }
@@ -109,16 +152,13 @@ struct Fit {
 
 impl Fit {
     fn new(layout: Layout) -> Self {
-        let bins: Vec<_> =
-            (0..layout.bins).map(|bin| bin as f64 - (layout.bins - 1) as f64 / 2.0).collect();
-        let offsets: Vec<_> = (0..8).map(|n| (f64::from(n) + 0.5) / 16.0).collect();
         Self {
             layout,
             chebyshev: DMatrix::from_fn(2 * POINTS, WINDOW_TERMS, |row, term| {
                 chebyshev(point(row))[term]
             }),
-            bins: sinusoids(layout, &bins),
-            wanted: sinusoids(layout, &offsets),
+            bins: sinusoids(layout, &bin_offsets(layout)),
+            wanted: sinusoids(layout, &OFFSETS),
         }
     }
 
@@ -147,14 +187,14 @@ impl Fit {
     /// log g of the Kaiser window with the least error.
     fn best_kaiser(&self) -> DVector<f64> {
         let fraction = self.layout.frame as f64 / self.layout.fft_size as f64;
-        let with_constant = self.chebyshev.clone().insert_column(WINDOW_TERMS, 1.0);
+        let to_terms = inverse(self.chebyshev.clone().insert_column(WINDOW_TERMS, 1.0));
         let kaiser = |beta: f64| {
             let log_gain = DVector::from_fn(2 * POINTS, |row, _| {
                 -bessel(beta * (1.0 - (point(row) * fraction).powi(2)).sqrt()).ln()
             });
-            least_squares(with_constant.clone(), &log_gain).remove_row(WINDOW_TERMS)
+            (&to_terms * log_gain).remove_row(WINDOW_TERMS)
         };
-        let scored = (4..60)
+        let scored = (4..80)
             .map(|quarters| kaiser(f64::from(quarters) / 4.0))
             .map(|g| (self.error(&g).norm(), g));
         scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("the range is not empty").1

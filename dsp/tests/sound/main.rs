@@ -5,6 +5,7 @@ mod instrument;
 mod measure;
 mod modal;
 mod noise;
+mod partials;
 mod patch;
 mod realtime;
 mod session;

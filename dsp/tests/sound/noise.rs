@@ -244,7 +244,7 @@ fn changing_the_engine_keeps_the_level_and_the_held_note_and_does_not_click() {
             assert_eq!(allocations(|| instrument.load(&mut prepared)), 0);
             assert_eq!(
                 instrument.latency_samples(),
-                bank(engine.parse().unwrap(), RATE).latency_samples()
+                bank(with(modes, more, engine).noise_engine, RATE).latency_samples()
             );
             out.extend(&run(&mut instrument, &[], 10_007)[0]);
         }

@@ -3,7 +3,7 @@
 use fracas_dsp::{Curve, Knob, NoiseEngine, Object, Patch};
 use rand::RngExt;
 
-use crate::session::{random, random_modes};
+use crate::session::{busy_partials, random, random_modes};
 
 #[test]
 fn any_patch_comes_back_equal_from_its_text() {
@@ -22,6 +22,10 @@ fn any_patch_comes_back_equal_from_its_text() {
         .unwrap();
         patch.objects =
             (0..3).map(|n| Object::new(format!("]]\r\n{n}"), random_modes(seed, n * 10))).collect();
+        patch.partials = busy_partials(seed);
+        patch.partials.quality_db = random.random_range(30.0..100.0);
+        patch.set("partials_window", ["optimal", "kaiser"][seed as usize % 2]).unwrap();
+        patch.partials.has_exact_borders = random.random();
         assert_eq!(Patch::from_toml(&patch.to_toml()).unwrap(), patch);
     }
 }

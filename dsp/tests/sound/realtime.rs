@@ -4,7 +4,7 @@ use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, vio
 use fracas_dsp::{Config, Event, Hit, Instrument, Knob, Note, Patch, SimdLevel};
 
 use crate::measure::{peak, snr_db};
-use crate::session::{RATE, on, patch, perform, random_modes, random_score, run};
+use crate::session::{RATE, busy_partials, on, patch, perform, random_modes, random_score, run};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -17,7 +17,9 @@ pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
 }
 
 fn busy_patch() -> Patch {
-    patch(&random_modes(3, 70), "blur=0.3 seed=5")
+    let mut patch = patch(&random_modes(3, 70), "blur=0.3 seed=5");
+    patch.partials.tracks = busy_partials(1).tracks;
+    patch
 }
 
 /// Small enough that the random score steals voices.
@@ -36,8 +38,9 @@ fn the_guard_notices_an_allocation() {
 fn playing_loading_and_resetting_never_allocate_and_write_only_normal_numbers() {
     for (seed, rate_hz) in (0..).zip([1234.57, 44_100.0, 96_000.0, 768_000.0]) {
         let mut instrument = Instrument::new(&busy_patch(), &small(rate_hz)).unwrap();
-        let mut other =
-            instrument.preparer().prepare(&patch(&random_modes(4, 900), "drone=on")).unwrap();
+        let mut other = patch(&random_modes(4, 900), "drone=on");
+        other.partials = busy_partials(2);
+        let mut other = instrument.preparer().prepare(&other).unwrap();
         let score = random_score(seed, 60_000);
         let mut outputs = [(); 2].map(|()| [vec![0.0; 100_000], vec![0.0; 100_000]]);
         let count = allocations(|| {

@@ -1,6 +1,9 @@
 //! Patches and performances that several tests use.
 
-use fracas_dsp::{Config, Event, Hit, Instrument, Knob, Mode, Note, Notes, Object, Patch};
+use fracas_dsp::{
+    Config, Event, Hit, Instrument, Knob, Mode, Note, Notes, Object, Partials, Patch, Track,
+    TrackPoint,
+};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -21,6 +24,31 @@ pub(crate) fn random_modes(seed: u64, count: usize) -> Vec<Mode> {
         Mode::new(random.random_range(100.0..16_000.0), random.random_range(0.1..1.0), decay_per_s)
     };
     (0..count).map(mode).collect()
+}
+
+/// Short tracks that leap about, with noise of their own and noise envelopes.
+pub(crate) fn busy_partials(seed: u64) -> Partials {
+    let (mut partials, mut random) = (Partials::default(), random(seed));
+    for _ in 0..40 {
+        let (mut track, mut time_s) = (Track::default(), random.random_range(0.0..0.3));
+        track.phase_rad = random.random();
+        for _ in 0..8 {
+            time_s += random.random_range(0.0001..0.03);
+            let mut point = TrackPoint::new(
+                time_s,
+                random.random_range(0.0..30_000.0),
+                random.random_range(0.0..0.1),
+            );
+            point.noise = random.random_range(-0.1..0.1_f32).max(0.0);
+            track.points.push(point);
+        }
+        partials.tracks.push(track);
+    }
+    partials.envelopes.frequencies_hz = vec![100.0, 900.0, 8000.0];
+    partials.envelopes.frames = (0..9)
+        .map(|n| (f64::from(n) * 0.05, (0..3).map(|_| random.random_range(-120.0..0.0)).collect()))
+        .collect();
+    partials
 }
 
 /// `settings` is a list such as `"drone=on width=0"`.

@@ -2,6 +2,7 @@
 
 mod bands;
 mod modes;
+mod partials;
 mod peers;
 
 use std::time::{Duration, Instant};
@@ -22,12 +23,15 @@ pub(crate) enum Job {
     Modes,
     /// Noise bands with envelopes
     Bands,
+    /// Partials along tracks
+    Partials,
 }
 
 pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
     for job in if jobs.is_empty() { Job::value_variants() } else { jobs } {
         match job {
             Job::Modes => modes::run(with_peers)?,
+            Job::Partials => partials::run(with_peers)?,
             Job::Bands => bands::run(with_peers)?,
         }
     }

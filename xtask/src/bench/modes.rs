@@ -169,7 +169,7 @@ fn storm(budget: &str) -> Result<f64> {
 }
 
 /// The textbook resonator, one mode at a time.
-fn scalar() -> f64 {
+pub(super) fn scalar() -> f64 {
     let mut random = random();
     let resonator = |mode: Mode| {
         let (radius, angle) =

@@ -37,3 +37,13 @@ pub(super) fn bands() -> Peer {
     let band = "klevel randi 1, 750\nawhite rand 0.01, 2\naband butterbp awhite, p4, 47\nout klevel * aband";
     peer("Csound butterbp", 1, 512, band.into())
 }
+
+pub(super) fn partials() -> Peer {
+    let tables = "iwave ftgenonce 0, 0, 16384, 10, 1\niratios ftgenonce 0, 0, -200, -7, 1, 200, 1.5\nilevels ftgenonce 0, 0, -200, -7, 0.001, 200, 0.001";
+    peer(
+        "Csound adsynt2",
+        200,
+        10,
+        format!("{tables}\nabank adsynt2 1, p4, iwave, iratios, ilevels, 200\nout abank"),
+    )
+}

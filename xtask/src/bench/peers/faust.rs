@@ -66,3 +66,7 @@ pub(super) fn bands() -> Peer {
     let process = r#"no.multinoise(N) : par(i, N, fi.resonbp(hz(i), 30, 0.1) * (nentry("level%i", 1, 0, 1, 0.01) : si.smoo)) :> _"#;
     peer("Faust resonbp", 32, 16, process)
 }
+
+pub(super) fn partials() -> Peer {
+    peer("Faust oscrs", 64, 64, "par(i, N, os.oscrs(hz(i))) :> _")
+}

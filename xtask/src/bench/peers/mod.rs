@@ -39,6 +39,10 @@ pub(super) fn bands() -> [Peer; 3] {
     [supercollider::bands(), csound::bands(), faust::bands()]
 }
 
+pub(super) fn partials() -> [Peer; 3] {
+    [supercollider::partials(), csound::partials(), faust::partials()]
+}
+
 /// Spreads `count` frequencies over the audible range.
 fn frequencies_hz(count: usize) -> impl Iterator<Item = f32> {
     (0..count).map(move |index| 100.0 + 11_900.0 * index as f32 / count as f32)

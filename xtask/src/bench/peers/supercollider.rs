@@ -129,3 +129,13 @@ pub(super) fn bands() -> Peer {
     ];
     peer("SuperCollider Resonz", 1, 512, generators)
 }
+
+pub(super) fn partials() -> Peer {
+    let klang = [1.0, 0.0].into_iter().chain(frequencies_hz(200).flat_map(|hz| [hz, 0.001, 0.0]));
+    peer(
+        "SuperCollider Klang",
+        200,
+        20,
+        vec![Generator("Klang", AUDIO_RATE, 0, klang.map(Constant).collect())],
+    )
+}

@@ -1,0 +1,200 @@
+//! One playing of a set of tracks.
+
+use std::sync::Arc;
+
+use super::choice::Demand;
+use super::lines::{Cursor, Segment, lines};
+use super::reader::{Oscillator, SHORT_FRAMES, Stretch};
+use super::writer::Writer;
+use crate::spectral::CELL_BINS;
+use crate::{Config, Error, Motion, Partials};
+
+/// At 44.1 and 48 kHz.
+const FRAME: usize = 512;
+
+/// Below this speed the tracks count as frozen.
+const SLOWEST: f64 = 1e-3;
+const FASTEST: f64 = 8.0;
+
+/// Plays tracks in one channel, without latency.
+///
+/// Its frames are counted from [`start`](Self::start), so it begins at any sample, and whoever plays several
+/// can shape and place each one sample by sample. A copy shares the tracks.
+///
+/// ```
+/// use fracas_dsp::{Config, Motion, PartialBank, Partials, Track, TrackPoint};
+///
+/// let mut sweep = Partials::default();
+/// sweep.tracks.push(Track::new(vec![TrackPoint::new(0.0, 220.0, 0.5), TrackPoint::new(1.0, 880.0, 0.0)]));
+/// let mut bank = PartialBank::new(&Config::new(48_000.0), &sweep)?;
+/// bank.start(0.0, Motion::default());
+/// let mut out = [0.0; 256];
+/// bank.process(&mut out);
+/// # assert!(out.iter().any(|sample| *sample > 0.4));
+/// # Ok::<(), fracas_dsp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PartialBank {
+    lines: Arc<[Vec<Segment>]>,
+    duration_s: f64,
+    sample_rate_hz: f64,
+    oscillators: Vec<Oscillator>,
+    /// The lines before this are in the next frame already.
+    lines_read: usize,
+    whole: Writer,
+    short: [Writer; SHORT_FRAMES],
+    motion: Motion,
+    /// Those of the playing frame and of the next.
+    stretches: [Stretch; 2],
+    /// Whether the next frame does not go on where the playing one ends.
+    jumps: bool,
+    samples: Vec<f32>,
+    played: usize,
+    tick: usize,
+    is_playing: bool,
+}
+
+impl PartialBank {
+    /// Designs the window and takes all memory. The bank is silent until it is started.
+    pub fn new(config: &Config, partials: &Partials) -> Result<Self, Error> {
+        config.check()?;
+        partials.check()?;
+        let (lines, scale) = (lines(&partials.tracks), config.scale());
+        let demand = Demand {
+            frame: FRAME,
+            partials: lines.len(),
+            snr_db: partials.quality_db.into(),
+            window: partials.window,
+            has_exact_borders: partials.has_exact_borders,
+            bins_per_write: CELL_BINS,
+        };
+        let shape = demand.cheapest_shape();
+        let short = Writer::new(&shape, SHORT_FRAMES, scale, config.simd);
+        Ok(Self {
+            oscillators: vec![Oscillator::default(); lines.len()],
+            lines: lines.into(),
+            duration_s: partials.duration_s(),
+            sample_rate_hz: config.sample_rate_hz,
+            lines_read: 0,
+            whole: Writer::new(&shape, 1, scale, config.simd),
+            short: std::array::from_fn(|_| short.clone()),
+            motion: Motion::default(),
+            stretches: Default::default(),
+            jumps: false,
+            samples: vec![0.0; FRAME * scale],
+            played: 0,
+            tick: config.tick(),
+            is_playing: false,
+        })
+    }
+
+    /// Plays from this time in the tracks at the next sample, in place of what was playing.
+    pub fn start(&mut self, position_s: f64, motion: Motion) {
+        self.oscillators.fill(Oscillator::default());
+        self.short.iter_mut().chain([&mut self.whole]).for_each(Writer::clear);
+        self.set_motion(motion);
+        self.stretches[1] = self.stretch(self.within(position_s));
+        (self.lines_read, self.jumps, self.is_playing) = (0, true, true);
+        self.read_lines(self.lines.len());
+        self.begin_frame();
+    }
+
+    /// Applies from the first frame not yet begun, at most 1,024 samples on. Values out of range are clamped.
+    pub fn set_motion(&mut self, Motion { pitch_ratio, speed, loop_start_s }: Motion) {
+        self.motion = Motion {
+            pitch_ratio: if pitch_ratio > 1e-4 { pitch_ratio.min(1e4) } else { 1e-4 },
+            speed: if speed >= SLOWEST { speed.min(FASTEST) } else { 0.0 },
+            loop_start_s: loop_start_s.map(|time_s| self.within(time_s)),
+        };
+    }
+
+    /// Overwrites `out` with the next samples.
+    pub fn process(&mut self, mut out: &mut [f32]) {
+        while !out.is_empty() && self.is_playing {
+            let count = out.len().min(self.tick - self.played % self.tick);
+            let (now, later) = out.split_at_mut(count);
+            now.copy_from_slice(&self.samples[self.played..][..count]);
+            (out, self.played) = (later, self.played + count);
+            if self.played.is_multiple_of(self.tick) {
+                // Each tick reads its share of the next frame, so that no block pays for a whole one.
+                self.read_lines(
+                    self.lines.len() * (self.played / self.tick) / (self.samples.len() / self.tick),
+                );
+            }
+            if self.played == self.samples.len() {
+                self.is_playing = self.stretches[0].start_s <= self.duration_s
+                    || self.motion.loop_start_s.is_some();
+                self.begin_frame();
+            }
+        }
+        out.fill(0.0);
+    }
+
+    /// The time in the tracks of the next sample.
+    pub fn position_s(&self) -> f64 {
+        self.stretches[0].start_s
+            + self.stretches[0].length_s * self.played as f64 / self.samples.len() as f64
+    }
+
+    /// Whether it has been started, and has not passed the end.
+    pub fn is_playing(&self) -> bool {
+        self.is_playing
+    }
+
+    /// The frequency and RMS of each track's noise at a time.
+    pub(crate) fn noises(&self, time_s: f64) -> impl Iterator<Item = (f64, f32)> {
+        let samples =
+            self.lines.iter().map(move |line| Cursor::seek(line, time_s).segment.at(time_s));
+        samples
+            .filter(|sample| sample.noise > 1e-9)
+            .map(|sample| (sample.frequency_hz, sample.noise))
+    }
+
+    fn within(&self, time_s: f64) -> f64 {
+        if time_s > 0.0 { time_s.min(self.duration_s) } else { 0.0 }
+    }
+
+    fn stretch(&self, start_s: f64) -> Stretch {
+        let (Motion { pitch_ratio, speed, .. }, frame_s) =
+            (self.motion, self.samples.len() as f64 / self.sample_rate_hz);
+        Stretch {
+            start_s,
+            length_s: speed * frame_s,
+            turns_per_hz: pitch_ratio * frame_s,
+            turns_per_turn: (speed > 0.0).then(|| pitch_ratio / speed),
+            steps_per_hz: (pitch_ratio / self.sample_rate_hz) as f32,
+        }
+    }
+
+    fn read_lines(&mut self, end: usize) {
+        let Self { whole, short, stretches: [_, stretch], .. } = self;
+        for (oscillator, line) in
+            self.oscillators[self.lines_read..end].iter_mut().zip(&self.lines[self.lines_read..end])
+        {
+            if self.jumps {
+                oscillator.cursor = Cursor::seek(line, stretch.start_s);
+            }
+            oscillator.read(line, stretch, |frame, stroke| {
+                frame.map_or(&mut *whole, |frame| &mut short[frame]).draw(stroke)
+            });
+        }
+        self.lines_read = end;
+    }
+
+    fn begin_frame(&mut self) {
+        self.samples.fill(0.0);
+        self.whole.finish(&mut self.samples);
+        let short_samples = self.samples.len() / SHORT_FRAMES;
+        self.short
+            .iter_mut()
+            .zip(self.samples.chunks_mut(short_samples))
+            .for_each(|(writer, out)| writer.finish(out));
+        let playing = self.stretches[1];
+        let mut next = self.stretch(playing.start_s + playing.length_s);
+        let loop_start_s =
+            self.motion.loop_start_s.filter(|_| next.start_s + next.length_s > self.duration_s);
+        next.start_s = loop_start_s.unwrap_or(next.start_s);
+        (self.stretches, self.jumps, self.lines_read, self.played) =
+            ([playing, next], loop_start_s.is_some(), 0, 0);
+    }
+}

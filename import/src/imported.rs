@@ -1,0 +1,76 @@
+//! What every import ends with: a patch that plays its source alone, and remarks for its user.
+
+use anyhow::{Result, ensure};
+use fracas_dsp::{Knob, Patch};
+
+/// The gains of an object may add up to this before a strike at full velocity meets the limiter.
+const HEADROOM: f32 = 5.0;
+
+/// A damaged file could give a new remark for every frame.
+const MOST_REMARKS: usize = 20;
+
+/// A patch made from a file, and what its user should be told.
+#[derive(Debug)]
+pub struct Imported {
+    /// It sounds as its source at note 60 and full velocity.
+    pub patch: Patch,
+    /// What was found, changed or left out: one sentence each.
+    pub notes: Vec<String>,
+}
+
+/// Sentences for the user, each said once.
+#[derive(Default)]
+pub(crate) struct Remarks(Vec<String>);
+
+impl Remarks {
+    pub(crate) fn add(&mut self, remark: impl AsRef<str>) {
+        if self.0.len() < MOST_REMARKS && !self.0.iter().any(|said| said == remark.as_ref()) {
+            self.0.push(remark.as_ref().to_owned());
+        }
+    }
+}
+
+impl Imported {
+    pub(crate) fn new(mut patch: Patch, name: &str, Remarks(remarks): Remarks) -> Result<Self> {
+        let modes = patch.objects.iter().map(|object| object.modes.len()).sum();
+        let counts = [
+            (modes, "modes"),
+            (patch.partials.tracks.len(), "tracks"),
+            (patch.partials.envelopes.frames.len(), "frames of noise"),
+        ];
+        let found: Vec<_> = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!("{count} {what}"))
+            .collect();
+        ensure!(
+            !found.is_empty(),
+            "{}",
+            format!("the file holds no modes, tracks or noise. {}", remarks.join(" ")).trim_end()
+        );
+        let mut notes = [vec![format!("Read {}.", found.join(" and "))], remarks].concat();
+        patch.name = name.to_owned();
+        if patch.partials.envelopes.frames.is_empty() {
+            patch.set("noise_level", "off")?;
+        }
+        let gain_sums = patch
+            .objects
+            .iter()
+            .map(|object| object.modes.iter().map(|mode| mode.gain.abs()).sum::<f32>());
+        let gain_sum = gain_sums.fold(0.0, f32::max);
+        ensure!(modes == 0 || gain_sum > 0.0, "every gain is zero, so the object would be silent");
+        if gain_sum > HEADROOM {
+            let level = Knob::find("impact_level")?;
+            patch.set_knob(
+                level,
+                (20.0 * (HEADROOM / gain_sum).log10()).floor().max(level.range()[0] + 1.0),
+            );
+            notes.push(format!(
+                "Set impact_level to {} dB, so that a full strike does not clip.",
+                patch.knob(level)
+            ));
+        }
+        patch.check()?;
+        Ok(Self { patch, notes })
+    }
+}
