@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
-use fracas_dsp::{Config, Event, Instrument, Note, Patch};
+use fracas_dsp::{Config, Event, Instrument, Knob, Note, Patch};
 use fracas_export::{Depth, Panel, write_spectrograms, write_wav};
 use fracas_import::Score;
 
@@ -92,19 +92,21 @@ impl Options {
 
     fn score(&self, patch: &Patch) -> Result<Score> {
         let note = Note::new(self.note as f32, self.velocity as f32 / 127.0);
+        let speed = f64::from(patch.knob(Knob::find("speed")?));
+        let tracks_s = patch.partials.duration_s() / if speed > 0.0 { speed } else { 1.0 };
         let mut score = match (&self.midi, &self.events) {
             (Some(path), _) => fracas_import::read_midi(path)?,
             (_, Some(path)) => fracas_import::read_events(path, patch)?,
             _ => vec![
                 (0.0, Event::NoteOn(note)),
-                (self.hold.unwrap_or(patch.partials.duration_s().max(1.0)), Event::AllNotesOff),
+                (self.hold.unwrap_or(tracks_s.max(1.0)), Event::AllNotesOff),
             ],
         };
         if self.seconds.is_none() {
             // A drone would never end, so it lasts as long as the playing.
             score.push((
                 score.last().map_or(0.0, |last| last.0),
-                Event::Knob(fracas_dsp::Knob::find("drone")?, 0.0),
+                Event::Knob(Knob::find("drone")?, 0.0),
             ));
         }
         Ok(score)

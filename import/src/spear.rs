@@ -99,7 +99,8 @@ pub(crate) fn parse(text: &str, remarks: &mut Remarks) -> Result<Patch> {
             let stated = *head.get(1).context("the count of points is missing")?;
             ensure!(
                 values.len() as f64 == stated * header.width as f64,
-                "{stated} points are stated, but {} numbers follow",
+                "{stated} points are stated, of {} numbers each, but {} follow",
+                header.width,
                 values.len()
             );
             if header.is_by_frame {

@@ -4,7 +4,7 @@ use std::f32::consts::{LN_2, TAU};
 
 use super::group::Group;
 use crate::simd::*;
-use crate::spectral::{CELL_BINS, Cells, Layout, Shape};
+use crate::spectral::{CELL_BINS, Cells, DC_CELL, Layout, Shape};
 
 /// 75 dB for a steady mode.
 pub(super) const LAYOUT: Layout = Layout { fft_size: 1024, frame: 512, bins: CELL_BINS };
@@ -43,7 +43,7 @@ impl BinWriter {
         groups: impl Iterator<Item = &'a Group>,
         age: u64,
         gains: [f32; 2],
-        cells: &mut Cells,
+        cells: &mut Cells<2>,
     ) -> f32 {
         let mut power = splat(simd, 0.0);
         for group in groups {
@@ -57,12 +57,7 @@ impl BinWriter {
                     im: modes.decay * self.decay_to_offset,
                 };
                 let bins = self.bins(simd, modes.phasor_at(simd, age).scaled(amplitude), offset);
-                cells.add(
-                    simd,
-                    (modes.step >> (32 - self.bin_bits)) + (Cells::DC - 1),
-                    bins,
-                    gains,
-                );
+                cells.add(simd, (modes.step >> (32 - self.bin_bits)) + (DC_CELL - 1), bins, gains);
             }
         }
         power.reduce_sum()

@@ -58,7 +58,7 @@ pub(super) struct Mixer {
     /// The samples from this time on are zero.
     silent_from: u64,
     /// The next frame, for each [`Fade`].
-    frames: [Frame; 3],
+    frames: [Frame<2>; 3],
     /// The same for each [`Kind`].
     overlapping: [OverlapFrame; Kind::ALL.len()],
     writer: BinWriter,

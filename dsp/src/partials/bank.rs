@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::choice::Demand;
-use super::lines::{Cursor, Segment, lines};
-use super::reader::{Oscillator, SHORT_FRAMES, Stretch};
+use super::lines::Lines;
+use super::reader::{Oscillators, SHORT_FRAMES, Stretch, Writers};
 use super::writer::Writer;
+use crate::simd::*;
 use crate::spectral::CELL_BINS;
 use crate::{Config, Error, Motion, Partials};
 
@@ -35,19 +36,18 @@ const FASTEST: f64 = 8.0;
 /// ```
 #[derive(Clone)]
 pub struct PartialBank {
-    lines: Arc<[Vec<Segment>]>,
+    lines: Arc<Lines>,
     duration_s: f64,
     sample_rate_hz: f64,
-    oscillators: Vec<Oscillator>,
-    /// The lines before this are in the next frame already.
-    lines_read: usize,
-    whole: Writer,
-    short: [Writer; SHORT_FRAMES],
+    oscillators: Vec<Oscillators>,
+    /// The oscillators before this are in the next frame already.
+    read: usize,
+    writers: Writers,
+    simd: SimdLevel,
     motion: Motion,
     /// Those of the playing frame and of the next.
     stretches: [Stretch; 2],
-    /// Whether the next frame does not go on where the playing one ends.
-    jumps: bool,
+
     samples: Vec<f32>,
     played: usize,
     tick: usize,
@@ -59,7 +59,7 @@ impl PartialBank {
     pub fn new(config: &Config, partials: &Partials) -> Result<Self, Error> {
         config.check()?;
         partials.check()?;
-        let (lines, scale) = (lines(&partials.tracks), config.scale());
+        let (lines, scale) = (Lines::new(&partials.tracks), config.scale());
         let demand = Demand {
             frame: FRAME,
             partials: lines.len(),
@@ -71,16 +71,19 @@ impl PartialBank {
         let shape = demand.cheapest_shape();
         let short = Writer::new(&shape, SHORT_FRAMES, scale, config.simd);
         Ok(Self {
-            oscillators: vec![Oscillator::default(); lines.len()],
+            oscillators: vec![Oscillators::default(); lines.len().div_ceil(LANES)],
             lines: lines.into(),
             duration_s: partials.duration_s(),
             sample_rate_hz: config.sample_rate_hz,
-            lines_read: 0,
-            whole: Writer::new(&shape, 1, scale, config.simd),
-            short: std::array::from_fn(|_| short.clone()),
+            read: 0,
+            writers: Writers {
+                whole: Writer::new(&shape, 1, scale, config.simd),
+                short: std::array::from_fn(|_| short.clone()),
+            },
+            simd: config.simd,
             motion: Motion::default(),
             stretches: Default::default(),
-            jumps: false,
+
             samples: vec![0.0; FRAME * scale],
             played: 0,
             tick: config.tick(),
@@ -90,12 +93,12 @@ impl PartialBank {
 
     /// Plays from this time in the tracks at the next sample, in place of what was playing.
     pub fn start(&mut self, position_s: f64, motion: Motion) {
-        self.oscillators.fill(Oscillator::default());
-        self.short.iter_mut().chain([&mut self.whole]).for_each(Writer::clear);
+        self.oscillators.fill(Oscillators::default());
+        self.writers.short.iter_mut().chain([&mut self.writers.whole]).for_each(Writer::clear);
         self.set_motion(motion);
-        self.stretches[1] = self.stretch(self.within(position_s));
-        (self.lines_read, self.jumps, self.is_playing) = (0, true, true);
-        self.read_lines(self.lines.len());
+        self.stretches[1] = Stretch { jumps: true, ..self.stretch(self.within(position_s)) };
+        (self.read, self.is_playing) = (0, true);
+        self.read_share(self.samples.len());
         self.begin_frame();
     }
 
@@ -117,9 +120,7 @@ impl PartialBank {
             (out, self.played) = (later, self.played + count);
             if self.played.is_multiple_of(self.tick) {
                 // Each tick reads its share of the next frame, so that no block pays for a whole one.
-                self.read_lines(
-                    self.lines.len() * (self.played / self.tick) / (self.samples.len() / self.tick),
-                );
+                self.read_share(self.played);
             }
             if self.played == self.samples.len() {
                 self.is_playing = self.stretches[0].start_s <= self.duration_s
@@ -144,7 +145,7 @@ impl PartialBank {
     /// The frequency and RMS of each track's noise at a time.
     pub(crate) fn noises(&self, time_s: f64) -> impl Iterator<Item = (f64, f32)> {
         let samples =
-            self.lines.iter().map(move |line| Cursor::seek(line, time_s).segment.at(time_s));
+            (0..self.lines.len()).map(move |line| self.lines.seek(line, time_s).at(time_s));
         samples
             .filter(|sample| sample.noise > 1e-9)
             .map(|sample| (sample.frequency_hz, sample.noise))
@@ -160,32 +161,41 @@ impl PartialBank {
         Stretch {
             start_s,
             length_s: speed * frame_s,
+            jumps: false,
             turns_per_hz: pitch_ratio * frame_s,
             turns_per_turn: (speed > 0.0).then(|| pitch_ratio / speed),
             steps_per_hz: (pitch_ratio / self.sample_rate_hz) as f32,
         }
     }
 
-    fn read_lines(&mut self, end: usize) {
-        let Self { whole, short, stretches: [_, stretch], .. } = self;
-        for (oscillator, line) in
-            self.oscillators[self.lines_read..end].iter_mut().zip(&self.lines[self.lines_read..end])
+    /// Adds the oscillators up to `end` to the next frame.
+    #[inline(always)]
+    fn read_lines<S: Simd>(&mut self, simd: S, end: usize) {
+        for (index, oscillators) in
+            self.oscillators.iter_mut().enumerate().take(end).skip(self.read)
         {
-            if self.jumps {
-                oscillator.cursor = Cursor::seek(line, stretch.start_s);
-            }
-            oscillator.read(line, stretch, |frame, stroke| {
-                frame.map_or(&mut *whole, |frame| &mut short[frame]).draw(stroke)
-            });
+            oscillators.read(
+                simd,
+                &self.lines,
+                index * LANES,
+                &self.stretches[1],
+                &mut self.writers,
+            );
         }
-        self.lines_read = end;
+        self.read = end;
+    }
+
+    fn read_share(&mut self, samples: usize) {
+        let end = self.oscillators.len() * (samples / self.tick) / (self.samples.len() / self.tick);
+        run!(self.simd, self => read_lines(end));
     }
 
     fn begin_frame(&mut self) {
         self.samples.fill(0.0);
-        self.whole.finish(&mut self.samples);
+        self.writers.whole.finish(&mut self.samples);
         let short_samples = self.samples.len() / SHORT_FRAMES;
-        self.short
+        self.writers
+            .short
             .iter_mut()
             .zip(self.samples.chunks_mut(short_samples))
             .for_each(|(writer, out)| writer.finish(out));
@@ -193,8 +203,7 @@ impl PartialBank {
         let mut next = self.stretch(playing.start_s + playing.length_s);
         let loop_start_s =
             self.motion.loop_start_s.filter(|_| next.start_s + next.length_s > self.duration_s);
-        next.start_s = loop_start_s.unwrap_or(next.start_s);
-        (self.stretches, self.jumps, self.lines_read, self.played) =
-            ([playing, next], loop_start_s.is_some(), 0, 0);
+        (next.start_s, next.jumps) = (loop_start_s.unwrap_or(next.start_s), loop_start_s.is_some());
+        (self.stretches, self.read, self.played) = ([playing, next], 0, 0);
     }
 }

@@ -13,17 +13,20 @@ const EDGE_S: f64 = 1e-6;
 /// It holds its frequency this long beyond both ends, which is more than a ramp at the highest speed.
 const GUARD_S: f64 = 0.03;
 
-/// A straight piece of a line, from its time to the next one's.
+/// A straight piece of a line.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Segment {
     pub time_s: f64,
+    /// Infinite for a line's last segment.
+    pub end_s: f64,
     /// The track's phase, which is the integral of its frequency.
-    turns: f64,
-    frequency_hz: f64,
-    hz_per_s: f64,
+    pub turns: f64,
+    pub frequency_hz: f64,
+    pub hz_per_s: f64,
     /// Of the sinusoid and of the noise, and their slopes.
-    amplitudes: [f32; 2],
-    slopes: [f32; 2],
+    pub amplitudes: [f32; 2],
+    pub slopes: [f32; 2],
+    pub next: u32,
 }
 
 /// A line at one time.
@@ -49,40 +52,69 @@ impl Segment {
     }
 }
 
-/// A place in a line, which only moves forwards unless it is sought anew.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cursor {
-    pub index: usize,
-    /// A copy, so that a frame within one segment does not touch the line's memory.
-    pub segment: Segment,
-    pub end_s: f64,
+/// The segments of all lines.
+pub(super) struct Lines {
+    /// In the order in which a playing needs them, so that the processor can prefetch them.
+    segments: Vec<Segment>,
+    /// Each line's segments, as their times and indices, and where each line begins in that list.
+    directory: Vec<(f64, u32)>,
+    starts: Vec<usize>,
 }
 
-impl Cursor {
-    pub(super) fn seek(line: &[Segment], time_s: f64) -> Self {
-        Self::at(line, line.partition_point(|segment| segment.time_s <= time_s).saturating_sub(1))
+impl Lines {
+    pub(super) fn new(tracks: &[Track]) -> Self {
+        /// About a frame.
+        const PERIOD_S: f64 = 0.01;
+        let lines = lines(tracks);
+        let starts = [0]
+            .into_iter()
+            .chain(lines.iter().scan(0, |end, line| {
+                *end += line.len();
+                Some(*end)
+            }))
+            .collect();
+        let by_line = lines.concat();
+        let mut order: Vec<_> = (0..by_line.len()).collect();
+        order.sort_by_cached_key(|&place| (by_line[place].time_s / PERIOD_S) as u32);
+        let mut directory = vec![(0.0, 0); order.len() + 1];
+        for (index, &place) in (0..).zip(&order) {
+            directory[place] = (by_line[place].time_s, index);
+        }
+        let segments = order
+            .iter()
+            .map(|&place| Segment { next: directory[place + 1].1, ..by_line[place] })
+            .collect();
+        Self { segments, directory, starts }
     }
 
-    #[inline(always)]
-    pub(super) fn at(line: &[Segment], index: usize) -> Self {
-        Self {
-            index,
-            segment: line[index],
-            end_s: line.get(index + 1).map_or(f64::INFINITY, |next| next.time_s),
-        }
+    pub(super) fn len(&self) -> usize {
+        self.starts.len() - 1
     }
 
+    /// The segment of a line at a time.
+    pub(super) fn seek(&self, line: usize, time_s: f64) -> &Segment {
+        let entries = &self.directory[self.starts[line]..self.starts[line + 1]];
+        &self.segments[entries[entries.partition_point(|entry| entry.0 <= time_s).saturating_sub(1)]
+            .1 as usize]
+    }
+
+    /// Moves on along a line to the segment at a later time. Also gives the points that were passed.
     #[inline(always)]
-    pub(super) fn read(&mut self, line: &[Segment], time_s: f64) -> Sample {
-        while time_s >= self.end_s {
-            *self = Self::at(line, self.index + 1);
+    pub(super) fn follow<'a>(
+        &'a self,
+        mut segment: &'a Segment,
+        time_s: f64,
+    ) -> (&'a Segment, usize) {
+        let mut passed = 0;
+        while time_s >= segment.end_s {
+            (segment, passed) = (&self.segments[segment.next as usize], passed + 1);
         }
-        self.segment.at(time_s)
+        (segment, passed)
     }
 }
 
 /// Each line has at least one segment, which begins before time zero.
-pub(super) fn lines(tracks: &[Track]) -> Vec<Vec<Segment>> {
+fn lines(tracks: &[Track]) -> Vec<Vec<Segment>> {
     let mut tracks: Vec<_> = tracks.iter().filter(|track| !track.points.is_empty()).collect();
     tracks.sort_by(|a, b| a.points[0].time_s.total_cmp(&b.points[0].time_s));
     let mut lines: Vec<Vec<Segment>> = Vec::new();
@@ -101,6 +133,9 @@ pub(super) fn lines(tracks: &[Track]) -> Vec<Vec<Segment>> {
         let end_s = append(track, &mut lines[index]);
         free_from.push(Reverse(((end_s + 2.0 * GUARD_S).to_bits(), index)));
     }
+    for line in &mut lines {
+        (1..line.len()).for_each(|index| line[index - 1].end_s = line[index].time_s);
+    }
     lines
 }
 
@@ -117,6 +152,8 @@ fn append(track: &Track, line: &mut Vec<Segment>) -> f64 {
         let length_s = (to.time_s - from.time_s).max(1e-12);
         line.push(Segment {
             time_s: from.time_s,
+            end_s: f64::INFINITY,
+            next: 0,
             turns,
             frequency_hz: from.frequency_hz,
             hz_per_s: (to.frequency_hz - from.frequency_hz) / length_s,

@@ -8,18 +8,15 @@ use std::f32::consts::PI;
 
 use super::choice::MAX_BINS;
 use crate::simd::*;
-use crate::spectral::{CELL_BINS, Cells, Frame, Shape};
+use crate::spectral::{CELL_BINS, DC_CELL, Frame, Shape};
 
 const TERMS: usize = 8;
-
-/// Strokes that are gathered before they are written.
-const BATCH: usize = 4 * LANES;
 
 /// The most of κ. Beyond it the first-order term would swell the partial, so faster glides step a little.
 const STRONGEST_CURVE: f32 = 0.6;
 
 /// One partial in one frame.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Stroke {
     /// In 2⁻³² turns, halfway between those at the frame's ends.
     pub phase: u32,
@@ -30,6 +27,30 @@ pub(super) struct Stroke {
     pub amplitudes: [f32; 2],
 }
 
+/// A stroke for each lane.
+#[derive(Clone, Default)]
+pub(super) struct Strokes {
+    phases: [u32; LANES],
+    turns: [f64; LANES],
+    glides: [f32; LANES],
+    amplitudes: [[f32; LANES]; 2],
+}
+
+impl Strokes {
+    #[inline(always)]
+    pub(super) fn set(&mut self, lane: usize, stroke: Stroke) {
+        (self.phases[lane], self.turns[lane], self.glides[lane]) =
+            (stroke.phase, stroke.turns, stroke.glide);
+        [self.amplitudes[0][lane], self.amplitudes[1][lane]] = stroke.amplitudes;
+    }
+}
+
+/// A number below 2¹⁹ in fixed point, with 32 bits of fraction. Adding the constant puts them in the lowest.
+#[inline(always)]
+pub(super) fn fixed(value: f64) -> u64 {
+    (value + 1_572_864.0).to_bits() & ((1 << 51) - 1)
+}
+
 #[derive(Clone)]
 pub(super) struct Writer {
     /// For the lower half of the bins. The upper half has the same at the negated offset.
@@ -38,11 +59,9 @@ pub(super) struct Writer {
     /// The FFT's size over the frame's, and the highest bin.
     bins_per_turn: f64,
     nyquist: f64,
-    frame: Frame,
-    phases: [u32; BATCH],
-    cells: [u32; BATCH],
-    /// The offset, the glide, and both amplitudes.
-    values: [[f32; BATCH]; 4],
+    frame: Frame<1>,
+    /// Strokes that came one at a time, and how many.
+    pending: Strokes,
     count: usize,
     simd: SimdLevel,
 }
@@ -61,9 +80,7 @@ impl Writer {
             bins_per_turn: layout.fft_size as f64 / layout.frame as f64,
             nyquist: (layout.fft_size * scale / 2) as f64,
             frame: Frame::new(&shape, scale, |_| 1.0),
-            phases: [0; BATCH],
-            cells: [0; BATCH],
-            values: [[0.0; BATCH]; 4],
+            pending: Strokes::default(),
             count: 0,
             simd,
         }
@@ -74,17 +91,10 @@ impl Writer {
         self.count = 0;
     }
 
-    #[inline(always)]
     pub(super) fn draw(&mut self, stroke: Stroke) {
-        let centre = (stroke.turns * self.bins_per_turn).clamp(0.0, self.nyquist);
-        let place = centre + f64::from(Cells::DC + 1) - self.bins as f64 / 2.0;
-        let (index, cell) = (self.count % BATCH, place as i32);
-        (self.phases[index], self.cells[index]) = (stroke.phase, cell as u32);
-        self.values[0][index] = (place - f64::from(cell) - 0.5) as f32;
-        self.values[1][index] = stroke.glide;
-        [self.values[2][index], self.values[3][index]] = stroke.amplitudes;
+        self.pending.set(self.count % LANES, stroke);
         self.count += 1;
-        if self.count == BATCH {
+        if self.count == LANES {
             self.flush();
         }
     }
@@ -96,39 +106,59 @@ impl Writer {
     }
 
     fn flush(&mut self) {
-        let count = std::mem::take(&mut self.count);
-        self.values[2..].iter_mut().for_each(|amplitudes| amplitudes[count..].fill(0.0));
-        run!(self.simd, self => write(count));
+        (std::mem::take(&mut self.count)..LANES)
+            .for_each(|lane| self.pending.set(lane, Stroke::default()));
+        let strokes = self.pending.clone();
+        run!(self.simd, self => write(&strokes));
     }
 
     #[inline(always)]
-    fn write<S: Simd>(&mut self, simd: S, count: usize) {
+    pub(super) fn write<S: Simd>(&mut self, simd: S, strokes: &Strokes) {
+        if strokes
+            .amplitudes
+            .as_flattened()
+            .iter()
+            .fold(0, |bits, amplitude| bits | amplitude.to_bits())
+            == 0
+        {
+            return;
+        }
+        let (mut cells, mut offsets) = ([0; LANES], [0.0; LANES]);
+        let lowest = f64::from(DC_CELL + 1) - self.bins as f64 / 2.0;
+        for lane in 0..LANES {
+            let place = fixed(
+                (strokes.turns[lane] * self.bins_per_turn).max(0.0).min(self.nyquist) + lowest,
+            );
+            (cells[lane], offsets[lane]) =
+                ((place >> 32) as u32, (place as u32 ^ 1 << 31) as i32 as f32 / 4_294_967_296.0);
+        }
         // By this much the phase at the frame's end turns for one bin of offset, inverted.
         let per_offset = self.bins_per_turn as f32 / PI;
-        for at in (0..count).step_by(width::<S>()) {
-            let offset = load(simd, &self.values[0], at);
-            let curve = (load(simd, &self.values[1], at) * (PI / 4.0))
+        for at in parts::<S>() {
+            let offset = load(simd, &offsets, at);
+            let curve = (load(simd, &strokes.glides, at) * (PI / 4.0))
                 .max(-STRONGEST_CURVE)
                 .min(STRONGEST_CURVE);
-            let (from, to) = (load(simd, &self.values[2], at), load(simd, &self.values[3], at));
+            let (from, to) =
+                (load(simd, &strokes.amplitudes[0], at), load(simd, &strokes.amplitudes[1], at));
             let (mean, rise) = ((to + from) * 0.5, (to - from) * 0.5);
             // Taking the mean of x² − 1 into the phase leaves the first-order term least to do.
             let lag =
                 (curve * (-4_294_967_296.0 / (3.0 * PI))).to_int::<S::i32s>().bitcast::<Words<S>>();
-            let phasor = cis(simd, load_words(simd, &self.phases, at) + lag);
+            let phasor = cis(simd, load_words(simd, &strokes.phases, at) + lag);
             let orders = [
                 mean * curve * (-1.0 / 3.0),
                 rise * -per_offset,
                 mean * curve * -(per_offset * per_offset),
             ];
             let terms = terms(simd, offset, mean, orders);
-            let cells = load_words(simd, &self.cells, at);
+            let cells = load_words(simd, &cells, at);
             if self.bins == CELL_BINS {
                 let ([a, d], [b, c]) = (
                     mirrored(simd, &self.polynomials[0], &terms, phasor),
                     mirrored(simd, &self.polynomials[1], &terms, phasor),
                 );
-                self.frame.cells.add(simd, cells, [a, b, c, d], [1.0, 0.0]);
+                self.frame.cells.add(simd, cells, [a, b, c, d], [1.0]);
                 continue;
             }
             let mut bins = [Complex::zero(simd); MAX_BINS];
@@ -136,7 +166,7 @@ impl Writer {
                 [bins[bin], bins[self.bins - 1 - bin]] = mirrored(simd, polynomial, &terms, phasor);
             }
             for (first, bins) in (0..self.bins as u32).step_by(CELL_BINS).zip(bins.as_chunks().0) {
-                self.frame.cells.add(simd, cells + first, *bins, [1.0, 0.0]);
+                self.frame.cells.add(simd, cells + first, *bins, [1.0]);
             }
         }
     }

@@ -59,7 +59,7 @@ pub(super) struct Frames<'a> {
 impl<'a> Frames<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Result<Self> {
         let mut frames = Self { bytes, at: 0 };
-        let (size, version) = (frames.word(4)?, frames.word(8)?);
+        let (size, version, _types_version) = (frames.word(4)?, frames.word(8)?, frames.word(12)?);
         ensure!(
             version >= 3 || size == 8,
             "this is SDIF version {version}; only version 3 is read"

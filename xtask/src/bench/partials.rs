@@ -21,8 +21,12 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
         &peers::partials(),
         with_peers,
     )?;
-    for (name, reach_hz) in [("gliding and swelling", 20.0), ("leaping, in short frames", 800.0)] {
-        let partials = wandering(reach_hz);
+    for (name, spacing_s, reach_hz) in [
+        ("gliding and swelling", 1.0, 200.0),
+        ("the same, turning every 0.1 s", 0.1, 20.0),
+        ("leaping, in short frames", 0.1, 800.0),
+    ] {
+        let partials = wandering(spacing_s, reach_hz);
         for simd in SimdLevel::available() {
             let mut bank = PartialBank::new(&config(simd), &partials)?;
             let mut motion = Motion::default();
@@ -39,15 +43,14 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
 }
 
 /// Tracks whose frequency and amplitude head for new values at every point, and never rest.
-fn wandering(reach_hz: f64) -> Partials {
-    const SPACING_S: f64 = 0.1;
+fn wandering(spacing_s: f64, reach_hz: f64) -> Partials {
     let (mut partials, mut random) = (Partials::default(), random());
     for _ in 0..PARTIALS {
         let centre_hz = random.random_range(1000.0..16_000.0);
         let point = |index: i32| {
             let late = if index % 9 == 0 { 0.0 } else { random.random_range(-0.4..0.4) };
             TrackPoint::new(
-                (f64::from(index) + late) * SPACING_S,
+                (f64::from(index) + late) * spacing_s,
                 centre_hz + random.random_range(-reach_hz..reach_hz),
                 random.random_range(0.001..0.002),
             )
