@@ -44,7 +44,12 @@ impl HostParam {
         let param = FloatParam::new(knob.name(), start, range)
             .with_value_to_string(Arc::new(move |value| display(knob, value)))
             .with_string_to_value(Arc::new(move |text| knob.parse(text).ok()));
-        Self::Number(param)
+        // Loading rounds a whole number, so it must be saved as one to come back the same.
+        Self::Number(if knob.scale() == KnobScale::Limit {
+            param.with_step_size(1.0)
+        } else {
+            param
+        })
     }
 }
 

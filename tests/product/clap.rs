@@ -235,3 +235,18 @@ fn a_new_noise_engine_asks_for_a_restart_and_then_announces_its_latency() {
         Some(97)
     );
 }
+
+#[test]
+fn a_state_with_every_parameter_moved_saves_again_as_the_same_bytes() {
+    let (mut first, mut second) = (started(), started());
+    let cues: Vec<_> = first
+        .parameters()
+        .unwrap()
+        .into_iter()
+        .map(|(_, id)| (0, Cue::Set(id, 0.6180339)))
+        .collect();
+    left(&mut first, &cues, 64);
+    let state = first.save().unwrap();
+    second.restore(&state).unwrap();
+    assert_eq!(decoded(&second.save().unwrap()), decoded(&state));
+}

@@ -23,7 +23,7 @@ use nice_plug_egui::{
 use crate::shared::Shared;
 use controls::{Controls, Gestures};
 
-const SIZE: [f32; 2] = [980.0, 640.0];
+const SIZE: [f32; 2] = [1040.0, 760.0];
 
 pub(crate) type Window = EguiEditor<App>;
 
