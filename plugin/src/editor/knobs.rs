@@ -11,7 +11,7 @@ use super::controls::Controls;
 use super::theme;
 use crate::params::display;
 
-const CELL: Vec2 = vec2(74.0, 84.0);
+const CELL: Vec2 = vec2(80.0, 84.0);
 const DIAL_RADIUS: f32 = 17.0;
 
 /// Points of drag for a dial's whole travel.
