@@ -8,7 +8,16 @@ macro_rules! patches {
     };
 }
 
-const PATCHES: &[(&str, &str)] = patches!("init" "glass");
+const PATCHES: &[(&str, &str)] = patches! {
+    "init" "wind" "gale" "keyhole" "leaves" "rain" "downpour" "tin-roof" "hail" "thunder"
+    "far-thunder" "fire" "blaze" "embers" "torch" "sizzle" "explosion" "waves" "lapping"
+    "stream" "waterfall" "drips" "boiling" "splash" "whoosh" "blade" "pass-by" "riser" "rotor"
+    "steam" "stones" "gravel" "sand" "rockslide" "shatter" "crockery" "splinter" "scrap" "coins"
+    "ping-pong" "dropped-pipe" "knock" "marble" "scrape" "millstone" "glass" "bell" "chimes"
+    "singing-bowl" "gong" "wind-chimes" "marimba" "xylophone" "vibraphone" "glockenspiel"
+    "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "woodblock" "blurred-glass"
+    "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
+};
 
 fn parse(text: &str) -> Patch {
     Patch::from_toml(text).expect("a test reads every factory patch")
@@ -39,7 +48,7 @@ mod tests {
         assert_eq!(files.count(), PATCHES.len());
         for (patch, (name, _)) in all().zip(PATCHES) {
             assert_eq!(patch.name, *name);
-            assert!(!patch.description.is_empty());
+            assert!(!patch.description.is_empty() && !patch.tags.is_empty());
         }
     }
 }

@@ -2,7 +2,9 @@
 
 mod lists;
 mod performance;
+mod progress;
 mod render;
+mod takes;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -71,7 +73,7 @@ fn run(command: Command) -> Result<()> {
                 .objects
                 .first()
                 .with_context(|| format!("{} has no object", sound.display()))?;
-            print(&fracas_import::mode_table_text(&object.modes))
+            print(&fracas_import::mode_table_text(&object.table()))
         }
     }
 }

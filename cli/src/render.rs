@@ -1,6 +1,7 @@
 //! `fracas render`.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,6 +11,10 @@ use fracas_export::{Depth, Panel, write_spectrograms, write_wav};
 use fracas_import::Score;
 
 use crate::performance::{LONGEST_TAIL_S, Performance};
+use crate::takes;
+
+/// What `--variations` gives a patch that has none, since its strikes would be the same in every take.
+const TAKES_VARIATION: f32 = 0.5;
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -55,6 +60,12 @@ pub(crate) struct Options {
     /// Modes that can ring at once [default: 131072]
     #[arg(long, value_name = "N")]
     max_modes: Option<usize>,
+    /// Writes N different takes, OUT_01.wav and so on, from the seed upwards
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=10_000))]
+    variations: Option<u32>,
+    /// A Scala scale. Give it again with a FILE.kbm to lay the scale out on the keys
+    #[arg(long, value_name = "FILE.scl")]
+    tuning: Vec<PathBuf>,
     /// Also draws the waveform and the spectrogram
     #[arg(long, value_name = "FILE.png")]
     picture: Option<PathBuf>,
@@ -80,6 +91,21 @@ fn depth(bits: String) -> Depth {
 impl Options {
     fn patch(&self) -> Result<Patch> {
         let mut patch = crate::load(&self.sound)?;
+        let variation = Knob::find("variation")?;
+        if self.variations.is_some() && patch.knob(variation) == 0.0 {
+            patch.set_knob(variation, TAKES_VARIATION);
+        }
+        if !self.tuning.is_empty() {
+            let is_map =
+                |path: &&PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("kbm"));
+            let (maps, scales): (Vec<_>, Vec<_>) = self.tuning.iter().partition(is_map);
+            ensure!(
+                maps.len() < 2 && scales.len() < 2,
+                "--tuning takes one scale and one .kbm file at most"
+            );
+            let [scale, map] = [scales, maps].map(|paths| paths.first().map(|path| path.as_path()));
+            patch.tuning = fracas_import::read_tuning(scale, map)?;
+        }
         for setting in &self.set {
             let (id, value) = setting
                 .split_once('=')
@@ -124,20 +150,48 @@ impl Options {
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
-    let inputs = [&options.sound]
-        .into_iter()
-        .filter(|sound| sound.is_file())
-        .chain(&options.midi)
-        .chain(&options.events);
-    crate::keep_inputs(&options.output, inputs.clone())?;
-    if let Some(picture) = &options.picture {
-        crate::keep_inputs(picture, inputs.chain([&options.output]))?;
+    let count = options.variations.unwrap_or(1);
+    let named = |path: &Path, take| {
+        options.variations.map_or(path.into(), |count| takes::numbered(path, take, count))
+    };
+    let files = |take| {
+        (named(&options.output, take), options.picture.as_ref().map(|path| named(path, take)))
+    };
+    let sound = Some(&options.sound).filter(|sound| sound.is_file());
+    let inputs =
+        sound.into_iter().chain(&options.midi).chain(&options.events).chain(&options.tuning);
+    for (wav, picture) in (1..=count).map(files) {
+        crate::keep_inputs(&wav, inputs.clone())?;
+        picture
+            .iter()
+            .try_for_each(|path| crate::keep_inputs(path, inputs.clone().chain([&wav])))?;
     }
     let patch = options.patch()?;
     let score = options.score(&patch)?;
-    let mut instrument = Instrument::new(&patch, &options.config())?;
+    let render = |take: u32| {
+        let ((wav, picture), mut patch) = (files(take), patch.clone());
+        patch.seed = patch.seed.wrapping_add(take - 1);
+        render(options, &patch, &score, &wav, picture.as_deref())
+    };
+    let warnings = match options.variations {
+        Some(count) => takes::render_all(count, render)?.concat(),
+        None => render(1)?,
+    };
+    BTreeSet::from_iter(warnings).iter().for_each(|warning| eprintln!("fracas: {warning}"));
+    Ok(())
+}
+
+/// Returns warnings.
+fn render(
+    options: &Options,
+    patch: &Patch,
+    score: &Score,
+    output: &Path,
+    picture: Option<&Path>,
+) -> Result<Vec<String>> {
+    let mut instrument = Instrument::new(patch, &options.config())?;
     let mut performance = Performance {
-        score: &score,
+        score,
         sample_rate_hz: options.rate.into(),
         block: options.block as usize,
         length: None,
@@ -150,34 +204,34 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     );
 
     let (mut peak, mut mono) = (0.0_f32, Vec::new());
-    write_wav(&options.output, options.rate, options.bits, |wav| {
+    write_wav(output, options.rate, options.bits, |wav| {
         performance.play(&mut instrument, |left, right| {
             peak = left.iter().chain(right).fold(peak, |peak, sample| peak.max(sample.abs()));
-            if options.picture.is_some() {
+            if picture.is_some() {
                 mono.extend(left.iter().zip(right).map(|(left, right)| (left + right) / 2.0));
             }
             wav.write(left, right)
         })
     })?;
-    if let Some(path) = &options.picture {
+    if let Some(path) = picture {
         write_spectrograms(
             path,
             options.rate as f32,
             &[Panel { title: &patch.name, samples: &mono }],
         )?;
     }
+    let mut warnings = Vec::new();
     if peak == 0.0 {
-        eprintln!("fracas: the file is silent; nothing that was played sounds in this patch");
+        warnings.push("the file is silent; nothing that was played sounds in this patch".into());
     } else if peak > 1.0 && options.bits != Depth::Bits32 {
-        eprintln!(
-            "fracas: the file clips by {:.1} dB; lower the volume or turn the limiter on",
-            20.0 * peak.log10()
-        );
+        let db = 20.0 * peak.log10();
+        warnings
+            .push(format!("the file clips by {db:.1} dB; lower the volume or turn the limiter on"));
     }
     if options.seconds.is_none() && !instrument.is_silent() {
-        eprintln!(
-            "fracas: the sound was cut {LONGEST_TAIL_S} s after the last event; --seconds sets the length"
-        );
+        warnings.push(format!(
+            "the sound was cut {LONGEST_TAIL_S} s after the last event; --seconds sets the length"
+        ));
     }
-    Ok(())
+    Ok(warnings)
 }

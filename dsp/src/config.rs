@@ -55,4 +55,8 @@ impl Config {
     pub(crate) fn tick(&self) -> usize {
         BASE_TICK * self.scale()
     }
+
+    pub(crate) fn tick_s(&self) -> f32 {
+        (self.tick() as f64 / self.sample_rate_hz) as f32
+    }
 }

@@ -6,15 +6,52 @@ use crate::Knob;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Strikes the object, opens the noise's envelope and starts the tracks.
+    /// Strikes the object, opens the envelope and starts the tracks.
     NoteOn(Note),
-    /// Releases the noise and the tracks of these notes.
+    /// Releases these notes, unless the pedal holds them.
     NoteOff(Notes),
+    /// Ends these notes and their strikes within a few milliseconds.
+    Choke(Notes),
+    /// Bends these notes alone, by so many semitones.
+    NoteBend(Notes, f32),
+    /// Presses on these notes alone, from 0 to 1, which adds to their intensity.
+    NotePressure(Notes, f32),
     /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
     Hit(Hit),
     /// Turns a knob, as far as it goes.
     Knob(Knob, f32),
-    /// Releases every note.
+    /// A channel's pitch wheel.
+    Bend {
+        /// From 0 to 15.
+        channel: u8,
+        /// From −1 to 1.
+        amount: f32,
+    },
+    /// A channel's pressure, which adds to the intensity.
+    Pressure {
+        /// From 0 to 15.
+        channel: u8,
+        /// From 0 to 1.
+        amount: f32,
+    },
+    /// A MIDI controller. Fracas follows the mod wheel, the sustain pedal, the channel mode messages, and
+    /// the registered parameters for the bend range and for MPE.
+    Controller {
+        /// From 0 to 15.
+        channel: u8,
+        /// From 0 to 127.
+        number: u8,
+        /// From 0 to 127.
+        value: u8,
+    },
+    /// The host's clock, which synchronised gusts follow.
+    Clock {
+        /// Beats a minute.
+        tempo_bpm: f64,
+        /// The position at this sample, if the host is playing.
+        beats: Option<f64>,
+    },
+    /// Releases every note, even under the pedal.
     AllNotesOff,
     /// Fades out everything that rings, within a few milliseconds.
     AllSoundOff,
@@ -109,8 +146,19 @@ impl Event {
                 channel,
                 ..Note::new(f32::from(key), f32::from(velocity) / 127.0)
             })),
-            (0xB, 120, _) => Some(Self::AllSoundOff),
-            (0xB, 123..=127, _) => Some(Self::AllNotesOff),
+            (0xA, key, amount) => Some(Self::NotePressure(
+                Notes::new(Some(key), Some(channel), None),
+                f32::from(amount) / 127.0,
+            )),
+            (0xB, number, value) => Some(Self::Controller { channel, number, value }),
+            (0xD, amount, _) => Some(Self::Pressure { channel, amount: f32::from(amount) / 127.0 }),
+            (0xE, low, high) => {
+                let steps = f32::from(high) * 128.0 + f32::from(low) - 8192.0;
+                Some(Self::Bend {
+                    channel,
+                    amount: steps / if steps > 0.0 { 8191.0 } else { 8192.0 },
+                })
+            }
             _ => None,
         }
     }

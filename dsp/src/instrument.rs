@@ -1,18 +1,33 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Timing};
+use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS};
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
-use crate::play::Gates;
+use crate::play::{Kit, Stage, Voices};
 use crate::prepared::Sound;
-use crate::{Config, Error, Event, Hit, ImpactPool, Knob, Notes, Patch, PreparedPatch, Preparer};
+use crate::{Config, Error, Event, Knob, Note, Notes, Patch, PreparedPatch, Preparer};
+
+/// Input outside this is a fault of the host's, and counts as silence.
+const USABLE_INPUT: std::ops::Range<f32> = 1e-10..100.0;
 
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
 
 /// The noise engines' windows are at most this many times as long as their latencies.
 const ENGINE_TAIL_LATENCIES: usize = 17;
+
+/// What an instrument's objects are doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Activity {
+    /// The strikes that are ringing.
+    pub strikes: usize,
+    /// Their modes.
+    pub modes: usize,
+    /// As [`ImpactPool::work`](crate::ImpactPool::work), which the `budget` limits.
+    pub work: usize,
+}
 
 /// Plays a [`Patch`].
 ///
@@ -23,12 +38,15 @@ const ENGINE_TAIL_LATENCIES: usize = 17;
 pub struct Instrument {
     config: Config,
     sound: Box<Sound>,
+    voices: Voices,
     noise: NoiseLayer,
     impacts: ImpactLayer,
     partials: PartialLayer,
     /// Holds the impacts and the partials back by the noise's latency.
     delay: Delay,
     limiter: Limiter,
+    /// The input that goes with the samples being played.
+    input: Vec<f32>,
     /// Samples of the present tick that have been played.
     position: usize,
     /// Samples for which the delay may still hold sound.
@@ -42,7 +60,9 @@ impl Instrument {
         let banks = Banks::new(config, patch.noise_engine)?;
         let mut instrument = Self {
             config: *config,
-            sound: Box::new(Sound::new(patch, config)),
+            sound: Box::new(Sound::new(patch, Kit::default().changed_to(&patch.objects), config)),
+            voices: Voices::new(config),
+            input: vec![0.0; config.tick()],
             impacts: ImpactLayer::new(config)?,
             partials: PartialLayer::new(config, &patch.partials)?,
             delay: Delay::new(LONGEST_LATENCY_KNOTS * config.tick(), RAMP_TICKS * config.tick()),
@@ -57,7 +77,12 @@ impl Instrument {
 
     /// What makes further patches ready for this instrument.
     pub fn preparer(&self) -> Preparer {
-        Preparer::new(&self.config, self.noise.banks.clone(), self.partials.choir().clone())
+        Preparer::new(
+            &self.config,
+            self.noise.banks.clone(),
+            self.partials.choir().clone(),
+            self.sound.kit.clone(),
+        )
     }
 
     /// Plays `patch` from the next sample, and leaves the old one in its place, to be dropped on
@@ -67,6 +92,7 @@ impl Instrument {
     pub fn load(&mut self, patch: &mut PreparedPatch) {
         std::mem::swap(&mut self.sound, &mut patch.sound);
         self.noise.load(&mut patch.banks, self.sound.seed);
+        self.impacts.load();
         self.partials.load(&mut patch.choir);
         self.delay.move_to(self.latency_samples());
         Knob::all().for_each(|knob| self.follow(knob));
@@ -75,7 +101,8 @@ impl Instrument {
     /// Makes the instrument equal to a new one with the present patch and knobs.
     pub fn reset(&mut self) {
         self.noise.reset(self.sound.seed);
-        self.impacts.reset();
+        self.voices.reset(self.sound.seed.into());
+        self.impacts.reset(self.sound.seed.into());
         self.partials.reset();
         self.delay.reset(self.latency_samples());
         self.limiter.reset();
@@ -85,47 +112,59 @@ impl Instrument {
 
     /// Acts on an event at the next sample. It is heard [`latency_samples`](Self::latency_samples) later.
     pub fn handle(&mut self, event: Event) {
+        let (sound, position) = (&*self.sound, self.position);
         match event {
-            Event::NoteOn(note) => {
-                if !self.partials.shapes_noise() {
-                    self.noise.gates.open(note, self.position);
-                }
-                self.partials.start(note, &self.sound.knobs);
-                self.hit(&Hit::new(note.pitch, note.velocity), Timing::Now);
+            Event::NoteOn(note) => return self.start(note),
+            Event::Hit(hit) => {
+                return self.impacts.hit(&hit, sound, &mut self.noise.strikes, position);
+            }
+            Event::Knob(knob, value) => return self.turn(knob, value),
+            Event::Clock { tempo_bpm, beats } => {
+                let since_s = position as f64 / self.config.sample_rate_hz;
+                return self.voices.gusts.follow_host(tempo_bpm, beats, since_s);
             }
             Event::NoteOff(notes) => {
-                self.noise.gates.release(notes, self.position, &self.sound.knobs);
-                self.partials.release(notes, false);
+                self.voices.lower_notes(Stage::Pedalled, notes, sound, position)
             }
-            Event::Hit(hit) => self.hit(&hit, Timing::MayWait),
-            Event::Knob(knob, value) => {
-                self.sound.knobs.set(knob, value);
-                self.follow(knob);
-            }
-            Event::AllNotesOff => self.handle(Event::NoteOff(Notes::default())),
-            Event::AllSoundOff => {
-                self.noise.gates.cut_all(self.position, &self.sound.knobs);
-                self.noise.blur.cut_all();
+            Event::Choke(notes) => self.voices.lower_notes(Stage::Choked, notes, sound, position),
+            Event::NoteBend(notes, semitones) => self.voices.express(notes, Some(semitones), None),
+            Event::NotePressure(notes, amount) => self.voices.express(notes, None, Some(amount)),
+            Event::Bend { channel, amount } => self.voices.channels.bend(channel, amount),
+            Event::Pressure { channel, amount } => self.voices.channels.press(channel, amount),
+            Event::AllSoundOff | Event::Controller { number: 120, .. } => {
+                self.voices.lower_notes(Stage::Choked, Notes::default(), sound, position);
+                self.noise.silence();
                 self.impacts.silence();
-                self.partials.release(Notes::default(), true);
+            }
+            Event::AllNotesOff => {
+                self.voices.lower_notes(Stage::Released, Notes::default(), sound, position)
+            }
+            Event::Controller { channel, number: 123.., .. } => {
+                let own = Some(channel)
+                    .filter(|_| self.voices.channels.master(&sound.knobs) != Some(channel));
+                self.voices.lower_notes(
+                    Stage::Released,
+                    Notes::new(None, own, None),
+                    sound,
+                    position,
+                );
+            }
+            Event::Controller { channel, number, value } => {
+                self.voices.channels.control(channel, number, value)
             }
         }
+        self.steer();
     }
 
     /// Overwrites both channels, as far as the shorter one reaches, with the next samples.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let (length, tick) = (left.len().min(right.len()), self.config.tick());
-        let mut done = 0;
-        while done < length {
-            let count = (length - done).min(tick - self.position);
-            self.mix(&mut left[done..][..count], &mut right[done..][..count]);
-            done += count;
-            self.position = (self.position + count) % tick;
-            if self.position == 0 {
-                self.noise.end_tick(&self.sound, &self.partials);
-                self.impacts.start_waiting(&self.sound, &mut self.noise.blur);
-            }
-        }
+        self.play(left, right, false);
+    }
+
+    /// As [`process`](Self::process), but both channels first hold audio, which drives the objects of held
+    /// notes as far as `input_level` lets it.
+    pub fn process_input(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.play(left, right, true);
     }
 
     /// A knob's present value.
@@ -140,52 +179,113 @@ impl Instrument {
 
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
     pub fn tail_samples(&self) -> Option<usize> {
-        let knobs = &self.sound.knobs;
-        let tail_s = (self.sound.longest_ring_s + ImpactLayer::longest_wait_s(knobs))
-            .max(Gates::tail_s(knobs));
-        let samples = f64::from(tail_s) * self.config.sample_rate_hz;
+        let samples = f64::from(self.sound.tail_s()) * self.config.sample_rate_hz;
         let engines = self.latency_samples() * ENGINE_TAIL_LATENCIES;
-        (!knobs.is_on(knobs::DRONE) && samples < f64::from(i32::MAX))
+        (!self.sound.knobs.is_on(knobs::DRONE) && samples < f64::from(i32::MAX))
             .then(|| samples as usize + engines)
     }
 
-    /// The impacts' pool, which says how many strikes and modes ring and what they cost.
-    pub fn impacts(&self) -> &ImpactPool {
-        &self.impacts.pool
+    /// How many strikes and modes ring, and what they cost.
+    pub fn activity(&self) -> Activity {
+        let (pool, live) = (&self.impacts.ringing.pool, &self.impacts.ringing.live);
+        Activity {
+            strikes: pool.strikes() + live.strikes(),
+            modes: pool.modes() + live.modes(),
+            work: pool.work(),
+        }
     }
 
     /// Whether the output stays zero until the next event.
     pub fn is_silent(&self) -> bool {
-        self.noise.is_silent()
-            && self.impacts.is_silent()
+        self.noise.is_silent(&self.voices)
+            && self.impacts.is_silent(&self.voices, &self.sound.knobs)
             && self.partials.is_silent()
             && self.delayed_samples == 0
     }
 
+    fn start(&mut self, note: Note) {
+        let (sound, position) = (&*self.sound, self.position);
+        for object in sound.kit.struck(note.key()).filter_map(|index| sound.kit.get(index)) {
+            if let Some(key) = object.source.chokes {
+                self.voices.lower_notes(Stage::Choked, Notes::on_key(key), sound, position);
+            }
+        }
+        self.voices.make_room(&note, sound, position);
+        self.pass_on();
+        if let Some(voice) = self.voices.start(note, &self.sound, position) {
+            self.partials.start(voice, &self.sound.knobs);
+            self.impacts.start(voice, &self.sound, &mut self.noise.strikes, position);
+        }
+    }
+
+    fn turn(&mut self, knob: Knob, value: f32) {
+        if knob == knobs::BEND_RANGE && value != self.knob(knob) {
+            self.voices.channels.forget_bend_ranges();
+        }
+        self.sound.knobs.set(knob, value);
+        self.follow(knob);
+    }
+
     fn follow(&mut self, knob: Knob) {
-        self.noise.follow(knob, &self.sound.knobs, self.tick_left());
-        self.impacts.follow(knob, &self.sound.knobs);
-        self.partials.follow(knob, &self.sound.knobs);
+        let left = 1.0 - self.position as f32 / self.config.tick() as f32;
+        self.noise.follow(knob, &self.sound.knobs, left);
+        self.impacts.ringing.follow(knob, &self.sound.knobs);
+        self.partials.follow(knob, &self.voices, &self.sound.knobs);
+        match knob {
+            knobs::DRONE => {
+                self.voices.set_drone(self.sound.knobs.is_on(knob), &self.sound, self.position)
+            }
+            knobs::INTENSITY | knobs::TUNE | knobs::BEND_RANGE | knobs::MPE | knobs::DAMPING => {
+                self.steer()
+            }
+            _ => {}
+        }
     }
 
-    fn hit(&mut self, hit: &Hit, timing: Timing) {
-        let left = self.tick_left();
-        self.impacts.hit(hit, timing, &self.sound, &mut self.noise.blur, left);
+    /// Lets the notes, and all that they sound, follow the wheels, the pedals and the knobs.
+    fn steer(&mut self) {
+        self.voices.follow(&self.sound, self.position);
+        self.pass_on();
     }
 
-    /// The part of the present tick that is still to come.
-    fn tick_left(&self) -> f32 {
-        1.0 - self.position as f32 / self.config.tick() as f32
+    fn pass_on(&mut self) {
+        if self.voices.take_changes() {
+            self.impacts.ringing.steer(&self.voices);
+            self.noise.strikes.blur.steer(|tag| self.voices.steering(tag));
+            self.partials.steer(&self.voices, &self.sound.knobs);
+        }
+    }
+
+    fn play(&mut self, left: &mut [f32], right: &mut [f32], has_input: bool) {
+        let (length, tick) = (left.len().min(right.len()), self.config.tick());
+        let mut done = 0;
+        while done < length {
+            let until = self.impacts.land(&self.sound, &mut self.noise.strikes, self.position);
+            let count = (length - done).min(until - self.position);
+            let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
+            for (input, (left, right)) in self.input.iter_mut().zip(left.iter().zip(&*right)) {
+                let mean = (left + right) / 2.0;
+                *input = if has_input && USABLE_INPUT.contains(&mean.abs()) { mean } else { 0.0 };
+            }
+            self.mix(left, right);
+            done += count;
+            self.position = (self.position + count) % tick;
+            if self.position == 0 {
+                self.voices.end_tick(&self.sound);
+                self.noise.end_tick(&mut self.voices, &self.sound, &self.partials);
+                self.impacts.end_tick(&mut self.voices, &self.sound, &mut self.noise.strikes);
+            }
+        }
     }
 
     /// Plays samples that lie within the present tick.
     fn mix(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.delayed_samples = if self.impacts.pool.is_silent() && self.partials.is_silent() {
+        self.delayed_samples = if !self.impacts.ringing.is_heard() && self.partials.is_silent() {
             self.delayed_samples.saturating_sub(left.len())
         } else {
             self.delay.longest()
         };
-        self.impacts.process(left, right);
+        self.impacts.process(&mut self.voices, &self.input, left, right);
         self.partials.process(left, right, &self.sound.knobs);
         let is_limited = self.sound.knobs.is_on(knobs::LIMITER);
         for ((left, right), noise) in

@@ -28,13 +28,13 @@
 //! | `patch` | What a sound is: knobs, curves and objects, to and from text |
 //! | `prepared` | A patch made ready for the audio thread |
 //! | `instrument`, `layers` | Events in, audio out: joins the rest |
-//! | `play` | Notes and knobs to band knots and strikes |
+//! | `play` | Notes, wheels, gusts and scatters to band knots and strikes |
 //! | `noise` | Knots to samples |
 //! | `modal` | Strikes to samples |
 //! | `partials` | Tracks to samples |
 //! | `spectral` | The frames and windows that those two share |
 //! | `space`, `output` | Panning, levels, alignment and the limiter |
-//! | `simd`, `fft`, `linear`, `random`, `erb` | Shared arithmetic |
+//! | `simd`, `fft`, `linear`, `random`, `resample`, `erb` | Shared arithmetic |
 
 #![forbid(unsafe_code)]
 
@@ -54,6 +54,7 @@ mod patch;
 mod play;
 mod prepared;
 mod random;
+mod resample;
 mod simd;
 mod space;
 mod spectral;
@@ -61,12 +62,12 @@ mod spectral;
 pub use config::Config;
 pub use error::Error;
 pub use event::{Event, Hit, Note, Notes};
-pub use instrument::Instrument;
+pub use instrument::{Activity, Instrument};
 pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
 pub use noise::{NoiseBank, NoiseEngine};
 pub use partials::{
     Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
 };
-pub use patch::{Curve, Knob, KnobScale, Object, Patch, Setting};
+pub use patch::{Body, Curve, Knob, KnobScale, Material, Object, Patch, Setting, Shape, Tuning};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;

@@ -1,10 +1,11 @@
 //! Patches made ready for the audio thread.
 
-use crate::layers::{Banks, Choir};
+use crate::layers::{Banks, Choir, Ringing};
+use crate::modal::AUDIBLE_HALVINGS;
 use crate::noise::band_spacing_hz;
-use crate::patch::Values;
-use crate::play::{BandMap, Struck, longest_ring_s};
-use crate::{Config, Error, Patch};
+use crate::patch::{Values, knobs};
+use crate::play::{BURST_LENGTHS, BandMap, Kit, SIZE_OCTAVES, ScatterKind, release_tail_s};
+use crate::{Config, Error, Patch, Tuning};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -14,11 +15,13 @@ pub struct Preparer {
     banks: Banks,
     /// The same for the last partials. An instrument knows a copy of its own, and lets its notes play on.
     choir: Choir,
+    /// The last objects, since a large body takes time to compute.
+    kit: Kit,
 }
 
 impl Preparer {
-    pub(crate) fn new(config: &Config, banks: Banks, choir: Choir) -> Self {
-        Self { config: *config, banks, choir }
+    pub(crate) fn new(config: &Config, banks: Banks, choir: Choir, kit: Kit) -> Self {
+        Self { config: *config, banks, choir, kit }
     }
 
     /// Does all the work that allocates or takes time.
@@ -30,9 +33,10 @@ impl Preparer {
         if patch.partials != *self.choir.partials() {
             self.choir = Choir::new(&self.config, &patch.partials)?;
         }
+        self.kit = self.kit.changed_to(&patch.objects);
         Ok(PreparedPatch {
             choir: self.choir.clone(),
-            sound: Box::new(Sound::new(patch, &self.config)),
+            sound: Box::new(Sound::new(patch, self.kit.clone(), &self.config)),
             banks: self.banks.clone(),
         })
     }
@@ -51,18 +55,52 @@ pub(crate) struct Sound {
     pub knobs: Values,
     pub seed: u32,
     pub bands: BandMap,
-    pub objects: Vec<Struck>,
-    pub longest_ring_s: f32,
+    pub kit: Kit,
+    pub tuning: Tuning,
 }
 
 impl Sound {
-    pub(crate) fn new(patch: &Patch, config: &Config) -> Self {
+    pub(crate) fn new(patch: &Patch, kit: Kit, config: &Config) -> Self {
         Self {
             knobs: patch.knobs.clone(),
             seed: patch.seed,
-            bands: BandMap::new(&patch.noise_curve, band_spacing_hz(config)),
-            longest_ring_s: longest_ring_s(&patch.objects),
-            objects: patch.objects.iter().map(Struck::new).collect(),
+            bands: BandMap::new(patch, band_spacing_hz(config)),
+            kit,
+            tuning: patch.tuning.clone(),
         }
+    }
+
+    /// The longest that it sounds on after its last note ends.
+    pub(crate) fn tail_s(&self) -> f32 {
+        /// A loud burst falls this many times 60 dB before it ends.
+        const BURST_T60S: f32 = 2.5;
+        let get = |knob| self.knobs.get(knob);
+        let burst_s = |level, decay| {
+            if self.knobs.is_on(level) { BURST_T60S * BURST_LENGTHS[2] * get(decay) } else { 0.0 }
+        };
+        let release_s = release_tail_s(get(knobs::RELEASE) * self.bands.longest_stretch());
+        let (last_strike_s, largest) = match ScatterKind::new(&self.knobs) {
+            ScatterKind::Off
+                if self.knobs.is_on(knobs::CONTACT_LEVEL)
+                    || self.knobs.is_on(knobs::INPUT_LEVEL) =>
+            {
+                (release_s, 1.0)
+            }
+            ScatterKind::Off => (0.0, 1.0),
+            _ => (
+                release_s.max(get(knobs::SCATTER_TIME)),
+                (SIZE_OCTAVES / 2.0 * get(knobs::SIZE_SPREAD)).exp2(),
+            ),
+        };
+        let slowest =
+            self.kit.all().map(|object| object.slowest_decay_per_s).fold(f32::INFINITY, f32::min);
+        let ring_s = AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest
+            * get(knobs::RING)
+            * get(knobs::SIZE)
+            * largest;
+        let strikes_s = last_strike_s
+            + Ringing::longest_wait_s(&self.knobs)
+            + ring_s.max(burst_s(knobs::CLICK_LEVEL, knobs::CLICK_DECAY));
+        strikes_s.max(release_s + burst_s(knobs::CRACKLE_LEVEL, knobs::CRACKLE_DECAY))
     }
 }

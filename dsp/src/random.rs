@@ -31,3 +31,53 @@ pub(crate) fn complex_noise<S: Simd>(simd: S, seed: u64, first: usize) -> Comple
     let im: S::i32s = (((x >> 16) & 255) - (x >> 24)).bitcast();
     Complex { re: Floats::<S>::float_from(re), im: Floats::<S>::float_from(im) }
 }
+
+/// A row of random numbers, for what happens one thing after another.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Random(u64);
+
+impl Random {
+    /// One of a seed's many independent rows.
+    pub(crate) fn new(seed: u64, row: u64) -> Self {
+        Self(derive(seed, row))
+    }
+
+    pub(crate) fn bits(&mut self) -> u64 {
+        self.0 = derive(self.0, 0);
+        self.0
+    }
+
+    /// Above 0, and up to 1.
+    pub(crate) fn unit(&mut self) -> f32 {
+        ((self.bits() >> 40) + 1) as f32 / (1 << 24) as f32
+    }
+
+    /// From −1 to 1.
+    pub(crate) fn signed(&mut self) -> f32 {
+        2.0 * self.unit() - 1.0
+    }
+
+    /// Nearly Gaussian, with a power of one.
+    pub(crate) fn normal(&mut self) -> f32 {
+        let bits = self.bits();
+        let sum: i32 = (0..4).map(|part| i32::from((bits >> (16 * part)) as i16)).sum();
+        sum as f32 * (3_f32.sqrt() / 65_536.0)
+    }
+
+    /// The wait for the next of events that come at random, once in unit time on average.
+    pub(crate) fn wait(&mut self) -> f32 {
+        -self.unit().ln()
+    }
+
+    /// An amplitude up to 1. With a `spread` of 1, half lie 36 dB down and one in a hundred within 5 dB.
+    pub(crate) fn heavy_tailed(&mut self, spread: f32) -> f32 {
+        (-6.0 * spread * self.unit().sqrt()).exp()
+    }
+}
+
+/// A smooth random curve from −1 to 1, with a new value at each whole `time`.
+pub(crate) fn wander(seed: u64, time: f64) -> f32 {
+    let value = |place: f64| Random::new(seed, place as i64 as u64).signed();
+    let (before, x) = (time.floor(), (time - time.floor()) as f32);
+    value(before) + (value(before + 1.0) - value(before)) * x * x * (3.0 - 2.0 * x)
+}

@@ -1,4 +1,4 @@
-//! Reads users' files: patches, mode tables, SDIF and SPEAR files, event lists and MIDI files.
+//! Reads users' files: patches, mode tables, SDIF and SPEAR files, event lists, MIDI files and tunings.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
 //! command, and is not a stable interface.
@@ -7,6 +7,7 @@ mod events;
 mod imported;
 mod midi;
 mod modes;
+mod scala;
 mod sdif;
 mod spear;
 mod table;
@@ -16,7 +17,7 @@ mod tracks;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use fracas_dsp::{Event, Patch};
+use fracas_dsp::{Event, Patch, Tuning};
 
 pub use imported::Imported;
 use imported::Remarks;
@@ -57,6 +58,21 @@ pub fn read_events(path: &Path, patch: &Patch) -> Result<Score> {
 /// Reads a standard MIDI file.
 pub fn read_midi(path: &Path) -> Result<Score> {
     naming(path, || midi::parse(text::read_bytes(path)?))
+}
+
+/// Reads a Scala scale and a keyboard map. Without a scale, the map lays out equal temperament. Without a
+/// map, the scale's degrees follow each other on the keys, from middle C at its usual pitch.
+pub fn read_tuning(scale: Option<&Path>, map: Option<&Path>) -> Result<Tuning> {
+    let name = scale.or(map).and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
+    let scale = scale
+        .map(|path| naming(path, || scala::Scale::parse(&text::read(path)?)))
+        .transpose()?
+        .unwrap_or_default();
+    let tune = |map: scala::Map| Ok(Tuning::new(name.clone(), map.frequencies_hz(&scale)?)?);
+    match map {
+        Some(path) => naming(path, || tune(scala::Map::parse(&text::read(path)?)?)),
+        None => tune(scala::Map::default()),
+    }
 }
 
 fn naming<T>(path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -48,6 +48,7 @@ fn append(tracks: &[Track], timing: Timing, score: &mut Score) -> Result<()> {
         ensure!(time_s.is_finite(), "the header gives a time resolution of zero");
         if let TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) = kind {
             beat_s = f64::from(microseconds.as_int()) * 1e-6;
+            score.push((time_s, Event::Clock { tempo_bpm: 60.0 / beat_s, beats: None }));
         } else if let (TrackEventKind::Midi { .. }, Some(live)) = (kind, kind.as_live_event()) {
             let mut bytes = [0; 3];
             live.write_std(bytes.as_mut_slice())?;

@@ -18,10 +18,15 @@ pub(crate) struct Audio {
     fade: [Vec<f32>; 2],
     faded: usize,
     is_sounding: bool,
+    has_input: bool,
 }
 
 impl Audio {
-    pub(crate) fn new(shared: &Shared, sample_rate_hz: f64) -> Result<Self, Error> {
+    pub(crate) fn new(
+        shared: &Shared,
+        sample_rate_hz: f64,
+        has_input: bool,
+    ) -> Result<Self, Error> {
         let (instrument, deliveries, loads) = shared.connect(&Config::new(sample_rate_hz))?;
         let length = (FADE_S * sample_rate_hz) as usize;
         Ok(Self {
@@ -31,6 +36,7 @@ impl Audio {
             fade: [vec![0.0; length], vec![0.0; length]],
             faded: length,
             is_sounding: false,
+            has_input,
         })
     }
 
@@ -57,14 +63,15 @@ impl Audio {
         right: &mut [f32],
     ) {
         self.catch_up(params);
+        let process = if self.has_input { Instrument::process_input } else { Instrument::process };
         let mut done = 0;
         for (sample, event) in events {
             let sample = sample.clamp(done, left.len());
-            self.instrument.process(&mut left[done..sample], &mut right[done..sample]);
+            process(&mut self.instrument, &mut left[done..sample], &mut right[done..sample]);
             self.instrument.handle(event);
             done = sample;
         }
-        self.instrument.process(&mut left[done..], &mut right[done..]);
+        process(&mut self.instrument, &mut left[done..], &mut right[done..]);
         self.is_sounding = left.last().into_iter().chain(right.last()).any(|&sample| sample != 0.0);
         for (channel, fade) in [&mut *left, right].into_iter().zip(&self.fade) {
             channel.iter_mut().zip(&fade[self.faded..]).for_each(|(sample, fade)| *sample += fade);

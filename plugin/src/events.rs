@@ -1,7 +1,17 @@
 //! The host's events as the instrument's.
 
 use fracas_dsp::{Event, Note, Notes};
-use nice_plug::prelude::NoteEvent;
+use nice_plug::midi::{Channel, Key, VoiceID};
+use nice_plug::prelude::{NoteEvent, Transport};
+
+fn notes(key: Key, channel: Channel, id: VoiceID) -> Notes {
+    Notes::new(key.number(), channel.number(), id.id())
+}
+
+pub(crate) fn clock(transport: &Transport) -> Option<Event> {
+    let beats = transport.pos_beats().filter(|_| transport.playing);
+    Some(Event::Clock { tempo_bpm: transport.tempo?, beats })
+}
 
 pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
     match event {
@@ -10,9 +20,25 @@ pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
             (note.channel, note.id) = (channel.number().unwrap_or(0), voice_id.id());
             Some(Event::NoteOn(note))
         }
-        NoteEvent::NoteOff { key, channel, voice_id, .. }
-        | NoteEvent::Choke { key, channel, voice_id, .. } => {
-            Some(Event::NoteOff(Notes::new(key.number(), channel.number(), voice_id.id())))
+        NoteEvent::NoteOff { key, channel, voice_id, .. } => {
+            Some(Event::NoteOff(notes(key, channel, voice_id)))
+        }
+        NoteEvent::Choke { key, channel, voice_id, .. } => {
+            Some(Event::Choke(notes(key, channel, voice_id)))
+        }
+        NoteEvent::PolyTuning { key, channel, voice_id, tuning, .. } => {
+            Some(Event::NoteBend(notes(key, channel, voice_id), tuning))
+        }
+        NoteEvent::PolyPressure { key, channel, voice_id, pressure, .. } => {
+            Some(Event::NotePressure(notes(key, channel, voice_id), pressure))
+        }
+        NoteEvent::MidiChannelPressure { channel, pressure, .. } => {
+            Some(Event::Pressure { channel, amount: pressure })
+        }
+        NoteEvent::MidiPitchBend { channel, value, .. } => {
+            // The wheel's rest lies half a step over the middle, and must not count as a bend.
+            let steps = (value.clamp(0.0, 1.0) * 16_383.0).round() as u16;
+            Event::from_midi([0xE0 | (channel & 0x0F), (steps & 127) as u8, (steps >> 7) as u8])
         }
         NoteEvent::MidiCC { channel, cc, value, .. } => {
             Event::from_midi([0xB0 | (channel & 0x0F), cc, (value * 127.0).round() as u8])

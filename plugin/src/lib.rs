@@ -7,6 +7,7 @@ mod audio;
 mod editor;
 mod events;
 mod params;
+mod remote;
 mod shared;
 mod state;
 
@@ -29,16 +30,28 @@ impl Default for Fracas {
     }
 }
 
+/// The input is a main one, as the framework's VST3 wrapper cannot take a side chain without that.
+const fn layout(name: &'static str, main_input_channels: Option<NonZeroU32>) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels,
+        main_output_channels: NonZeroU32::new(2),
+        names: PortNames {
+            layout: Some(name),
+            main_input: Some("Exciter"),
+            ..PortNames::const_default()
+        },
+        ..AudioIOLayout::const_default()
+    }
+}
+
 impl Plugin for Fracas {
     const NAME: &'static str = "Fracas";
     const VENDOR: &'static str = "Fracas";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
-        main_output_channels: NonZeroU32::new(2),
-        ..AudioIOLayout::const_default()
-    }];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        &[layout("Instrument", None), layout("With audio input", NonZeroU32::new(2))];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 16_384;
@@ -63,13 +76,17 @@ impl Plugin for Fracas {
 
     fn activate(
         &mut self,
-        _: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.audio = Audio::new(&self.shared, config.sample_rate.into())
-            .inspect_err(|error| nice_error!("{error}"))
-            .ok();
+        self.audio = Audio::new(
+            &self.shared,
+            config.sample_rate.into(),
+            layout.main_input_channels.is_some(),
+        )
+        .inspect_err(|error| nice_error!("{error}"))
+        .ok();
         self.audio
             .as_ref()
             .inspect(|audio| context.set_latency_samples(audio.latency_samples()))
@@ -91,10 +108,11 @@ impl Plugin for Fracas {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
             return ProcessStatus::Error("the plugin is not active with a stereo output");
         };
+        let clock = events::clock(context.transport()).map(|clock| (0, clock));
         let events = std::iter::from_fn(|| context.next_event());
         let events =
             events.filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
-        audio.process(&self.shared.params, events, left, right);
+        audio.process(&self.shared.params, clock.into_iter().chain(events), left, right);
         // The framework tells a VST3 host of a change at once, and asks a CLAP host for a restart.
         context.set_latency_samples(audio.latency_samples());
         audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
@@ -109,6 +127,10 @@ impl ClapPlugin for Fracas {
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] =
         &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        remote::add_pages(&self.shared.params, context);
+    }
 }
 
 impl Vst3Plugin for Fracas {

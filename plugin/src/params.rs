@@ -39,6 +39,11 @@ impl HostParam {
                 return Self::Choice(param);
             }
             KnobScale::Skewed | KnobScale::Limit => FloatRange::Skewed { min, max, factor: SKEW },
+            KnobScale::Logarithmic => {
+                // The framework has no logarithmic range. This one has the same middle.
+                let middle = ((min * max).sqrt() - min) / (max - min);
+                FloatRange::Skewed { min, max, factor: 0.5_f32.log(middle) }
+            }
             _ => FloatRange::Linear { min, max },
         };
         let param = FloatParam::new(knob.name(), start, range)
@@ -57,7 +62,8 @@ impl HostParam {
 pub(crate) fn display(knob: Knob, value: f32) -> String {
     let [lowest, highest] = knob.range();
     let decimals = match knob.scale() {
-        KnobScale::Skewed => 3,
+        KnobScale::Logarithmic if highest > 100.0 => 1,
+        KnobScale::Skewed | KnobScale::Logarithmic => 3,
         KnobScale::Limit => 0,
         _ if highest - lowest > 20.0 => 1,
         _ => 2,
@@ -117,6 +123,10 @@ impl HostParams {
 
     pub(crate) fn default_travel(&self, knob: Knob) -> f32 {
         either!(&self.0[knob.index()], param => param.default_normalized_value())
+    }
+
+    pub(crate) fn add_to_page(&self, knob: Knob, page: &mut impl RemoteControlsPage) {
+        either!(&self.0[knob.index()], param => page.add_param(param));
     }
 
     pub(crate) fn begin_gesture(&self, setter: &ParamSetter, knob: Knob) {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use xtask::host::{Cue, Host, Notice};
 
 use crate::PRODUCT;
-use crate::measure::{Spectrum, assert_near, db, formula, peak, roughness, snr_db};
+use crate::measure::{Spectrum, assert_near, db, formula, peak, pitch_hz, roughness, snr_db};
 
 const RATE: f64 = 48_000.0;
 
@@ -249,4 +249,48 @@ fn a_state_with_every_parameter_moved_saves_again_as_the_same_bytes() {
     let state = first.save().unwrap();
     second.restore(&state).unwrap();
     assert_eq!(decoded(&second.save().unwrap()), decoded(&state));
+}
+
+#[test]
+fn the_wheel_the_pedal_and_a_notes_own_bend_arrive() {
+    let (mut host, mut patch) = (started(), tone());
+    patch.set("damping", "1").unwrap();
+    for (cue, ratio) in [
+        (Cue::Midi([0xE0, 0, 64]), 1.0),
+        (Cue::Midi([0xE0, 127, 127]), 2_f64.powf(2.0 / 12.0)),
+        (Cue::NoteBend(60, -12.0), 0.5),
+    ] {
+        host.restore(&state_of(&patch)).unwrap();
+        let cues = [
+            (0, Cue::NoteOn(60, 1.0)),
+            (9, Cue::Midi([0xB0, 64, 127])),
+            (99, cue),
+            (200, Cue::NoteOff(60)),
+        ];
+        let out = left(&mut host, &cues, 16_000);
+        assert!(peak(&out[15_000..]) > 0.05);
+        assert_near(pitch_hz(&out[1000..], RATE, 50.0..500.0), TONE * ratio, 0.05);
+    }
+}
+
+#[test]
+fn the_second_layout_lets_audio_drive_the_object() {
+    let (mut host, mut patch) = (started(), tone());
+    patch.set("input_level", "0").unwrap();
+    patch.set("strike_level", "off").unwrap();
+    host.choose_input().unwrap();
+    host.restore(&state_of(&patch)).unwrap();
+    host.start(RATE).unwrap();
+    let mut input = vec![0.0; 16_000];
+    input[3000] = 1.0;
+    let [out, _] = host.render_input(&[(0, Cue::NoteOn(60, 1.0))], &input, 500).unwrap();
+    assert!(peak(&out[..3224]) == 0.0 && peak(&out[3224..3400]) > 0.01);
+    assert_near(pitch_hz(&out[4000..], RATE, 50.0..5000.0), TONE, 0.05);
+}
+
+#[test]
+fn every_knob_is_on_a_page_of_remote_controls() {
+    let pages = started().pages().unwrap();
+    assert_eq!(pages[0], ("Perform".into(), 8));
+    assert_eq!(pages[1..].iter().map(|page| page.1).sum::<usize>(), Knob::all().len());
 }

@@ -7,7 +7,7 @@ use fracas_dsp::{Knob, Mode};
 use tempfile::TempDir;
 
 use crate::PRODUCT;
-use crate::measure::{formula, peak, snr_db};
+use crate::measure::{assert_near, formula, peak, pitch_hz, snr_db};
 
 const TABLE: &str = "frequency_hz,gain,t60_s\n523.25,1,1.5\n9876.54321,-0.5,0.2\n";
 
@@ -190,5 +190,40 @@ fn real_sdif_and_spear_files_import_and_play() {
         folder.run("import source -o sound.toml").unwrap();
         let out = folder.render("sound.toml --velocity 127");
         assert!((0.005..1.0).contains(&peak(&out)) && out.len() > 48_000, "{}", path.display());
+    }
+}
+
+#[test]
+fn variations_are_numbered_different_and_repeatable() {
+    let folder = Folder::with(&[("cup.csv", TABLE)]);
+    folder.run("import cup.csv -o cup.toml").unwrap();
+    let takes = || {
+        folder
+            .run("render cup.toml -o cup.wav --variations 3 --seconds 0.2 --picture cup.png")
+            .unwrap();
+        [1, 2, 3].map(|take| folder.read(&format!("cup_0{take}.wav")))
+    };
+    let first = takes();
+    assert!(first[0] != first[1] && first[1] != first[2] && first == takes());
+    assert!(folder.read("cup_03.png").starts_with(b"\x89PNG"));
+    assert!(
+        folder
+            .run("render cup.toml -o no/cup.wav --variations 50")
+            .unwrap_err()
+            .contains("no folder")
+    );
+}
+
+#[test]
+fn a_scale_and_a_map_tune_the_notes() {
+    let map = "0\n0\n127\n60\n60\n523.2511306\n0\n";
+    let folder =
+        Folder::with(&[("cup.csv", TABLE), ("fifths.scl", "fifths\n1\n3/2\n"), ("up.kbm", map)]);
+    folder.run("import cup.csv -o cup.toml").unwrap();
+    for (options, ratio) in
+        [("--tuning fifths.scl", 1.5), ("--tuning up.kbm --tuning fifths.scl", 3.0)]
+    {
+        let out = folder.render(&format!("cup.toml --note 61 --seconds 0.25 {options}"));
+        assert_near(pitch_hz(&out, 48_000.0, 100.0..4000.0), 523.25 * ratio, 0.1);
     }
 }

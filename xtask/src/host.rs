@@ -4,12 +4,16 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use anyhow::{Context, Result};
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::Match;
-use clack_host::events::event_types::{MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent};
+use clack_host::events::event_types::{
+    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent, ParamValueEvent,
+};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
@@ -68,6 +72,8 @@ pub enum Cue {
     NoteOff(u16),
     /// A MIDI 1.0 message.
     Midi([u8; 3]),
+    /// A key, and the semitones that it is bent by.
+    NoteBend(u16, f64),
     /// A parameter's value, from [`Host::setting`].
     Set(ClapId, f64),
 }
@@ -77,6 +83,7 @@ pub struct Host {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     instance: PluginInstance<Handlers>,
     notices: Receiver<Notice>,
+    has_input: bool,
 }
 
 impl Host {
@@ -102,6 +109,7 @@ impl Host {
                 &info,
             )?,
             notices,
+            has_input: false,
         })
     }
 
@@ -184,6 +192,33 @@ impl Host {
         Ok(Cue::Set(id, value.with_context(|| format!("{name} cannot be {text}"))?))
     }
 
+    /// The name of each page of remote controls, and how many it has.
+    pub fn pages(&mut self) -> Result<Vec<(String, usize)>> {
+        let (pages, plugin) =
+            (self.extension::<PluginRemoteControls>()?, self.instance.plugin_handle());
+        let mut buffer = RemoteControlsPageBuffer::new();
+        let describe = |index| {
+            let page = pages.get(&plugin, index, &mut buffer)?;
+            Some((
+                String::from_utf8_lossy(page.page_name).into(),
+                page.param_ids.iter().flatten().count(),
+            ))
+        };
+        (0..pages.count(&plugin))
+            .map(describe)
+            .collect::<Option<_>>()
+            .context("a page has no description")
+    }
+
+    /// Stops the plugin, and chooses its second layout, which has an input.
+    pub fn choose_input(&mut self) -> Result<()> {
+        self.stop();
+        self.extension::<PluginAudioPortsConfig>()?
+            .select(&self.instance.plugin_handle(), ClapId::new(1))?;
+        self.has_input = true;
+        Ok(())
+    }
+
     /// The state, as a project would hold it.
     pub fn save(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
@@ -203,6 +238,18 @@ impl Host {
         length: usize,
         block: usize,
     ) -> Result<[Vec<f32>; 2]> {
+        self.render_input(cues, &vec![0.0; length], block)
+    }
+
+    /// The same, with audio for both channels of the input, if it was chosen.
+    pub fn render_input(
+        &mut self,
+        cues: &[(usize, Cue)],
+        input: &[f32],
+        block: usize,
+    ) -> Result<[Vec<f32>; 2]> {
+        let (length, mut inputs) = (input.len(), [input.to_vec(), input.to_vec()]);
+        let mut input_ports = AudioPorts::with_capacity(2, 1);
         let processor = self.processor.as_mut().context("the plugin is not active")?;
         let mut channels = [vec![0.0; length], vec![0.0; length]];
         let (mut ports, mut events) = (AudioPorts::with_capacity(2, 1), EventBuffer::new());
@@ -217,8 +264,15 @@ impl Host {
                 latency: 0,
                 channels: AudioPortBufferType::f32_output_only(buffers),
             }]);
+            let buffers = inputs
+                .iter_mut()
+                .map(|channel| InputChannel::variable(&mut channel[samples.clone()]));
+            let port = AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(buffers),
+            };
             processor.process(
-                &InputAudioBuffers::empty(),
+                &input_ports.with_input_buffers(self.has_input.then_some(port)),
                 &mut output,
                 &events.as_input(),
                 &mut OutputEvents::void(),
@@ -242,6 +296,12 @@ fn push(events: &mut EventBuffer, time: u32, cue: Cue) {
     match cue {
         Cue::NoteOn(key, velocity) => events.push(&NoteOnEvent::new(time, on_key(key), velocity)),
         Cue::NoteOff(key) => events.push(&NoteOffEvent::new(time, on_key(key), 0.0)),
+        Cue::NoteBend(key, semitones) => events.push(&NoteExpressionEvent::new(
+            time,
+            on_key(key),
+            NoteExpressionType::Tuning,
+            semitones,
+        )),
         Cue::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
         Cue::Set(id, value) => {
             events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value))

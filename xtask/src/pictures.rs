@@ -25,8 +25,8 @@ fn band(frequency_hz: f64) -> usize {
 
 fn glass() -> Result<Vec<Knot>> {
     const STRIKE: usize = 35;
-    let patch = fracas_assets::find("glass")
-        .ok_or_else(|| anyhow::anyhow!("there is no factory patch `glass`"))?;
+    let patch = fracas_assets::find("blurred-glass")
+        .ok_or_else(|| anyhow::anyhow!("there is no factory patch `blurred-glass`"))?;
     let mut knots = vec![[0.0; NoiseBank::BANDS]; 280];
     for (age, knot) in knots[STRIKE..].iter_mut().enumerate() {
         for mode in &patch.objects[0].modes {

@@ -1,216 +1,229 @@
-//! Hits on the patch's objects, through the modal pool.
+//! What notes and hits do to the patch's objects: strikes, scatters and contact.
 
-use super::RAMP_TICKS;
-use crate::modal::{Schedule, cost};
-use crate::output::Ramp;
+use super::ringing::{Blow, Ringing, Timing};
+use super::{RAMP_TICKS, StrikeNoise};
+use crate::modal::Tag;
 use crate::patch::{Values, knobs};
-use crate::play::{Blur, Mallet};
+use crate::play::{Contact, Mallet, Piece, ScatterKind, Voice, Voices, loudness};
 use crate::prepared::Sound;
-use crate::{Config, Error, Hit, ImpactPool, Knob, ModalWindow, Strike, space};
+use crate::random::Random;
+use crate::{Config, Error, Hit, space};
 
-/// In the order of the knob's choices.
-const WINDOWS: [ModalWindow; 5] = [
-    ModalWindow::Optimal,
-    ModalWindow::Exact,
-    ModalWindow::Hann,
-    ModalWindow::Attack,
-    ModalWindow::Rectangular,
-];
-
-/// How late a sound may be and still belong to what was seen: ahead of the listener, and behind.
-const LONGEST_WAITS_S: [f32; 2] = [0.2, 0.5];
-
-/// A backlog of hits is spread over this many ticks, which is nearly the shorter wait.
-const BACKLOG_TICKS: usize = 128;
-
-/// A lower budget is raised to this, in which a strike of a few modes can always start.
-const LEAST_BUDGET: usize = 2 * cost::LEAST_STRIKE;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Timing {
-    /// The player's own notes are never delayed.
-    Now,
-    MayWait,
-}
-
-/// A hit, with all that the knobs decided at its time.
-#[derive(Clone, Copy)]
-struct Blow {
-    object: usize,
-    mallet: Mallet,
-    strike: Strike,
-    blurred: f32,
-}
+/// All notes together scatter at most so many pieces in a tick: 24,000 a second.
+const MOST_PIECES: usize = 32;
 
 pub(crate) struct ImpactLayer {
-    pub pool: ImpactPool,
-    waiting: Schedule<Blow>,
-    /// Bins that the waiting hits have earned and not spent.
-    credit: usize,
-    gain: Ramp,
+    pub ringing: Ringing,
+    /// The pieces of the present tick, each with its sample in it: the last to land comes first.
+    falling: Vec<(usize, Blow)>,
+    /// For hits, which have no note to take it from.
+    random: Random,
+    /// What the driven objects were last voiced with, and the ticks until they may be again.
+    driven_as: Option<Mallet>,
+    revoice_wait: usize,
+    tick: usize,
     sample_rate_hz: f32,
 }
 
 impl ImpactLayer {
     pub(crate) fn new(config: &Config) -> Result<Self, Error> {
         Ok(Self {
-            pool: ImpactPool::new(config)?,
-            waiting: Schedule::new(),
-            credit: 0,
-            gain: Ramp::new(RAMP_TICKS * config.tick()),
+            ringing: Ringing::new(config)?,
+            falling: Vec::with_capacity(MOST_PIECES),
+            random: Random::default(),
+            driven_as: None,
+            revoice_wait: 0,
+            tick: config.tick(),
             sample_rate_hz: config.sample_rate_hz as f32,
         })
     }
 
-    pub(crate) fn reset(&mut self) {
-        self.pool.reset();
-        self.waiting.clear();
-        self.credit = 0;
+    pub(crate) fn reset(&mut self, seed: u64) {
+        self.ringing.reset();
+        self.falling.clear();
+        (self.random, self.driven_as, self.revoice_wait) = (Random::new(seed, 0), None, 0);
+    }
+
+    /// The driven objects take on the new patch's modes.
+    pub(crate) fn load(&mut self) {
+        self.driven_as = None;
     }
 
     pub(crate) fn silence(&mut self) {
-        self.pool.silence();
-        self.waiting.clear();
+        self.ringing.silence();
+        self.falling.clear();
+        // A drone goes on, and must take hold of its object again.
+        self.driven_as = None;
     }
 
-    pub(crate) fn is_silent(&self) -> bool {
-        self.pool.is_silent() && self.waiting.len() == 0
+    pub(crate) fn is_silent(&self, voices: &Voices, knobs: &Values) -> bool {
+        let goes_on = Contact::is_wanted(knobs) || ScatterKind::new(knobs) == ScatterKind::Rain;
+        let may_strike = |voice: &Voice| voice.scatter.is_running() || (goes_on && voice.is_open());
+        self.ringing.is_silent() && self.falling.is_empty() && !voices.active().any(may_strike)
     }
 
-    pub(crate) fn longest_wait_s(knobs: &Values) -> f32 {
-        if knobs.is_on(knobs::BUDGET) { LONGEST_WAITS_S[1] } else { 0.0 }
-    }
-
-    /// Follows a knob that has moved.
-    pub(crate) fn follow(&mut self, knob: Knob, knobs: &Values) {
-        match knob {
-            knobs::VOLUME | knobs::IMPACT_LEVEL => {
-                self.gain.move_to(knobs.gain(knobs::VOLUME) * knobs.gain(knobs::IMPACT_LEVEL))
-            }
-            knobs::BUDGET => self
-                .pool
-                .set_budget(knobs.is_on(knob).then(|| LEAST_BUDGET.max(knobs.get(knob) as usize))),
-            _ => {}
-        }
-    }
-
-    /// `left` is the part of the tick that is still to come.
+    /// `position` is the sample of the tick.
     pub(crate) fn hit(
         &mut self,
         hit: &Hit,
-        timing: Timing,
         sound: &Sound,
-        blur: &mut Blur,
-        left: f32,
+        noise: &mut StrikeNoise,
+        position: usize,
     ) {
-        let (knobs, index) = (&sound.knobs, hit.object.unwrap_or(0));
-        let Some(object) = sound.objects.get(index) else { return };
+        let (knobs, key) = (&sound.knobs, hit.pitch.round() as u8);
+        let is_in_kit = hit.object.is_none() && sound.kit.has(key);
+        let Some(pitch) = (if is_in_kit { Some(60.0) } else { sound.tuning.pitch(hit.pitch) })
+        else {
+            return;
+        };
         let gains = hit.position.map_or_else(|| space::pan(knobs.get(knobs::PAN)), space::place);
-        if !knobs.is_on(knobs::IMPACT_LEVEL) || !(hit.pitch + gains[0] + gains[1]).is_finite() {
-            return;
-        }
-        let strike = Strike {
-            gains,
-            window: WINDOWS[knobs.get(knobs::MODAL_WINDOW) as usize],
-            bins: 2 * knobs.get(knobs::MODAL_BINS) as usize + 1,
-        };
-        let blow = Blow {
-            object: index,
-            mallet: Mallet::new(hit, knobs),
-            strike,
-            blurred: knobs.get(knobs::BLUR),
-        };
-        if timing == Timing::Now || self.pool.budget().is_none() {
-            self.start(blow, None, sound, blur, left);
-        } else if self.waiting.len() == 0 && self.pool.spare() >= cost::LEAST_STRIKE {
-            self.start(
-                blow,
-                Some((self.pool.spare() / 2).max(cost::LEAST_STRIKE)),
-                sound,
-                blur,
-                left,
-            );
-        } else {
-            let [ahead_s, behind_s] = LONGEST_WAITS_S;
-            let wait_s =
-                ahead_s + (behind_s - ahead_s) * hit.position.map_or(0.0, space::behindness);
-            let strength = blow.mallet.strength(object) * gains[0].hypot(gains[1]);
-            self.waiting.add(
-                blow,
-                strength,
-                self.pool.now() + (wait_s * self.sample_rate_hz) as u64,
-            );
-        }
-    }
-
-    /// At the start of a tick, starts the strongest waiting hits that its part of the budget pays for.
-    /// The longer the backlog, the fewer modes each gets, so that more of them sound.
-    pub(crate) fn start_waiting(&mut self, sound: &Sound, blur: &mut Blur) {
-        if self.pool.ticks_left() == 1 {
-            self.waiting.drop_late(self.pool.now());
-        }
-        self.pool.set_pressed(self.waiting.len() > 0);
-        if self.waiting.len() == 0 {
-            self.credit = 0;
-            return;
-        }
-        let spare = self.pool.spare().min(usize::MAX / 2 / BACKLOG_TICKS);
-        let income = spare.saturating_sub(self.credit) / self.pool.ticks_left();
-        self.credit = (self.credit + income).min(spare);
-        let allowance =
-            (income * BACKLOG_TICKS / self.waiting.len()).min(spare / 2).max(cost::LEAST_STRIKE);
-        let is_limited = self.pool.budget().is_some();
-        while (self.credit >= allowance || !is_limited)
-            && let Some(blow) = self.waiting.take(self.pool.now())
+        let timing = Timing::MayWait { behindness: hit.position.map_or(0.0, space::behindness) };
+        let mallet = Mallet::new(pitch + knobs.get(knobs::TUNE), loudness(hit.velocity), knobs)
+            .varied(knobs.get(knobs::VARIATION), &mut self.random);
+        for object in
+            hit.object.into_iter().chain(sound.kit.struck(key).filter(|_| hit.object.is_none()))
         {
-            let before = self.pool.spare();
-            self.start(blow, is_limited.then_some(allowance), sound, blur, 1.0);
-            self.credit =
-                self.credit.saturating_sub((before - self.pool.spare()).max(cost::MODE_BIRTH));
+            self.ringing.strike(
+                Blow::new(object, mallet, gains, None, knobs),
+                timing,
+                sound,
+                noise,
+                position,
+            );
         }
     }
 
-    /// With an allowance of bins, takes only the strongest modes whose births it pays for.
-    fn start(
+    /// Plays a note that has just begun.
+    pub(crate) fn start(
         &mut self,
-        blow: Blow,
-        allowance: Option<usize>,
+        voice: &mut Voice,
         sound: &Sound,
-        blur: &mut Blur,
-        left: f32,
+        noise: &mut StrikeNoise,
+        position: usize,
     ) {
-        let Some(object) = sound.objects.get(blow.object) else { return };
-        let most_modes = allowance.map_or(usize::MAX, |bins| {
-            cost::most_births(bins) / if blow.blurred > 0.0 { 2 } else { 1 }
+        let knobs = &sound.knobs;
+        let mallet = mallet(voice, voice.bends[0], voice.loudness(), sound)
+            .varied(knobs.get(knobs::VARIATION), &mut voice.random);
+        for object in
+            sound.kit.struck(voice.note.key()).filter(|_| ScatterKind::new(knobs).strikes_first())
+        {
+            let blow = Blow::new(
+                object,
+                mallet,
+                space::pan(knobs.get(knobs::PAN)),
+                Some(voice.tag),
+                knobs,
+            );
+            self.ringing.strike(blow, Timing::Now, sound, noise, position);
+        }
+        voice.scatter.set_off(knobs);
+        self.scatter(voice, sound, position);
+    }
+
+    /// Strikes the pieces that land at this sample of the tick. Returns the sample of the next.
+    pub(crate) fn land(
+        &mut self,
+        sound: &Sound,
+        noise: &mut StrikeNoise,
+        position: usize,
+    ) -> usize {
+        while let Some((_, blow)) = self.falling.pop_if(|(sample, _)| *sample <= position) {
+            self.ringing.strike(blow, Timing::MayWait { behindness: 0.0 }, sound, noise, position);
+        }
+        self.falling.last().map_or(self.tick, |(sample, _)| *sample)
+    }
+
+    /// Follows the notes' flows over the tick that has ended, and plans the next.
+    pub(crate) fn end_tick(&mut self, voices: &mut Voices, sound: &Sound, noise: &mut StrikeNoise) {
+        let (knobs, tick_s) = (&sound.knobs, self.tick as f32 / self.sample_rate_hz);
+        let is_wanted = Contact::is_wanted(knobs);
+        let revoices = is_wanted && self.is_time_to_revoice(knobs);
+        for voice in voices.active_mut() {
+            self.scatter(voice, sound, 0);
+            if is_wanted || voice.contact.is_driving {
+                voice.contact.follow(&voice.flow, knobs, tick_s, self.sample_rate_hz);
+                let was_driving = voice.contact.is_driving;
+                voice.contact.is_driving = voice.contact.is_felt();
+                if voice.contact.is_driving && (revoices || !was_driving) {
+                    self.drive(voice, sound);
+                }
+            }
+        }
+        let still_drives =
+            |tag| voices.get(tag).is_some_and(|voice| voice.is_active && voice.contact.is_driving);
+        self.ringing.end_tick(sound, noise, still_drives);
+    }
+
+    /// Overwrites both channels, which lie within one tick. `input` is the host's audio, and as long.
+    pub(crate) fn process(
+        &mut self,
+        voices: &mut Voices,
+        input: &[f32],
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        self.ringing.process(left, right, |tag: Tag, force| {
+            voices.get_mut(tag).into_iter().for_each(|voice| voice.contact.push(input, force));
         });
-        let modes = |share: f32| blow.mallet.strike(object, share.sqrt()).take(most_modes);
-        if self.pool.is_silent() {
-            self.gain.settle();
+    }
+
+    /// A large object takes long to voice, so a moving knob is followed only now and then. The modes keep
+    /// their phases, so that is not heard as steps.
+    fn is_time_to_revoice(&mut self, knobs: &Values) -> bool {
+        self.revoice_wait = self.revoice_wait.saturating_sub(1);
+        let now = Some(Mallet::new(60.0, 1.0, knobs));
+        let is_time = self.revoice_wait == 0 && now != self.driven_as;
+        if is_time {
+            (self.driven_as, self.revoice_wait) = (now, RAMP_TICKS / 2);
         }
-        let mut blur_cost = 0;
-        if blow.blurred > 0.0 {
-            blur.strike(modes(blow.blurred), blow.strike.gains, left);
-            blur_cost = modes(1.0).len() * cost::MODE_BIRTH;
-            self.pool.spend(blur_cost);
-        }
-        match allowance {
-            _ if blow.blurred == 1.0 => {}
-            Some(bins) => self.pool.strike_within(
-                modes(1.0 - blow.blurred),
-                blow.strike,
-                Some(bins - blur_cost),
-            ),
-            None => self.pool.strike(modes(1.0 - blow.blurred), blow.strike),
+        is_time
+    }
+
+    fn drive(&mut self, voice: &Voice, sound: &Sound) {
+        if let Some(object) =
+            sound.kit.struck(voice.note.key()).next().and_then(|index| sound.kit.get(index))
+        {
+            let modes = mallet(voice, voice.bends[0], voice.loudness(), sound).strike(object, 1.0);
+            self.ringing.drive(
+                modes,
+                space::pan(sound.knobs.get(knobs::PAN)),
+                voice.tag,
+                voice.steering,
+            );
         }
     }
 
-    /// Overwrites both channels.
-    pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.pool.process(left, right);
-        for (left, right) in left.iter_mut().zip(right) {
-            let gain = self.gain.advance();
-            *left *= gain;
-            *right *= gain;
+    /// Plans a note's pieces from this sample to the end of the tick.
+    fn scatter(&mut self, voice: &mut Voice, sound: &Sound, position: usize) {
+        let knobs = &sound.knobs;
+        if voice.is_cut()
+            || !(voice.scatter.is_running() || ScatterKind::new(knobs) == ScatterKind::Rain)
+        {
+            return;
         }
+        let (pitch, speed) = (pitch(voice, voice.bends[1], sound), voice.loudness());
+        let objects = sound.kit.scattered(voice.note.key());
+        let span_s = (self.tick - position) as f32 / self.sample_rate_hz;
+        voice.scatter.plan(span_s, &voice.flow, knobs, |piece: Piece| {
+            let object = objects.clone().nth(piece.choice % objects.clone().count().max(1));
+            let Some(object) = object.filter(|_| self.falling.len() < MOST_PIECES) else { return };
+            let mallet = Mallet::new(pitch, speed * piece.force, knobs)
+                .on_piece(piece.size, piece.position)
+                .varied(knobs.get(knobs::VARIATION), &mut voice.random);
+            let gains = space::pan((knobs.get(knobs::PAN) + piece.place).clamp(-1.0, 1.0));
+            let sample =
+                (position + (piece.delay_s * self.sample_rate_hz) as usize).min(self.tick - 1);
+            let place = self.falling.partition_point(|(other, _)| *other > sample);
+            self.falling.insert(place, (sample, Blow::new(object, mallet, gains, None, knobs)));
+        });
     }
+}
+
+/// A kit's objects are not transposed by their keys.
+fn pitch(voice: &Voice, bend: f32, sound: &Sound) -> f32 {
+    bend + if sound.kit.has(voice.note.key()) { 60.0 } else { voice.pitch }
+}
+
+fn mallet(voice: &Voice, bend: f32, speed: f32, sound: &Sound) -> Mallet {
+    Mallet::new(pitch(voice, bend, sound), speed, &sound.knobs)
 }

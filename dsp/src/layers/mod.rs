@@ -1,14 +1,21 @@
 //! The layers of a sound. Each joins its part of [`crate::play`] to an engine.
 
 mod banks;
+mod choir;
 mod impacts;
 mod noise;
 mod partials;
+mod ringing;
+mod strike_noise;
+mod whistles;
 
 pub(crate) use banks::Banks;
-pub(crate) use impacts::{ImpactLayer, Timing};
+pub(crate) use choir::Choir;
+pub(crate) use impacts::ImpactLayer;
 pub(crate) use noise::NoiseLayer;
-pub(crate) use partials::{Choir, PartialLayer};
+pub(crate) use partials::PartialLayer;
+pub(crate) use ringing::Ringing;
+pub(crate) use strike_noise::StrikeNoise;
 
 /// Ticks that a level, the width or a change of engine takes: 11 ms.
 pub(crate) const RAMP_TICKS: usize = 8;

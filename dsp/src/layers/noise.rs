@@ -1,21 +1,20 @@
-//! Notes, the drone and blurred strikes, through two noise banks.
+//! Notes, their crackles and whistles, and the noise of strikes, through two noise banks.
 
-use super::{Banks, PartialLayer, RAMP_TICKS};
-use crate::noise::{BANDS, band_spacing_hz};
+use super::whistles::Whistles;
+use super::{Banks, PartialLayer, RAMP_TICKS, StrikeNoise};
+use crate::noise::BANDS;
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
-use crate::play::{Blur, Gates, Spectrum, TickMean};
+use crate::play::{Coarse, Crackles, Powers, Spectrum, TickMean, Voices};
 use crate::prepared::Sound;
-
 use crate::{Config, Knob, space};
 
 pub(crate) struct NoiseLayer {
-    pub gates: Gates,
-    pub blur: Blur,
-    pub spectrum: Spectrum,
-    drone: TickMean,
+    pub strikes: StrikeNoise,
+    spectrum: Spectrum,
+    crackles: Crackles,
+    whistles: Whistles,
     gain: TickMean,
-    blur_gain: TickMean,
     pub banks: Banks,
     /// Those of the engine before, which fade out and then rest here until the next change.
     old_banks: Banks,
@@ -30,12 +29,12 @@ impl NoiseLayer {
     pub(crate) fn new(config: &Config, banks: Banks) -> Self {
         let tick = config.tick();
         Self {
-            gates: Gates::new(config.sample_rate_hz, tick),
-            blur: Blur::new(band_spacing_hz(config), (tick as f64 / config.sample_rate_hz) as f32),
+            strikes: StrikeNoise::new(config),
             spectrum: Spectrum::new(),
-            drone: TickMean::default(),
+            crackles: Crackles::new(config.tick_s()),
+            whistles: Whistles::new(config),
             gain: TickMean::default(),
-            blur_gain: TickMean::default(),
+
             old_banks: banks.clone(),
             banks,
             mix: [Ramp::new(RAMP_TICKS * tick); 2],
@@ -45,8 +44,9 @@ impl NoiseLayer {
     }
 
     pub(crate) fn reset(&mut self, seed: u32) {
-        self.gates.clear();
-        self.blur.clear();
+        self.strikes.reset(seed.into());
+        self.crackles.clear();
+        self.whistles.reset(self.banks.latency_samples());
         self.samples.fill([0.0; 2]);
         self.samples_are_zero = true;
         self.banks.reset(seed, true);
@@ -61,23 +61,32 @@ impl NoiseLayer {
             std::mem::swap(&mut self.banks, banks);
             self.banks.reset(seed, false);
             self.banks.take_over_from(&mut self.old_banks);
+            self.whistles.set_latency(self.banks.latency_samples());
         }
     }
 
-    pub(crate) fn is_silent(&self) -> bool {
-        let is_gated =
-            self.gain.value() == 0.0 || (self.gates.is_silent() && self.drone.value() == 0.0);
-        is_gated && self.blur.is_silent() && self.samples_are_zero
+    /// Ends what does not end with the notes.
+    pub(crate) fn silence(&mut self) {
+        self.strikes.silence();
+        self.crackles.clear();
+    }
+
+    pub(crate) fn is_silent(&self, voices: &Voices) -> bool {
+        let is_gated = self.gain.value() == 0.0 || voices.active().next().is_none();
+        is_gated
+            && self.strikes.is_silent()
+            && self.crackles.is_silent()
+            && self.whistles.is_silent()
+            && self.samples_are_zero
     }
 
     /// Follows a knob that has moved. `left` is the part of the tick that is still to come.
     pub(crate) fn follow(&mut self, knob: Knob, knobs: &Values, left: f32) {
         match knob {
-            knobs::DRONE => self.drone.set(knobs.get(knob), left),
             knobs::VOLUME | knobs::NOISE_LEVEL | knobs::IMPACT_LEVEL => {
                 let volume = knobs.gain(knobs::VOLUME);
                 self.gain.set(volume * knobs.gain(knobs::NOISE_LEVEL), left);
-                self.blur_gain.set(volume * knobs.gain(knobs::IMPACT_LEVEL), left);
+                self.strikes.gain.set(volume * knobs.gain(knobs::IMPACT_LEVEL), left);
             }
             knobs::WIDTH => {
                 for (ramp, share) in self.mix.iter_mut().zip(space::width_mix(knobs.get(knob))) {
@@ -97,17 +106,24 @@ impl NoiseLayer {
     }
 
     /// Makes the knot of the tick that has ended, and from it the samples of the next.
-    pub(crate) fn end_tick(&mut self, sound: &Sound, partials: &PartialLayer) {
-        let gated = (self.gates.take_power(&sound.knobs) + self.drone.take().powi(2))
-            * self.gain.take().powi(2);
-        let spectrum = self.spectrum.take_power(&sound.bands);
-        let blur_factor = self.blur_gain.take().powi(2);
+    pub(crate) fn end_tick(&mut self, voices: &mut Voices, sound: &Sound, partials: &PartialLayer) {
+        let gain = self.gain.take();
         let mut levels = [[0.0; BANDS]; 2];
-        if gated > 0.0 || !self.blur.is_silent() || partials.has_noise() {
-            levels = [spectrum.map(|power| power * gated); 2];
-            self.blur.take_power(blur_factor, &mut levels);
-            partials.add_noise(spectrum, &sound.knobs, &mut levels);
+        self.spectrum.end_tick(&sound.bands);
+        let has_notes = gain > 0.0 && voices.active().next().is_some();
+        if has_notes
+            || partials.has_noise()
+            || !self.strikes.is_silent()
+            || !self.crackles.is_silent()
+        {
+            if has_notes {
+                self.add_notes(voices, gain, sound, partials.shapes_noise(), &mut levels);
+            }
+            self.add_bursts(gain, sound, &mut levels);
+            partials.add_noise(voices, &mut self.spectrum, sound, &mut levels);
             levels.as_flattened_mut().iter_mut().for_each(|power| *power = power.sqrt());
+        } else {
+            self.strikes.gain.take();
         }
         if self.samples_are_zero {
             self.mix.iter_mut().for_each(Ramp::settle);
@@ -122,5 +138,45 @@ impl NoiseLayer {
             [*left, *right] = [own * *left + other * *right, own * *right + other * *left];
         }
         self.samples_are_zero = self.banks.is_silent() && self.old_banks.is_silent();
+        self.whistles.add(voices, gain, &sound.knobs, &mut self.samples);
+    }
+
+    /// If the patch has noise envelopes, those take the place of a note's steady noise.
+    fn add_notes(
+        &mut self,
+        voices: &mut Voices,
+        gain: f32,
+        sound: &Sound,
+        has_envelopes: bool,
+        [left, right]: &mut Powers,
+    ) {
+        let crackle = sound.knobs.gain(knobs::CRACKLE_LEVEL);
+        for voice in voices.active_mut() {
+            if voice.is_drone || !has_envelopes {
+                self.spectrum.add(
+                    &voice.flow,
+                    gain * voice.loudness(),
+                    &sound.knobs,
+                    &sound.bands,
+                    left,
+                );
+            }
+            if crackle > 0.0 && !voice.is_cut() {
+                let amplitude = crackle * voice.loudness() * voice.flow.envelope;
+                self.crackles.add(&voice.flow, amplitude, &sound.knobs, &mut voice.random);
+            }
+        }
+        *right = *left;
+    }
+
+    fn add_bursts(&mut self, gain: f32, sound: &Sound, powers: &mut Powers) {
+        let mut densities = [Coarse::default(); 2];
+        self.strikes.take(&sound.knobs, powers, &mut densities);
+        self.crackles.take(&sound.knobs, gain * gain, &mut densities);
+        for (densities, powers) in densities.iter().zip(powers) {
+            if *densities != Coarse::default() {
+                sound.bands.add_densities(densities, powers);
+            }
+        }
     }
 }

@@ -6,13 +6,15 @@
 //! the time domain, which keeps its attack exact.
 //!
 //! A mode has no running state. Its amplitude and phase at any age follow from four numbers, so the
-//! two domains always agree, and no rounding piles up.
+//! two domains always agree, and no rounding piles up. Objects that change while they ring do not fit
+//! that, so they move to the resonators of [`live`].
 
 mod bins;
 mod budget;
 mod chain;
 mod free_list;
 mod group;
+mod live;
 mod mixer;
 mod overlap;
 mod pool;
@@ -23,6 +25,7 @@ mod voice;
 mod voices;
 
 pub(crate) use budget::{Schedule, cost};
+pub(crate) use live::{LiveBank, Steering};
 pub use pool::ImpactPool;
 pub(crate) use staging::AUDIBLE_HALVINGS;
 
@@ -85,10 +88,14 @@ pub struct Strike {
     pub window: ModalWindow,
     /// Bins a mode under Bonneel's three windows: an odd number up to 15. The default is 5.
     pub bins: usize,
+    pub(crate) tag: Option<Tag>,
 }
+
+/// Names the note that a strike belongs to.
+pub(crate) type Tag = std::num::NonZeroU64;
 
 impl Default for Strike {
     fn default() -> Self {
-        Self { gains: [1.0; 2], window: ModalWindow::default(), bins: 5 }
+        Self { gains: [1.0; 2], window: ModalWindow::default(), bins: 5, tag: None }
     }
 }

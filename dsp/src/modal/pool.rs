@@ -7,7 +7,7 @@ use super::staging::{Order, Staging};
 use super::store::Store;
 use super::voice::Voice;
 use super::voices::Voices;
-use super::{Mode, Strike};
+use super::{LiveBank, Mode, Strike, Tag};
 use crate::{Config, Error};
 
 /// Ticks over which a stolen voice fades: 5 ms.
@@ -107,7 +107,7 @@ impl ImpactPool {
             },
             window: strike.window,
             bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
-
+            tag: strike.tag,
             is_whole: false,
             assessment: None,
         };
@@ -261,35 +261,64 @@ impl ImpactPool {
         self.committed = estimating + ringing;
     }
 
+    /// Moves the strikes whose tags are `wanted` to `live`, where they go on from the next sample.
+    pub(crate) fn hand_over(&mut self, wanted: impl Fn(Tag) -> bool, live: &mut LiveBank) {
+        // A removal fills the gap with a voice from further on, which has been looked at.
+        for index in (0..self.voices.len()).rev() {
+            if self.voices.get(index).tag.is_some_and(&wanted) {
+                let voice = self.take_from_next_frame(index);
+                let (next, born) = (self.mixer.next_frame(), voice.placement.born);
+                let fade_in = (!voice.is_whole).then(|| next.start - self.now..next.end - self.now);
+                let groups = self.store.groups(&voice.chain);
+                let age = self.now.saturating_sub(born);
+                live.adopt(groups, age, voice.placement.gains, voice.tag, fade_in);
+                if voice.is_whole {
+                    self.take_from_playing_frame(&voice);
+                } else {
+                    self.fade_over_next_frame(voice);
+                }
+                self.store.release(voice.chain);
+            }
+        }
+    }
+
     /// Takes back what a voice has added from now on, and adds a short fade in its place. The voice is
     /// then gone, so its memory is free at once.
     fn fade_out(&mut self, index: usize) {
         let work_before = self.mixer.work;
-        let (mut voice, was_summed) = self.voices.remove(index);
-        if was_summed {
-            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement.negated());
-        }
-        let next = self.mixer.next_frame().start;
+        let voice = self.take_from_next_frame(index);
         if voice.is_whole && self.budget.limit.is_none() {
-            let groups = self.store.groups(&voice.chain);
-            self.mixer.add_samples(
-                groups.clone(),
-                voice.placement.negated(),
-                self.now..next,
-                Fade::None,
-            );
-            self.mixer.add_samples(
-                groups,
-                voice.placement,
-                self.now..self.now + FADE_TICKS * self.tick,
-                Fade::Out,
-            );
-        } else if voice.kind(next).is_none() {
-            // Waiting for the frame costs far less. Overlapping frames fade by themselves.
-            voice.chain.awake[1] = [0; 2];
-            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
+            self.take_from_playing_frame(&voice);
+            let (groups, end) =
+                (self.store.groups(&voice.chain), self.now + FADE_TICKS * self.tick);
+            self.mixer.add_samples(groups, voice.placement, self.now..end, Fade::Out);
+        } else {
+            // Waiting for the frame costs far less.
+            self.fade_over_next_frame(voice);
         }
         self.committed += self.mixer.work - work_before;
         self.store.release(voice.chain);
+    }
+
+    fn take_from_next_frame(&mut self, index: usize) -> Voice {
+        let (voice, was_summed) = self.voices.remove(index);
+        if was_summed {
+            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement.negated());
+        }
+        voice
+    }
+
+    fn take_from_playing_frame(&mut self, voice: &Voice) {
+        let (groups, rest) =
+            (self.store.groups(&voice.chain), self.now..self.mixer.next_frame().start);
+        self.mixer.add_samples(groups, voice.placement.negated(), rest, Fade::None);
+    }
+
+    /// Overlapping frames fade by themselves.
+    fn fade_over_next_frame(&mut self, mut voice: Voice) {
+        if voice.kind(self.mixer.next_frame().start).is_none() {
+            voice.chain.awake[1] = [0; 2];
+            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
+        }
     }
 }

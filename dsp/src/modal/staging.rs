@@ -19,6 +19,11 @@ pub(super) const STRONG_SHARE: f32 = 0.95;
 /// A mode ends when it lies this many halvings (100 dB) under its strike's strongest.
 pub(crate) const AUDIBLE_HALVINGS: f32 = 16.6;
 
+/// Whether its gain and its decay are such that it can be played.
+pub(super) fn can_sound(mode: &Mode) -> bool {
+    (INAUDIBLE..MAX_GAIN).contains(&mode.gain.abs()) && mode.decay_per_s >= 0.0
+}
+
 /// Which modes come first in each domain.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Order {
@@ -98,10 +103,7 @@ impl Staging {
         self.modes.clear();
         for mode in modes.take(ImpactPool::MAX_MODES_PER_STRIKE) {
             let step = (mode.frequency_hz * steps_per_hz + 0.5) as u32;
-            if (1..1 << 31).contains(&step)
-                && (INAUDIBLE..MAX_GAIN).contains(&mode.gain.abs())
-                && mode.decay_per_s >= 0.0
-            {
+            if (1..1 << 31).contains(&step) && can_sound(&mode) {
                 if self.modes.len() == self.modes.capacity() {
                     self.keep_strongest();
                 }

@@ -1,18 +1,20 @@
 //! One ringing strike, and what it adds to a frame.
 
-use super::ModalWindow;
 use super::budget::Assessment;
 use super::chain::Chain;
 use super::mixer::{Fade, Mixer, Placement};
 use super::overlap::{Bins, Kind};
 use super::store::Store;
+use super::{ModalWindow, Tag};
 
+#[derive(Clone, Copy)]
 pub(super) struct Voice {
     pub chain: Chain,
     pub placement: Placement,
     pub window: ModalWindow,
     /// For Bonneel's windows.
     pub bins: Bins,
+    pub tag: Option<Tag>,
 
     /// Whether the playing frame holds just its formula, so that resonators can take it out again.
     pub is_whole: bool,

@@ -48,6 +48,10 @@ impl Voices {
         self.list.push(voice);
     }
 
+    pub(super) fn get(&self, index: usize) -> &Voice {
+        &self.list[index]
+    }
+
     pub(super) fn quietest(&self) -> Option<usize> {
         let least = self.loudness.iter().copied().min()?;
         self.loudness.iter().position(|&loudness| loudness == least)

@@ -25,8 +25,8 @@ impl Demand {
             .flat_map(|bins| sizes.map(|fft_size| Layout { fft_size, frame: self.frame, bins }))
             .collect();
         layouts.sort_by_key(|layout| self.cost(*layout));
-        let shapes = layouts.into_iter().map(|layout| self.shape(layout));
-        shapes.into_iter().find(|shape| shape.snr_db() >= self.snr_db).unwrap_or_else(|| {
+        let mut shapes = layouts.into_iter().map(|layout| self.shape(layout));
+        shapes.find(|shape| shape.snr_db() >= self.snr_db).unwrap_or_else(|| {
             self.shape(Layout { fft_size: sizes[2], frame: self.frame, bins: 4 })
         })
     }

@@ -123,7 +123,8 @@ fn lines(tracks: &[Track]) -> Vec<Vec<Segment>> {
     for track in tracks {
         let index = match free_from.peek() {
             Some(&Reverse((time, index))) if f64::from_bits(time) < track.points[0].time_s => {
-                free_from.pop().map_or(index, |_| index)
+                free_from.pop();
+                index
             }
             _ => {
                 lines.push(Vec::with_capacity(track.points.len() + 3));

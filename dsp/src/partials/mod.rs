@@ -1,9 +1,10 @@
 //! Sinusoids along tracks: tracks in, samples out.
 //!
 //! [`lines`] holds the tracks, [`reader`] turns their next frame into [`Stroke`](writer::Stroke)s, [`writer`]
-//! turns those into bins, and [`bank`] plays the frames. [`choice`] picks the sizes.
+//! turns those into bins, and [`bank`] plays the frames. [`choice`] picks the sizes, and [`bent`] bends a bank.
 
 mod bank;
+mod bent;
 mod choice;
 mod lines;
 mod reader;
@@ -13,4 +14,5 @@ mod types;
 mod writer;
 
 pub use bank::PartialBank;
+pub(crate) use bent::BentBank;
 pub use types::{Motion, NoiseEnvelopes, PartialWindow, Partials, Track, TrackPoint};

@@ -3,13 +3,13 @@
 use crate::Error;
 use crate::error::ensure;
 
-/// Points of frequency in hertz and value in decibels, joined by straight lines over the logarithm of
+/// Points of frequency in hertz and value, joined by straight lines over the logarithm of
 /// frequency, and level beyond the ends. With no points it is zero everywhere.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Curve(Vec<[f32; 2]>);
 
 impl Curve {
-    /// The lowest and the highest value. As a level, the lowest is silence.
+    /// The lowest and the highest value. As a level in decibels, the lowest is silence.
     pub const RANGE_DB: [f32; 2] = [-120.0, 60.0];
 
     /// The most points.
@@ -32,7 +32,7 @@ impl Curve {
             );
             ensure!(
                 (lowest..=highest).contains(&db),
-                "point {number} is {db} dB; it must be from {lowest} to {highest}"
+                "point {number} has the value {db}; it must be from {lowest} to {highest}"
             );
             below_hz = frequency_hz;
         }
@@ -45,7 +45,7 @@ impl Curve {
     }
 
     /// The value at a frequency.
-    pub fn db_at(&self, frequency_hz: f32) -> f32 {
+    pub fn at(&self, frequency_hz: f32) -> f32 {
         let after = self.0.partition_point(|point| point[0] <= frequency_hz);
         match (self.0[..after].last(), self.0.get(after)) {
             (Some(&[low_hz, low]), Some(&[high_hz, high])) => {

@@ -14,6 +14,8 @@ pub enum KnobScale {
     Linear,
     /// The same values, but a control gives most of its travel to the low ones.
     Skewed,
+    /// The same values, but a control gives equal travel to equal ratios.
+    Logarithmic,
     /// In decibels. The lowest value is `off`.
     Level,
     /// A whole number, skewed. The lowest value is `off`, which means no limit.
@@ -191,6 +193,11 @@ impl Values {
 
     pub(crate) fn set(&mut self, knob: Knob, value: f32) {
         self.0[knob.0] = knob.clamp(value);
+    }
+
+    /// The index of a choice.
+    pub(crate) fn choice(&self, knob: Knob) -> usize {
+        self.get(knob) as usize
     }
 
     pub(crate) fn is_on(&self, knob: Knob) -> bool {

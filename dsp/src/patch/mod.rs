@@ -1,18 +1,26 @@
 //! What a sound is, in hertz, seconds and decibels, and its form as text.
 
+mod body;
 mod curve;
 mod knob;
 pub(crate) mod knobs;
 mod object;
 mod read;
+mod resonance;
 mod settings;
+mod tuning;
+mod voicing;
 mod write;
 
+pub use body::{Body, Material, Shape};
 pub use curve::Curve;
 pub(crate) use knob::Values;
 pub use knob::{Knob, KnobScale};
 pub use object::Object;
+pub(crate) use resonance::Resonance;
 pub use settings::Setting;
+pub use tuning::Tuning;
+pub(crate) use voicing::Voicing;
 
 use crate::error::ensure;
 use crate::{Error, NoiseEngine, Partials};
@@ -38,13 +46,22 @@ pub struct Patch {
     pub name: String,
     /// One line on how it sounds.
     pub description: String,
+    /// Words that a browser finds it by.
+    pub tags: Vec<String>,
     /// Chooses the noise. The same seed and events give the same output.
     pub seed: u32,
     /// How the noise is made, which also decides the latency.
     pub noise_engine: NoiseEngine,
-    /// The noise's level at each frequency, on top of the band knobs.
+    /// The noise's level in dB at each frequency, on top of the band knobs.
     pub noise_curve: Curve,
-    /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). Notes strike the first.
+    /// How often the `attack` time is doubled at each frequency; −1 halves it.
+    pub attack_curve: Curve,
+    /// The same for the `decay` and `release` times.
+    pub decay_curve: Curve,
+    /// The pitch of each key.
+    pub tuning: Tuning,
+    /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). A note strikes those on its key, or else the first
+    /// that has no key.
     pub objects: Vec<Object>,
     /// What notes play beside the object and the noise.
     pub partials: Partials,

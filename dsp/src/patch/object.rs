@@ -1,7 +1,8 @@
 //! Something that can be struck.
 
+use super::{Resonance, knobs};
 use crate::error::ensure;
-use crate::{Error, ImpactPool, Mode};
+use crate::{Body, Error, ImpactPool, Mode};
 
 /// An object, as it rings at note 60.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -11,17 +12,53 @@ pub struct Object {
     pub name: String,
     /// At most [`ImpactPool::MAX_MODES_PER_STRIKE`].
     pub modes: Vec<Mode>,
+    /// Gives the modes instead of the table, which must then be empty.
+    pub body: Option<Body>,
+    /// In a kit, the one key that strikes it, without transposing it. Objects may share a key.
+    pub key: Option<u8>,
+    /// A key whose notes a note on this object cuts off, as a closed hi-hat does the open one.
+    pub chokes: Option<u8>,
 }
 
 impl Object {
     /// An object with these modes.
     pub fn new(name: impl Into<String>, modes: Vec<Mode>) -> Self {
-        Self { name: name.into(), modes }
+        Self { name: name.into(), modes, ..Self::default() }
+    }
+
+    /// An object with this shape and material.
+    pub fn from_body(name: impl Into<String>, body: Body) -> Self {
+        Self { name: name.into(), body: Some(body), ..Self::default() }
+    }
+
+    /// Its modes with every knob at its default: its own table, or those of its body.
+    pub fn table(&self) -> Vec<Mode> {
+        let Some(body) = &self.body else { return self.modes.clone() };
+        let position = knobs::POSITION.default_value();
+        let struck = |each: &Resonance| Mode { gain: each.gain_at(position), ..each.mode };
+        body.resonances().iter().map(struck).collect()
+    }
+
+    /// The frequency that brightness and inharmonicity leave as it is.
+    pub(crate) fn fundamental_hz(&self) -> f64 {
+        let lowest = || self.modes.iter().map(|mode| mode.frequency_hz).fold(f64::MAX, f64::min);
+        self.body.map_or_else(lowest, |body| body.frequency_hz)
+    }
+
+    pub(crate) fn resonances(&self) -> Vec<Resonance> {
+        let lowest_hz = self.fundamental_hz();
+        let listed = |mode: &Mode| Resonance::from_table(*mode, mode.frequency_hz / lowest_hz);
+        self.body.map_or_else(|| self.modes.iter().map(listed).collect(), |body| body.resonances())
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
         let (count, limit) = (self.modes.len(), ImpactPool::MAX_MODES_PER_STRIKE);
         ensure!(count <= limit, "it has {count} modes; the limit is {limit}");
+        ensure!(count == 0 || self.body.is_none(), "it has both a shape and modes; keep one");
+        for key in self.key.iter().chain(&self.chokes) {
+            ensure!(*key < 128, "it names key {key}; keys go from 0 to 127");
+        }
+        self.body.iter().try_for_each(Body::check)?;
         (1..).zip(&self.modes).try_for_each(|(number, mode)| {
             mode.check().map_err(|error| error.at(format_args!("mode {number}")))
         })

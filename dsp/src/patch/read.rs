@@ -8,7 +8,7 @@ use toml::{Spanned, Value};
 
 use super::{Curve, FORMAT, Object, Patch};
 use crate::error::ensure;
-use crate::{Error, Mode, NoiseEnvelopes, Track, TrackPoint};
+use crate::{Body, Error, Material, Mode, NoiseEnvelopes, Shape, Track, TrackPoint, Tuning};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -17,10 +17,12 @@ struct PatchText {
     _format: i64,
     name: String,
     description: String,
+    tags: Vec<String>,
+    tuning: Option<Spanned<TuningText>>,
     settings: BTreeMap<String, Spanned<Value>>,
     knobs: BTreeMap<String, Spanned<Value>>,
     noise: NoiseText,
-    object: Vec<ObjectText>,
+    object: Vec<Spanned<ObjectText>>,
     track: Vec<TrackText>,
 }
 
@@ -28,6 +30,8 @@ struct PatchText {
 #[serde(default, deny_unknown_fields)]
 struct NoiseText {
     curve: Option<Spanned<Vec<[f32; 2]>>>,
+    attack_curve: Option<Spanned<Vec<[f32; 2]>>>,
+    decay_curve: Option<Spanned<Vec<[f32; 2]>>>,
     envelope_frequencies_hz: Vec<f32>,
     envelopes: Vec<Vec<f64>>,
 }
@@ -43,7 +47,31 @@ struct TrackText {
 #[serde(default, deny_unknown_fields)]
 struct ObjectText {
     name: String,
+    key: Option<u8>,
+    chokes: Option<u8>,
     modes: Vec<Spanned<Vec<f64>>>,
+    body: Option<BodyText>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BodyText {
+    shape: String,
+    material: String,
+    frequency_hz: Option<f64>,
+    mode_count: Option<usize>,
+    level_db: Option<f32>,
+    ring: Option<f32>,
+    brightness: Option<f32>,
+    inharmonicity: Option<f32>,
+    beating: Option<f32>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct TuningText {
+    name: String,
+    frequencies_hz: Vec<f64>,
 }
 
 /// The text being read, for naming the lines of its faults.
@@ -82,10 +110,19 @@ impl Source<'_> {
         Ok(Track { points: points.collect::<Result<_, _>>()?, phase_rad: text.phase_rad })
     }
 
-    fn object(self, text: ObjectText) -> Result<Object, Error> {
+    fn object(self, text: Spanned<ObjectText>) -> Result<Object, Error> {
+        let at = text.span().start;
+        let ObjectText { name, key, chokes, modes, body: body_text } = text.into_inner();
         let modes =
-            text.modes.into_iter().map(|numbers| self.convert(numbers, |numbers| mode(&numbers)));
-        Ok(Object::new(text.name, modes.collect::<Result<_, _>>()?))
+            modes.into_iter().map(|numbers| self.convert(numbers, |numbers| mode(&numbers)));
+        let modes = modes.collect::<Result<_, _>>()?;
+        let body = body_text.map(body).transpose().map_err(|error| self.fault(at, error))?;
+        Ok(Object { name, modes, body, key, chokes })
+    }
+
+    fn tuning(self, text: Option<Spanned<TuningText>>) -> Result<Tuning, Error> {
+        let tuning = |text: TuningText| Tuning::new(text.name, text.frequencies_hz);
+        text.map_or(Ok(Tuning::default()), |text| self.convert(text, tuning))
     }
 }
 
@@ -105,7 +142,11 @@ impl Patch {
         let mut patch = Self {
             name: text.name,
             description: text.description,
+            tags: text.tags,
             noise_curve: source.curve(text.noise.curve)?,
+            attack_curve: source.curve(text.noise.attack_curve)?,
+            decay_curve: source.curve(text.noise.decay_curve)?,
+            tuning: source.tuning(text.tuning)?,
             objects: text
                 .object
                 .into_iter()
@@ -147,6 +188,21 @@ fn check_format(table: &DeTable) -> Result<(), Error> {
         "the patch has format {format}, and this release reads up to {FORMAT}; it needs a newer Fracas"
     );
     Ok(())
+}
+
+fn body(text: BodyText) -> Result<Body, Error> {
+    let usual = Body::new(Shape::find(&text.shape)?, Material::find(&text.material)?);
+    let body = Body {
+        frequency_hz: text.frequency_hz.unwrap_or(usual.frequency_hz),
+        mode_count: text.mode_count.unwrap_or(usual.mode_count),
+        level_db: text.level_db.unwrap_or(usual.level_db),
+        ring: text.ring.unwrap_or(usual.ring),
+        brightness: text.brightness.unwrap_or(usual.brightness),
+        inharmonicity: text.inharmonicity.unwrap_or(usual.inharmonicity),
+        beating: text.beating.unwrap_or(usual.beating),
+        ..usual
+    };
+    body.check().map(|()| body)
 }
 
 fn mode(numbers: &[f64]) -> Result<Mode, Error> {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
-use crate::{NoiseEnvelopes, Track};
+use crate::{Body, NoiseEnvelopes, Track, Tuning};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -21,6 +21,7 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     writeln!(f, "format = {FORMAT}")?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
+    writeln!(f, "tags = {}", toml::Value::from(patch.tags.clone()))?;
     writeln!(f, "\n[settings]")?;
     for setting in Setting::all() {
         let text = setting.text(patch);
@@ -38,8 +39,11 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
             None => writeln!(f, "{} = {:?}", knob.id(), patch.knob(knob))?,
         }
     }
+    tuning(f, &patch.tuning)?;
     writeln!(f, "\n[noise]")?;
-    curve(f, "curve", &patch.noise_curve)?;
+    curve(f, "curve", "frequency_hz, dB", &patch.noise_curve)?;
+    curve(f, "attack_curve", "frequency_hz, doublings", &patch.attack_curve)?;
+    curve(f, "decay_curve", "frequency_hz, doublings", &patch.decay_curve)?;
     envelopes(f, &patch.partials.envelopes)?;
     patch.objects.iter().try_for_each(|each| object(f, each))?;
     patch.partials.tracks.iter().try_for_each(|each| track(f, each))
@@ -69,17 +73,37 @@ fn track(f: &mut Formatter, track: &Track) -> fmt::Result {
     })
 }
 
-fn curve(f: &mut Formatter, key: &str, curve: &Curve) -> fmt::Result {
-    rows(f, key, "frequency_hz, dB", curve.points(), |f, [frequency_hz, db]| {
-        write!(f, "{frequency_hz:?}, {db:?}")
+fn curve(f: &mut Formatter, key: &str, columns: &str, curve: &Curve) -> fmt::Result {
+    rows(f, key, columns, curve.points(), |f, [frequency_hz, value]| {
+        write!(f, "{frequency_hz:?}, {value:?}")
     })
+}
+
+fn tuning(f: &mut Formatter, tuning: &Tuning) -> fmt::Result {
+    if tuning.frequencies_hz().is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "\n[tuning]\nname = {}", quoted(tuning.name()))?;
+    writeln!(f, "frequencies_hz = {:?}", tuning.frequencies_hz())
 }
 
 fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
     writeln!(f, "\n[[object]]\nname = {}", quoted(&object.name))?;
+    object.key.iter().try_for_each(|key| writeln!(f, "key = {key}"))?;
+    object.chokes.iter().try_for_each(|key| writeln!(f, "chokes = {key}"))?;
     rows(f, "modes", "frequency_hz, gain, decay_per_s", &object.modes, |f, mode| {
         write!(f, "{:?}, {:?}, {:?}", mode.frequency_hz, mode.gain, mode.decay_per_s)
-    })
+    })?;
+    object.body.iter().try_for_each(|each| body(f, each))
+}
+
+fn body(f: &mut Formatter, body: &Body) -> fmt::Result {
+    writeln!(f, "[object.body]\nshape = {}", quoted(body.shape.id()))?;
+    writeln!(f, "material = {}", quoted(body.material.id()))?;
+    writeln!(f, "frequency_hz = {:?}\nmode_count = {}", body.frequency_hz, body.mode_count)?;
+    writeln!(f, "level_db = {:?}\nring = {:?}", body.level_db, body.ring)?;
+    writeln!(f, "brightness = {:?}\ninharmonicity = {:?}", body.brightness, body.inharmonicity)?;
+    writeln!(f, "beating = {:?}", body.beating)
 }
 
 /// An array of arrays, unless it is empty.

@@ -1,7 +1,8 @@
 //! Modes that ring as narrow noise bands: the glass example of Marelli et al.
 
-use super::Powers;
+use super::{Powers, add_between};
 use crate::Mode;
+use crate::modal::{Steering, Tag};
 use crate::noise::BANDS;
 
 /// Blurred modes that can ring at once. When there is no room, the quietest quarter ends.
@@ -15,9 +16,12 @@ const CUT_DECAY: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 struct Line {
-    /// The band below its frequency, and the share of the one above.
-    band: usize,
-    share: f32,
+    /// Among the bands, as it was struck.
+    position: f32,
+    tag: Option<Tag>,
+    /// What its note multiplies its position and its fall by.
+    bend: f32,
+    damping: f32,
     pan: [f32; 2],
     /// In the present tick, and in the next.
     power: [f32; 2],
@@ -50,22 +54,25 @@ impl Blur {
         &mut self,
         modes: impl Iterator<Item = Mode> + Clone,
         gains: [f32; 2],
+        tag: Option<Tag>,
         left: f32,
     ) {
         let strongest = modes.clone().map(|mode| mode.gain.abs()).fold(0.0, f32::max);
         let floor = (strongest * strongest * RANGE).max(1e-18);
         for mode in modes {
-            let position = (mode.frequency_hz / self.spacing_hz).max(1.0);
+            let position = (mode.frequency_hz / self.spacing_hz) as f32;
             let power = mode.gain * mode.gain / 2.0;
-            if position >= (BANDS - 1) as f64 || power <= floor {
+            if !(position < (BANDS - 1) as f32 && power > floor && power < 1e12) {
                 continue;
             }
             let decay = (mode.decay_per_s * self.tick_s).clamp(1e-7, 10.0);
             let mean = |part: f32| -(-decay * part).exp_m1() / decay;
             self.make_room();
             self.lines.push(Line {
-                band: position as usize,
-                share: position.fract() as f32,
+                position,
+                tag,
+                bend: 1.0,
+                damping: 1.0,
                 pan: gains.map(|gain| gain * gain),
                 power: [mean(left), (-decay * left).exp() * mean(1.0)]
                     .map(|mean| power * mean * mean),
@@ -85,6 +92,16 @@ impl Blur {
         }
     }
 
+    /// Follows the notes, for those tags that still have one.
+    pub(crate) fn steer(&mut self, steering: impl Fn(Tag) -> Option<Steering>) {
+        for line in &mut self.lines {
+            if let Some(Steering { ratio, damping_per_s }) = line.tag.and_then(&steering) {
+                let decay = (damping_per_s * self.tick_s).min(CUT_DECAY);
+                (line.bend, line.damping) = (ratio, (-2.0 * decay).exp());
+            }
+        }
+    }
+
     pub(crate) fn cut_all(&mut self) {
         for line in &mut self.lines {
             line.fall = line.fall.min((-2.0 * CUT_DECAY).exp());
@@ -96,10 +113,9 @@ impl Blur {
         self.lines.retain_mut(|line| {
             let [power, next] = line.power;
             for (bands, pan) in powers.iter_mut().zip(line.pan) {
-                bands[line.band] += power * factor * pan * (1.0 - line.share);
-                bands[line.band + 1] += power * factor * pan * line.share;
+                add_between(bands, line.position * line.bend, power * factor * pan);
             }
-            line.power = [next, next * line.fall];
+            line.power = [next, next * line.fall * line.damping];
             next > line.floor
         });
     }

@@ -1,9 +1,9 @@
-//! How a hit weights and tunes an object's modes.
+//! How a strike weights and tunes an object's modes.
 
-use super::{loudness, pitch_ratio};
-use crate::modal::AUDIBLE_HALVINGS;
-use crate::patch::{Values, knobs};
-use crate::{Hit, Mode, Object};
+use super::{Burst, Struck, pitch_ratio};
+use crate::Mode;
+use crate::patch::{Values, Voicing, knobs};
+use crate::random::Random;
 
 /// The amplitude of a mode with a gain of one at full velocity, before panning. It leaves room for an
 /// object's many modes to add up.
@@ -12,43 +12,66 @@ const STRIKE_GAIN: f32 = 0.25;
 /// The corner of the softest mallet's spectrum at full speed.
 const SOFTEST_HZ: f32 = 200.0;
 
-/// An object, ready to be struck.
-pub(crate) struct Struck {
-    /// From the most energy to the least, so that a strike under a budget can take only the first.
-    modes: Vec<Mode>,
-    /// The square root of their summed power.
-    amplitude: f32,
-}
+/// The centre of the hardest mallet's click.
+const BRIGHTEST_CLICK_HZ: f32 = 6000.0;
 
-impl Struck {
-    pub(crate) fn new(object: &Object) -> Self {
-        let energy = |mode: &Mode| mode.gain * mode.gain / mode.decay_per_s.max(1e-3);
-        let mut modes = object.modes.clone();
-        modes.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
-        Self {
-            amplitude: modes.iter().map(|mode| mode.gain * mode.gain).sum::<f32>().sqrt(),
-            modes,
-        }
-    }
-}
+/// How far a strike can stray at full variation.
+const STRAY_POSITION: f32 = 0.2;
+const STRAY_SEMITONES: f32 = 0.25;
+const STRAY_FORCE_OCTAVES: f32 = 0.5;
+const STRAY_MODE_GAIN: f32 = 0.6;
 
-#[derive(Clone, Copy)]
+/// A strike, with all that the knobs decided at its time.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Mallet {
     gain: f32,
     pitch_ratio: f64,
+    size: f32,
+    ring: f32,
+    voicing: Voicing,
+    position: f32,
     /// The contact's length, as the period of the frequency that it halves.
     contact_s: f32,
+    variation: f32,
+    seed: u64,
 }
 
 impl Mallet {
-    pub(crate) fn new(hit: &Hit, knobs: &Values) -> Self {
-        let speed = loudness(hit.velocity);
+    /// `speed` is an amplitude up to 1.
+    pub(crate) fn new(pitch: f32, speed: f32, knobs: &Values) -> Self {
         let softness = 1.0 - knobs.get(knobs::HARDNESS);
         Self {
             gain: STRIKE_GAIN * speed,
-            pitch_ratio: pitch_ratio(hit.pitch),
+            pitch_ratio: pitch_ratio(pitch),
+            size: knobs.get(knobs::SIZE),
+            ring: knobs.get(knobs::RING),
+            voicing: Voicing::new(knobs),
+            position: knobs.get(knobs::POSITION),
             // By Hertz's theory of contact, its length falls with the fifth root of speed.
             contact_s: softness.powi(3) / SOFTEST_HZ / speed.max(1e-3).powf(0.2),
+            variation: 0.0,
+            seed: 0,
+        }
+    }
+
+    /// The same on a piece of another size, at another position. A smaller one touches more briefly.
+    pub(crate) fn on_piece(self, size: f32, position: f32) -> Self {
+        Self { size: self.size * size, position, contact_s: self.contact_s * size, ..self }
+    }
+
+    /// The same, as a hand would repeat it.
+    pub(crate) fn varied(self, variation: f32, random: &mut Random) -> Self {
+        let seed = random.bits();
+        let mut stray = |reach: f32| variation * reach * random.signed();
+        Self {
+            gain: self.gain
+                * (stray(STRAY_FORCE_OCTAVES) - variation * STRAY_FORCE_OCTAVES / 2.0).exp2(),
+            pitch_ratio: self.pitch_ratio * f64::from(stray(STRAY_SEMITONES) / 12.0).exp2(),
+            position: self.position + stray(STRAY_POSITION),
+            contact_s: self.contact_s * stray(STRAY_FORCE_OCTAVES).exp2(),
+            variation,
+            seed,
+            ..self
         }
     }
 
@@ -57,27 +80,46 @@ impl Mallet {
         self.gain * object.amplitude
     }
 
-    /// The object's modes as this mallet sets them ringing, times `gain`.
+    /// The noise of its contact with the object, at a click level of 0 dB.
+    pub(crate) fn click(self, object: &Struck, gains: [f32; 2]) -> Burst {
+        Burst {
+            amplitudes: gains.map(|gain| gain * self.strength(object)),
+            centre_hz: (self.contact_s + self.size.sqrt() / BRIGHTEST_CLICK_HZ).recip(),
+            octaves: 1.2,
+            ripple: 1.0,
+            length: 1,
+        }
+    }
+
+    /// The object's modes as this mallet sets them ringing, times `gain`. The weaker twins come last.
     pub(crate) fn strike(
         self,
         object: &Struck,
         gain: f32,
     ) -> impl ExactSizeIterator<Item = Mode> + Clone {
-        object.modes.iter().map(move |mode| {
-            let frequency_hz = mode.frequency_hz * self.pitch_ratio;
+        let count = object.resonances.len();
+        let friction = (self.pitch_ratio as f32).powi(2) - 1.0;
+        let (ratio, haste) =
+            (self.pitch_ratio / f64::from(self.size), (self.size * self.ring).recip());
+        (0..count * self.voicing.twins()).map(move |number| {
+            let (twin, index) = if number < count { (0, number) } else { (1, number - count) };
+            let resonance = &object.resonances[index];
+            let plain = Mode {
+                frequency_hz: resonance.mode.frequency_hz * ratio,
+                gain: resonance.gain_at(self.position) * self.gain * gain,
+                decay_per_s: (resonance.mode.decay_per_s + resonance.friction_per_s * friction)
+                    * haste,
+            };
+            let mut mode = self.voicing.apply(plain, object.octaves[index], twin);
             // The envelope of a half sine's spectrum. Its zeros are left out, as a real contact has none.
-            let response = 1.0 / (1.0 + (frequency_hz as f32 * self.contact_s).powi(2));
-            Mode { frequency_hz, gain: mode.gain * response * self.gain * gain, ..*mode }
+            mode.gain /= 1.0 + (mode.frequency_hz as f32 * self.contact_s).powi(2);
+            if self.variation > 0.0 {
+                mode.gain *= 1.0
+                    + self.variation
+                        * STRAY_MODE_GAIN
+                        * Random::new(self.seed, index as u64).signed();
+            }
+            mode
         })
     }
-}
-
-/// How long a strike on any of these objects can ring.
-pub(crate) fn longest_ring_s(objects: &[Object]) -> f32 {
-    let slowest = objects
-        .iter()
-        .flat_map(|object| &object.modes)
-        .map(|mode| mode.decay_per_s)
-        .fold(f32::INFINITY, f32::min);
-    AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest
 }

@@ -1,24 +1,74 @@
 //! From notes and knobs to what the engines take: band knots and strikes.
 //!
-//! A knot is the mean of the wanted envelope over one tick. Notes and blurred strikes are independent
-//! sources, so they add in power, for each channel, into the one knot.
+//! [`Voices`] holds the notes. At the end of each tick it gives each one a [`Flow`], from its gate, the
+//! wheels and the gusts. The flow drives the note's spectrum, whistle, crackles, scatter and contact.
+//!
+//! A knot is the mean of the wanted envelope over one tick. Notes, bursts and blurred strikes are
+//! independent sources, so they add in power, for each channel, into the one knot.
 
 mod blur;
+mod bursts;
+mod channels;
+mod contact;
+mod crackles;
 mod envelopes;
-mod gates;
+mod gate;
+mod gusts;
 mod mallet;
+mod scatter;
 mod spectrum;
+mod struck;
+mod voice;
+mod voices;
+mod whistle;
 
 pub(crate) use blur::Blur;
+pub(crate) use bursts::{Burst, Bursts, LENGTHS as BURST_LENGTHS};
+pub(crate) use channels::Channels;
+pub(crate) use contact::Contact;
+pub(crate) use crackles::Crackles;
 pub(crate) use envelopes::add_envelopes;
-pub(crate) use gates::Gates;
-pub(crate) use mallet::{Mallet, Struck, longest_ring_s};
+pub(crate) use gate::tail_s as release_tail_s;
+pub(crate) use gusts::Gusts;
+pub(crate) use mallet::Mallet;
+pub(crate) use scatter::{Kind as ScatterKind, Piece, SIZE_OCTAVES, Scatter};
 pub(crate) use spectrum::{BandMap, Spectrum};
+pub(crate) use struck::{Kit, Struck};
+pub(crate) use voice::{Flow, Stage, Voice};
+pub(crate) use voices::Voices;
+pub(crate) use whistle::Whistle;
 
+use crate::Knob;
 use crate::noise::Levels;
+use crate::patch::knobs::BAND_KNOBS;
 
 /// The power of each band in the left and the right channel.
 pub(crate) type Powers = [Levels; 2];
+
+/// A value at the centre of each band knob.
+pub(crate) type Coarse = [f32; BAND_KNOBS];
+
+/// How far each of those centres lies over 1 kHz.
+fn band_octaves() -> Coarse {
+    let mut centres = Knob::all().filter_map(Knob::band_centre_hz);
+    std::array::from_fn(|_| centres.next().map_or(0.0, |hz| (hz / 1000.0).log2() as f32))
+}
+
+/// Shares a power between the two bands around a position, unless it lies past the last.
+pub(crate) fn add_between(bands: &mut Levels, position: f32, power: f32) {
+    let position = position.max(1.0);
+    if let Some([below, above]) =
+        bands.get_mut(position as usize..).and_then(<[f32]>::first_chunk_mut)
+    {
+        *below += power * (1.0 - position.fract());
+        *above += power * position.fract();
+    }
+}
+
+/// The nearest value in a range that holds zero, which NaN gives.
+fn within(value: f32, lowest: f32, highest: f32) -> f32 {
+    if value.is_nan() { 0.0 } else { value.clamp(lowest, highest) }
+}
 
 /// The amplitude at a velocity from 0 to 1: General MIDI's curve of 40·log₁₀.
 pub(crate) fn loudness(velocity: f32) -> f32 {

@@ -54,8 +54,8 @@ fn a_burst_of_ten_thousand_strikes_stays_finite_and_within_the_budget() {
             });
             for (left, right) in left.chunks_mut(FRAME).zip(right.chunks_mut(FRAME)) {
                 instrument.process(left, right);
-                most_work = most_work.max(instrument.impacts().work());
-                most_strikes = most_strikes.max(instrument.impacts().strikes());
+                most_work = most_work.max(instrument.activity().work);
+                most_strikes = most_strikes.max(instrument.activity().strikes);
             }
         });
         println!("{setting}, {budget} bins: at most {most_work} bins and {most_strikes} strikes");
@@ -71,7 +71,7 @@ fn without_a_budget_a_burst_starts_at_once_and_fills_the_pool() {
     let mut instrument =
         Instrument::new(&patch(&random_modes(1, 64), "limiter=off"), &Config::new(RATE)).unwrap();
     (0..10_000).for_each(|index| instrument.handle(hit(50.0 + index as f32 * 1e-3, 0.5, None)));
-    assert_eq!(instrument.impacts().modes(), 131_072);
+    assert_eq!(instrument.activity().modes, 131_072);
     let [left, _] = crate::session::run(&mut instrument, &[], 4000);
     assert!(left[226] != 0.0 && left.iter().all(|sample| sample.is_finite()));
 }

@@ -3,12 +3,9 @@
 use fracas_dsp::{Config, Curve, Event, Hit, Instrument, Knob, Mode, Note, Patch};
 
 use crate::measure::{Spectrum, assert_near, db, formula, peak, power, roughness, snr_db};
-use crate::session::{RATE, off, on, patch, play, play_at, random_modes, run, turn};
+use crate::session::{RATE, UNIT, off, on, patch, play, play_at, random_modes, run, turn};
 
 const OBJECT_ALONE: &str = "noise_level=off limiter=off";
-
-/// What a mode with a gain of one gives in each channel.
-const UNIT: f32 = 0.25 * std::f32::consts::FRAC_1_SQRT_2;
 
 fn tone() -> [Mode; 1] {
     [Mode::new(1000.0, 1.0, 5.0)]

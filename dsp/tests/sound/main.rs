@@ -2,11 +2,16 @@
 
 mod budget;
 mod instrument;
+mod knobs;
 mod measure;
 mod modal;
 mod noise;
+mod objects;
 mod partials;
 mod patch;
+mod playing;
 mod realtime;
+mod scatter;
 mod session;
+mod textures;
 mod windows;

@@ -100,3 +100,10 @@ impl Spectrum {
 pub(crate) fn assert_near(got: f64, wanted: f64, tolerance: f64) {
     assert!((got - wanted).abs() <= tolerance, "{got} is not within {tolerance} of {wanted}");
 }
+
+/// The frequency of the strongest line within a range.
+pub(crate) fn pitch_hz(samples: &[f32], rate_hz: f64, hz: Range<f64>) -> f64 {
+    let spectrum = Spectrum::of(samples, rate_hz, samples.len());
+    let (line_hz, _) = spectrum.within(hz).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    spectrum.centroid_hz(line_hz - 3.5 * spectrum.bin_hz..line_hz + 3.5 * spectrum.bin_hz)
+}

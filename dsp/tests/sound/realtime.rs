@@ -1,7 +1,7 @@
 //! The real-time contract.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use fracas_dsp::{Config, Event, Hit, Instrument, Knob, Note, Patch, SimdLevel};
+use fracas_dsp::{Config, Curve, Event, Hit, Instrument, Knob, Note, Notes, Patch, SimdLevel};
 
 use crate::measure::{peak, snr_db};
 use crate::session::{RATE, busy_partials, on, patch, perform, random_modes, random_score, run};
@@ -17,8 +17,12 @@ pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
 }
 
 fn busy_patch() -> Patch {
-    let mut patch = patch(&random_modes(3, 70), "blur=0.3 seed=5");
+    let mut patch = patch(
+        &random_modes(3, 70),
+        "blur=0.3 seed=5 whistle_level=-9 crackle_level=0 click_level=-9 contact_level=-9 scatter=shatter damping=0.3 gusts=0.3",
+    );
     patch.partials.tracks = busy_partials(1).tracks;
+    patch.decay_curve = Curve::new(vec![[100.0, 1.0], [9000.0, -2.0]]).unwrap();
     patch
 }
 
@@ -127,7 +131,14 @@ fn values_that_are_not_finite_do_no_harm() {
         let mut placed = Hit::new(60.0, 1.0);
         placed.position = Some([bad, 0.0, 1.0]);
         let notes = [Note::new(bad, 1.0), Note::new(60.0, bad)].map(Event::NoteOn);
-        let events = notes.into_iter().chain([Event::Hit(placed)]);
+        let events = notes.into_iter().chain([
+            Event::Hit(placed),
+            Event::Bend { channel: 0, amount: bad },
+            Event::Pressure { channel: 200, amount: bad },
+            Event::NoteBend(Notes::default(), bad),
+            Event::NotePressure(Notes::default(), bad),
+            Event::Clock { tempo_bpm: bad.into(), beats: Some(bad.into()) },
+        ]);
         score.extend(
             events.clone().chain(Knob::all().map(|knob| Event::Knob(knob, bad))).chain(events),
         );

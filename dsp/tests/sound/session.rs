@@ -9,6 +9,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(crate) const RATE: f64 = 48_000.0;
 
+/// What a mode with a gain of one gives in each channel.
+pub(crate) const UNIT: f32 = 0.25 * std::f32::consts::FRAC_1_SQRT_2;
+
 /// Events with their samples, in order.
 pub(crate) type Score = [(usize, Event)];
 
@@ -73,7 +76,11 @@ pub(crate) fn turn(id: &str, value: f32) -> Event {
     Event::Knob(Knob::find(id).unwrap(), value)
 }
 
-/// Notes, hits and moves of every knob, about one in a hundred samples.
+pub(crate) fn midi(bytes: [u8; 3]) -> Event {
+    Event::from_midi(bytes).unwrap()
+}
+
+/// Notes, hits, wheels, pedals and moves of every knob, about one in a hundred samples.
 pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
     let mut random = random(seed);
     let mut times: Vec<_> = (0..length / 100).map(|_| random.random_range(0..length)).collect();
@@ -84,6 +91,12 @@ pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
         45..55 => Event::Hit(Hit::new(random.random_range(20.0..110.0), random.random())),
         55 => Event::AllSoundOff,
         56 => Event::AllNotesOff,
+        57..60 => midi([0xE0, random.random_range(0..128), random.random_range(0..128)]),
+        60..63 => midi([0xB0, [1, 64][random.random_range(0..2)], random.random_range(0..128)]),
+        63 => Event::NoteBend(
+            Notes::on_key(random.random_range(50..70)),
+            random.random_range(-48.0..48.0),
+        ),
         _ => {
             let knob = Knob::all().nth(random.random_range(0..Knob::all().len())).unwrap();
             Event::Knob(knob, random.random_range(knob.range()[0]..=knob.range()[1]))
@@ -124,6 +137,30 @@ pub(crate) fn play_at(rate_hz: f64, patch: &Patch, score: &Score, length: usize)
     let mut instrument = Instrument::new(patch, &Config::new(rate_hz)).unwrap();
     let latency = instrument.latency_samples();
     run(&mut instrument, score, length + latency).map(|mut channel| channel.split_off(latency))
+}
+
+/// One instrument for many short renders, as a new one takes long to design.
+pub(crate) struct Player(pub Instrument);
+
+impl Player {
+    pub(crate) fn new() -> Self {
+        Self(Instrument::new(&Patch::default(), &Config::new(RATE)).unwrap())
+    }
+
+    /// As [`play_at`].
+    pub(crate) fn stereo(&mut self, patch: &Patch, score: &Score, length: usize) -> [Vec<f32>; 2] {
+        let mut prepared = self.0.preparer().prepare(patch).unwrap();
+        self.0.load(&mut prepared);
+        self.0.reset();
+        let latency = self.0.latency_samples();
+        run(&mut self.0, score, length + latency).map(|mut channel| channel.split_off(latency))
+    }
+
+    /// As [`play`].
+    pub(crate) fn left(&mut self, patch: &Patch, score: &Score, length: usize) -> Vec<f32> {
+        let [left, _] = self.stereo(patch, score, length);
+        left
+    }
 }
 
 /// The left channel at [`RATE`].

@@ -16,7 +16,7 @@ enum Change {
 }
 
 pub(super) fn show(ui: &mut Ui, document: &mut Document) {
-    let modes = document.patch().objects.first().map_or(&[][..], |object| &object.modes);
+    let modes = document.patch().objects.first().map(Object::table).unwrap_or_default();
     let mut change = ui.button("Add mode").clicked().then_some(Change::Add);
     let headers = ui.horizontal(|ui| {
         COLUMNS.map(|name| {
@@ -36,6 +36,7 @@ pub(super) fn show(ui: &mut Ui, document: &mut Document) {
         if patch.objects.is_empty() {
             patch.objects.push(Object::new("object", Vec::new()));
         }
+        (patch.objects[0].modes, patch.objects[0].body) = (modes, None);
         apply(change, &mut patch.objects[0].modes);
         document.edit(patch);
     }

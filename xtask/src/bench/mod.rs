@@ -3,6 +3,7 @@
 mod bands;
 mod modes;
 mod partials;
+mod patches;
 mod peers;
 
 use std::time::{Duration, Instant};
@@ -25,6 +26,8 @@ pub(crate) enum Job {
     Bands,
     /// Partials along tracks
     Partials,
+    /// The factory patches, as they are played
+    Patches,
 }
 
 pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
@@ -32,6 +35,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
         match job {
             Job::Modes => modes::run(with_peers)?,
             Job::Partials => partials::run(with_peers)?,
+            Job::Patches => patches::run()?,
             Job::Bands => bands::run(with_peers)?,
         }
     }

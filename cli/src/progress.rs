@@ -1,0 +1,35 @@
+//! How far a long job has come, on standard error.
+
+use std::io::{IsTerminal, stderr};
+use std::sync::Mutex;
+
+pub(crate) struct Progress {
+    label: &'static str,
+    /// The last percentage that was shown.
+    shown: Mutex<Option<u32>>,
+}
+
+impl Progress {
+    pub(crate) fn new(label: &'static str) -> Self {
+        Self { label, shown: Mutex::new(None) }
+    }
+
+    /// A terminal gets one line that changes. A log gets a line for each quarter.
+    pub(crate) fn show(&self, done: f32) {
+        let Ok(mut shown) = self.shown.lock() else { return };
+        let (percent, is_terminal) = ((100.0 * done) as u32, stderr().is_terminal());
+        let step = if is_terminal { 1 } else { 25 };
+        if percent / step > shown.unwrap_or(0) / step {
+            *shown = Some(percent);
+            eprint!("{}: {percent} %{}", self.label, if is_terminal { "\r" } else { "\n" });
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if stderr().is_terminal() && self.shown.get_mut().is_ok_and(|shown| shown.is_some()) {
+            eprintln!();
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Numbered takes of one sound, rendered on all cores.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::thread;
+
+use anyhow::Result;
+
+use crate::progress::Progress;
+
+/// `hit.wav` becomes `hit_01.wav`. The numbers are equally long, so that the names sort.
+pub(crate) fn numbered(path: &Path, take: u32, count: u32) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("_{take:0width$}", width = count.to_string().len().max(2)));
+    if let Some(extension) = path.extension() {
+        name.push(".");
+        name.push(extension);
+    }
+    path.with_file_name(name)
+}
+
+/// Calls `render` for takes 1 to `count`. The first error stops the rest.
+pub(crate) fn render_all<T: Send>(
+    count: u32,
+    render: impl Fn(u32) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let (next, done, progress) = (AtomicU32::new(1), AtomicU32::new(0), Progress::new("takes"));
+    let work = || {
+        let takes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let outcomes = takes.take_while(|&take| take <= count).map(|take| {
+            let outcome = render(take).inspect_err(|_| next.store(count + 1, Ordering::Relaxed))?;
+            progress.show((done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / count as f32);
+            Ok(outcome)
+        });
+        outcomes.collect::<Result<Vec<_>>>()
+    };
+    let cores = thread::available_parallelism().map_or(1, NonZero::get).min(count as usize);
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        let mut outcomes = Vec::new();
+        for worker in workers {
+            outcomes
+                .extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok(outcomes)
+    })
+}

@@ -1,0 +1,39 @@
+//! A mode, with how it depends on the note and on where it is struck.
+
+use std::f32::consts::PI;
+
+use super::knobs;
+use crate::Mode;
+
+/// Positions at which a mode's motion is known, evenly from 0 to 1. The knob's default is one of them.
+pub(super) const POINTS: usize = 17;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Resonance {
+    pub mode: Mode,
+    /// The part of its decay that goes with the square of its frequency, when it is transposed.
+    pub friction_per_s: f32,
+    /// Factors on its gain.
+    pub(super) points: [f32; POINTS],
+}
+
+impl Resonance {
+    /// A table says nothing of positions. So its modes have their own gains at the knob's default, and
+    /// away from there pass through nodes as a bar's would. `ratio` is over the lowest frequency.
+    pub(super) fn from_table(mode: Mode, ratio: f64) -> Self {
+        let turns = (ratio as f32).sqrt() * 0.5;
+        let points = std::array::from_fn(|point| {
+            let position = point as f32 / (POINTS - 1) as f32;
+            (PI * turns * (position - knobs::POSITION.default_value())).cos()
+        });
+        Self { mode, friction_per_s: 0.0, points }
+    }
+
+    /// Its gain when struck at a position from 0 to 1.
+    pub(crate) fn gain_at(&self, position: f32) -> f32 {
+        let place = position.clamp(0.0, 1.0) * (POINTS - 1) as f32;
+        let below = (place as usize).min(POINTS - 2);
+        let [from, to] = [self.points[below], self.points[below + 1]];
+        self.mode.gain * (from + (to - from) * (place - below as f32))
+    }
+}
