@@ -102,6 +102,8 @@ fn a_stroke_sets_the_bands_that_it_passes_as_one_gesture_each() {
 fn the_window_is_chosen_from_a_menu() {
     let host = Host::default();
     let (mut editor, shared) = open(&host);
+    editor.get_by_role_and_label(Role::ComboBox, "Modal Window").scroll_to_me();
+    editor.run_steps(60);
     editor.get_by_role_and_label(Role::ComboBox, "Modal Window").click();
     editor.run();
     editor.get_by_label("exact").click();

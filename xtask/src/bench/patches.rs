@@ -19,7 +19,7 @@ fn events(patch: &Patch, step: usize) -> Vec<Event> {
     let (keys, steps, held): (&[u8], _, _) = match () {
         () if has("kit") => (&[36, 42, 38, 46, 49, 42, 38, 51], 1, 1),
         () if has("one-shot") => (&[60], 16, 15),
-() if has("musical") || has("mallets") || has("bells") || has("drums") => {
+        () if has("musical") || has("mallets") || has("bells") || has("drums") => {
             (&[48, 60, 67, 55, 72, 64], 2, 8)
         }
         () => (&[60], usize::MAX, usize::MAX),
