@@ -2,16 +2,21 @@
 
 use std::io::{IsTerminal, stderr};
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+/// A job that is done within this time shows nothing.
+const PATIENCE: Duration = Duration::from_millis(20);
 
 pub(crate) struct Progress {
     label: &'static str,
+    start: Instant,
     /// The last percentage that was shown.
     shown: Mutex<Option<u32>>,
 }
 
 impl Progress {
     pub(crate) fn new(label: &'static str) -> Self {
-        Self { label, shown: Mutex::new(None) }
+        Self { label, start: Instant::now(), shown: Mutex::new(None) }
     }
 
     /// A terminal gets one line that changes. A log gets a line for each quarter.
@@ -19,7 +24,7 @@ impl Progress {
         let Ok(mut shown) = self.shown.lock() else { return };
         let (percent, is_terminal) = ((100.0 * done) as u32, stderr().is_terminal());
         let step = if is_terminal { 1 } else { 25 };
-        if percent / step > shown.unwrap_or(0) / step {
+        if percent / step > shown.unwrap_or(0) / step && self.start.elapsed() > PATIENCE {
             *shown = Some(percent);
             eprint!("{}: {percent} %{}", self.label, if is_terminal { "\r" } else { "\n" });
         }

@@ -230,7 +230,7 @@ impl Instrument {
         let left = 1.0 - self.position as f32 / self.config.tick() as f32;
         self.noise.follow(knob, &self.sound.knobs, left);
         self.impacts.ringing.follow(knob, &self.sound.knobs);
-        self.partials.follow(knob, &self.voices, &self.sound.knobs);
+
         match knob {
             knobs::DRONE => {
                 self.voices.set_drone(self.sound.knobs.is_on(knob), &self.sound, self.position)
@@ -240,6 +240,7 @@ impl Instrument {
             }
             _ => {}
         }
+        self.partials.follow(knob, &self.voices, &self.sound.knobs);
     }
 
     /// Lets the notes, and all that they sound, follow the wheels, the pedals and the knobs.
@@ -273,6 +274,7 @@ impl Instrument {
             if self.position == 0 {
                 self.voices.end_tick(&self.sound);
                 self.noise.end_tick(&mut self.voices, &self.sound, &self.partials);
+                self.partials.end_tick(&self.sound.knobs);
                 self.impacts.end_tick(&mut self.voices, &self.sound, &mut self.noise.strikes);
             }
         }

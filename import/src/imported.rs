@@ -48,29 +48,35 @@ impl Imported {
             "{}",
             format!("the file holds no modes, tracks or noise. {}", remarks.join(" ")).trim_end()
         );
-        let mut notes = [vec![format!("Read {}.", found.join(" and "))], remarks].concat();
+        let notes = [vec![format!("The patch has {}.", found.join(" and "))], remarks].concat();
         patch.name = name.to_owned();
         if patch.partials.envelopes.frames.is_empty() {
             patch.set("noise_level", "off")?;
         }
-        let gain_sums = patch
-            .objects
-            .iter()
-            .map(|object| object.modes.iter().map(|mode| mode.gain.abs()).sum::<f32>());
-        let gain_sum = gain_sums.fold(0.0, f32::max);
-        ensure!(modes == 0 || gain_sum > 0.0, "every gain is zero, so the object would be silent");
-        if gain_sum > HEADROOM {
-            let level = Knob::find("impact_level")?;
-            patch.set_knob(
-                level,
-                (20.0 * (HEADROOM / gain_sum).log10()).floor().max(level.range()[0] + 1.0),
-            );
-            notes.push(format!(
-                "Set impact_level to {} dB, so that a full strike does not clip.",
-                patch.knob(level)
-            ));
-        }
         patch.check()?;
         Ok(Self { patch, notes })
     }
+}
+
+/// Turns a mode table down, if a strike on it would meet the limiter.
+pub(crate) fn leave_headroom(patch: &mut Patch, remarks: &mut Remarks) -> Result<()> {
+    let sums = patch
+        .objects
+        .iter()
+        .filter(|object| !object.modes.is_empty())
+        .map(|object| object.modes.iter().map(|mode| mode.gain.abs()).sum::<f32>());
+    let Some(gain_sum) = sums.reduce(f32::max) else { return Ok(()) };
+    ensure!(gain_sum > 0.0, "every gain is zero, so the object would be silent");
+    if gain_sum > HEADROOM {
+        let level = Knob::find("impact_level")?;
+        patch.set_knob(
+            level,
+            (20.0 * (HEADROOM / gain_sum).log10()).floor().max(level.range()[0] + 1.0),
+        );
+        remarks.add(format!(
+            "Set impact_level to {} dB, so that a full strike does not clip.",
+            patch.knob(level)
+        ));
+    }
+    Ok(())
 }

@@ -1,12 +1,16 @@
-//! Reads users' files: patches, mode tables, SDIF and SPEAR files, event lists, MIDI files and tunings.
+//! Reads users' files: recordings, patches, mode tables, SDIF and SPEAR files, event lists, MIDI files and tunings.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
 //! command, and is not a stable interface.
 
+mod analysis;
+mod audio;
 mod events;
+mod fft;
 mod imported;
 mod midi;
 mod modes;
+mod progress;
 mod scala;
 mod sdif;
 mod spear;
@@ -14,35 +18,97 @@ mod table;
 mod text;
 mod tracks;
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fracas_dsp::{Event, Patch, Tuning};
 
 pub use imported::Imported;
 use imported::Remarks;
 pub use modes::mode_table_text;
+use progress::Progress;
 
 /// Events with their times in seconds, in order.
 pub type Score = Vec<(f64, Event)>;
 
-/// Turns a mode table, an SDIF file or SPEAR text into a patch. The kind is known by the content.
+/// What a recording is turned into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Modes, and noise for the rest.
+    Impact,
+    /// Noise that goes on for ever.
+    Texture,
+    /// Tracks, and noise for the rest.
+    Partials,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: [Self; 3] = [Self::Impact, Self::Texture, Self::Partials];
+
+    /// Its name on the command line.
+    pub fn id(self) -> &'static str {
+        ["impact", "texture", "partials"][self as usize]
+    }
+}
+
+/// How a file is imported.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// For a recording. With `None`, it is worked out.
+    pub kind: Option<Kind>,
+}
+
+/// Turns a recording, a mode table, an SDIF file or SPEAR text into a patch. Which it is, is known by the content.
 pub fn import(path: &Path) -> Result<Imported> {
+    import_with(path, Options::default(), |_| ControlFlow::Continue(()))
+}
+
+/// As [`import`]. `progress` is told how far it has come, from 0 to 1, and can cancel it.
+pub fn import_with(
+    path: &Path,
+    options: Options,
+    mut progress: impl FnMut(f32) -> ControlFlow<()>,
+) -> Result<Imported> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     naming(path, || {
-        let (bytes, mut remarks) = (text::read_bytes(path)?, Remarks::default());
-        let patch = if bytes.starts_with(b"SDIF") {
-            sdif::parse(&bytes, &mut remarks)?
+        let (mut remarks, mut progress) = (Remarks::default(), Progress(&mut progress));
+        let patch = if let Some(container) = audio::Container::of(&text::read_head(path)?) {
+            let recording = audio::read(path, container, &mut remarks, &mut progress)?;
+            analysis::patch(&recording, options.kind, &mut remarks, &mut progress)?
         } else {
-            let text = text::decode(&bytes)?;
-            if spear::is_spear(&text) {
-                spear::parse(&text, &mut remarks)?
-            } else {
-                modes::patch(&text, &name)?
-            }
+            let (kind, patch) = read_model(&text::read_bytes(path)?, &name, &mut remarks)?;
+            let wanted = options.kind.unwrap_or(kind);
+            ensure!(
+                wanted == kind,
+                "only a recording can be taken as {}; this file holds {}",
+                wanted.id(),
+                if kind == Kind::Impact { "modes" } else { "partials" }
+            );
+            patch
         };
+        progress.report(1.0)?;
         Imported::new(patch, &name, remarks)
     })
+}
+
+/// A file that another program has analysed already.
+fn read_model(bytes: &[u8], name: &str, remarks: &mut Remarks) -> Result<(Kind, Patch)> {
+    let mut patch = if bytes.starts_with(b"SDIF") {
+        sdif::parse(bytes, remarks)?
+    } else {
+        let text = text::decode(bytes).context(
+            "Fracas imports WAV, AIFF, FLAC, Ogg Vorbis, MP3, SDIF, SPEAR text and mode tables",
+        )?;
+        if spear::is_spear(&text) {
+            spear::parse(&text, remarks)?
+        } else {
+            modes::patch(&text, name)?
+        }
+    };
+    imported::leave_headroom(&mut patch, remarks)?;
+    Ok((if patch.objects.is_empty() { Kind::Partials } else { Kind::Impact }, patch))
 }
 
 /// Reads a patch file.

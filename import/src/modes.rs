@@ -29,6 +29,7 @@ const DECAY: Column = Column {
         "decayrate1s",
     ],
 };
+const PHASE: Column = Column { name: "phase_rad", spellings: &["phaserad", "phaseradians"] };
 const UNCLEAR_DECAY: Column =
     Column { name: "decay", spellings: &["decay", "decays", "decaytime", "decaytimes", "damping"] };
 
@@ -61,10 +62,12 @@ fn parse(text: &str) -> Result<Vec<Mode>> {
         bail!("the decay column could be a time or a rate; name it t60_s or decay_per_s");
     }
     let (columns, stated_rate) = ([frequency, gain, decay?], table.find(&DECAY)?);
+    let phase = table.find(&PHASE)?;
     let mode = |row: &Row| {
         let [frequency_hz, gain, decay_per_s] =
             columns.map(|(place, unit)| row.number(place).map(unit));
-        let mode = Mode::new(frequency_hz?, gain? as f32, decay_per_s? as f32);
+        let mut mode = Mode::new(frequency_hz?, gain? as f32, decay_per_s? as f32);
+        mode.phase_rad = phase.map_or(Ok(0.0), |place| row.number(place))? as f32;
         match stated_rate {
             Some(place) => {
                 let difference = (row.number(place)? as f32 - mode.decay_per_s).abs();
@@ -85,9 +88,17 @@ fn parse(text: &str) -> Result<Vec<Mode>> {
     table.convert(&columns.map(|(place, _)| place), ImpactPool::MAX_MODES_PER_STRIKE, mode)
 }
 
-/// The modes as a table that [`import`](crate::import) reads.
+/// The modes as a table that [`import`](crate::import) reads. It has a column of phases only if they do.
 pub fn mode_table_text(modes: &[Mode]) -> String {
-    let rows =
-        modes.iter().map(|mode| format!("{},{},{}\n", mode.frequency_hz, mode.gain, mode.t60_s()));
-    rows.fold(format!("{},{},{}\n", FREQUENCY.name, GAIN.name, T60.name), |text, row| text + &row)
+    let count = 3 + usize::from(modes.iter().any(|mode| mode.phase_rad != 0.0));
+    let header = [FREQUENCY, GAIN, T60, PHASE].map(|column| column.name.to_owned());
+    let rows = modes.iter().map(|mode| {
+        [
+            mode.frequency_hz.to_string(),
+            mode.gain.to_string(),
+            mode.t60_s().to_string(),
+            mode.phase_rad.to_string(),
+        ]
+    });
+    [header].into_iter().chain(rows).map(|cells| cells[..count].join(",") + "\n").collect()
 }

@@ -227,3 +227,28 @@ fn a_scale_and_a_map_tune_the_notes() {
         assert_near(pitch_hz(&out, 48_000.0, 100.0..4000.0), 523.25 * ratio, 0.1);
     }
 }
+
+#[test]
+fn a_recording_is_imported_and_a_bad_one_leaves_the_output_alone() {
+    let folder = Folder::with(&[("cup.csv", TABLE), ("cut.wav", "RIFF")]);
+    folder.run("import cup.csv -o cup.toml").unwrap();
+    let recorded = folder.render("cup.toml --velocity 127");
+    folder.run("import out.wav -o model.toml").unwrap();
+    assert!(
+        folder
+            .run("modes model.toml")
+            .unwrap()
+            .starts_with("frequency_hz,gain,t60_s,phase_rad\n523.2")
+    );
+    assert!(snr_db(&folder.render("model.toml --velocity 127")[..9600], &recorded[..9600]) > 25.0);
+    folder.run("import out.wav --as texture -o model.toml").unwrap();
+    let texture = folder.read("model.toml");
+    assert!(folder.run("modes model.toml").unwrap_err().contains("no object"));
+    assert!(
+        folder
+            .run("import cut.wav -o model.toml")
+            .unwrap_err()
+            .contains("cut.wav: the file is cut off")
+    );
+    assert!(folder.read("model.toml") == texture);
+}

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use crate::modal::Tag;
 use crate::partials::BentBank;
 use crate::patch::{Values, knobs};
-use crate::play::{self, Voices, pitch_ratio};
+use crate::play::{self, Roaming, Voices, pitch_ratio};
 use crate::{Config, Error, Motion, PartialBank, Partials, space};
 
 /// Notes that sound at once. As many banks again let stolen ones fade.
 const POLYPHONY: usize = 16;
 const BANKS: usize = 2 * POLYPHONY;
+
+/// A choice of the `loop` knob.
+const ENDLESS: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
@@ -29,6 +32,7 @@ pub(super) struct Singer {
     /// Before any bend that came after its start.
     pitch_ratio: f64,
     bend: f32,
+    pub roaming: Roaming,
     pub has_begun: bool,
     pub level: f32,
     pub gains: [f32; 2],
@@ -49,7 +53,7 @@ impl Singer {
 #[derive(Clone)]
 pub(crate) struct Choir {
     partials: Arc<Partials>,
-    duration_s: f64,
+    pub(super) duration_s: f64,
     pub(super) has_track_noise: bool,
     pub(super) singers: Vec<Singer>,
 }
@@ -62,6 +66,7 @@ impl Choir {
             stage: Stage::Free,
             pitch_ratio: 1.0,
             bend: 1.0,
+            roaming: Roaming::default(),
             has_begun: false,
             level: 0.0,
             gains: [0.0; 2],
@@ -85,6 +90,18 @@ impl Choir {
 
     pub(super) fn is_copy_of(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.partials, &other.partials)
+    }
+
+    /// Whether it is a texture, which goes on for ever under the notes' envelopes.
+    pub(super) fn roams(&self, knobs: &Values) -> bool {
+        knobs.choice(knobs::LOOP) == ENDLESS && self.partials.tracks.is_empty()
+    }
+
+    /// Moves a texture's singers on by this much of its time.
+    pub(super) fn roam(&mut self, step_s: f64) {
+        for singer in self.singers.iter_mut().filter(|singer| singer.stage != Stage::Free) {
+            singer.roaming.advance(step_s, &self.partials.envelopes, self.duration_s);
+        }
     }
 
     pub(super) fn has_noise(&self) -> bool {
@@ -120,7 +137,8 @@ impl Choir {
         singer.gains = space::pan(knobs.get(knobs::PAN))
             .map(|gain| gain * std::f32::consts::SQRT_2 * note.loudness());
         (singer.tag, singer.stage, singer.level) = (Some(note.tag), Stage::Held, 1.0);
-        singer.has_begun = false;
+        (singer.roaming, singer.has_begun) =
+            (Roaming::new(start_s, self.duration_s, note.random), false);
     }
 
     /// Follows the notes and the knobs.

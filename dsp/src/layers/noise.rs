@@ -117,7 +117,7 @@ impl NoiseLayer {
             || !self.crackles.is_silent()
         {
             if has_notes {
-                self.add_notes(voices, gain, sound, partials.shapes_noise(), &mut levels);
+                self.add_notes(voices, gain, sound, partials, &mut levels);
             }
             self.add_bursts(gain, sound, &mut levels);
             partials.add_noise(voices, &mut self.spectrum, sound, &mut levels);
@@ -147,12 +147,12 @@ impl NoiseLayer {
         voices: &mut Voices,
         gain: f32,
         sound: &Sound,
-        has_envelopes: bool,
+        partials: &PartialLayer,
         [left, right]: &mut Powers,
     ) {
         let crackle = sound.knobs.gain(knobs::CRACKLE_LEVEL);
         for voice in voices.active_mut() {
-            if voice.is_drone || !has_envelopes {
+            if !partials.shapes_noise(voice) {
                 self.spectrum.add(
                     &voice.flow,
                     gain * voice.loudness(),

@@ -61,9 +61,31 @@ impl PartialLayer {
         self.choirs.iter().all(|choir| choir.sounding().next().is_none())
     }
 
-    /// Whether the notes' noise follows envelopes here, and not the gates.
-    pub(crate) fn shapes_noise(&self) -> bool {
-        !self.choirs[0].partials().envelopes.frames.is_empty()
+    /// Whether a note's noise follows envelopes here, in place of being steady. A drone's does for a texture.
+    pub(crate) fn shapes_noise(&self, voice: &Voice) -> bool {
+        let is_sung = || self.choirs[0].sounding().any(|singer| singer.tag == Some(voice.tag));
+        !self.choirs[0].partials().envelopes.frames.is_empty() && (!voice.is_drone || is_sung())
+    }
+
+    /// Lets the drone play a texture, if there are both and it does not yet.
+    fn join_drone(&mut self, voices: &Voices, knobs: &Values) {
+        let drone =
+            voices.active().find(|voice| voice.is_drone && voice.stage == crate::play::Stage::Down);
+        if let Some(drone) =
+            drone.filter(|drone| self.choirs[0].roams(knobs) && !self.shapes_noise(drone))
+        {
+            self.start(drone, knobs);
+        }
+    }
+
+    /// Moves the textures on by a tick.
+    pub(crate) fn end_tick(&mut self, knobs: &Values) {
+        let step_s = self.samples.len() as f64 / f64::from(self.sample_rate_hz)
+            * f64::from(knobs.get(knobs::SPEED));
+        self.choirs
+            .iter_mut()
+            .filter(|choir| choir.roams(knobs))
+            .for_each(|choir| choir.roam(step_s));
     }
 
     /// Follows a knob that has moved.
@@ -72,7 +94,10 @@ impl PartialLayer {
             knobs::VOLUME | knobs::PARTIALS_LEVEL => {
                 self.gain.move_to(knobs.gain(knobs::VOLUME) * knobs.gain(knobs::PARTIALS_LEVEL))
             }
-            knobs::SPEED | knobs::START | knobs::LOOP => self.steer(voices, knobs),
+            knobs::SPEED | knobs::START | knobs::LOOP | knobs::DRONE => {
+                self.join_drone(voices, knobs);
+                self.steer(voices, knobs);
+            }
             _ => {}
         }
     }
@@ -142,8 +167,17 @@ impl PartialLayer {
                 let untracked =
                     pitch_ratio(voice.pitch).powf(f64::from(1.0 - knobs.get(knobs::KEY_TRACK)));
                 let spacing_hz = (self.spacing_hz / untracked) as f32 / voice.flow.shift;
-                add_envelopes(&choir.partials().envelopes, time_s, spacing_hz, &mut own);
-                let flow = Flow { envelope: 1.0, bands: None, ..voice.flow };
+                let mut add = |(time_s, share)| {
+                    add_envelopes(&choir.partials().envelopes, time_s, spacing_hz, share, &mut own)
+                };
+                // A texture takes the note's own envelope. Anything else has its attack in itself.
+                let (flow, level) = if choir.roams(knobs) {
+                    singer.roaming.places(choir.duration_s).for_each(add);
+                    (voice.flow, if singer.stage == Stage::Cut { singer.level } else { 1.0 })
+                } else {
+                    add((time_s, 1.0));
+                    (Flow { envelope: 1.0, bands: None, ..voice.flow }, singer.level)
+                };
                 spectrum.add(
                     &flow,
                     knobs.gain(knobs::NOISE_LEVEL),
@@ -161,7 +195,7 @@ impl PartialLayer {
                     );
                 }
                 for (powers, gain) in powers.iter_mut().zip(singer.gains) {
-                    let factor = (knobs.gain(knobs::VOLUME) * gain * singer.level).powi(2);
+                    let factor = (knobs.gain(knobs::VOLUME) * gain * level).powi(2);
                     powers.iter_mut().zip(&own).for_each(|(power, own)| *power += own * factor);
                 }
             }

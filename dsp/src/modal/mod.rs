@@ -29,7 +29,7 @@ pub(crate) use live::{LiveBank, Steering};
 pub use pool::ImpactPool;
 pub(crate) use staging::AUDIBLE_HALVINGS;
 
-/// One way in which an object rings: `gain`·e^(−`decay_per_s`·t)·sin(2π·`frequency_hz`·t).
+/// One way in which an object rings: `gain`·e^(−`decay_per_s`·t)·sin(2π·`frequency_hz`·t + `phase_rad`).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mode {
@@ -39,6 +39,8 @@ pub struct Mode {
     pub gain: f32,
     /// Zero rings for ever.
     pub decay_per_s: f32,
+    /// Zero for an ideal strike. Modes from a recording need theirs to give back its attack.
+    pub phase_rad: f32,
 }
 
 /// The amplitude falls by this many nepers in 60 dB.
@@ -47,7 +49,7 @@ pub(crate) const NEPERS_PER_T60: f32 = 3.0 * std::f32::consts::LN_10;
 impl Mode {
     /// A mode with this decay rate.
     pub fn new(frequency_hz: f64, gain: f32, decay_per_s: f32) -> Self {
-        Self { frequency_hz, gain, decay_per_s }
+        Self { frequency_hz, gain, decay_per_s, phase_rad: 0.0 }
     }
 
     /// A mode that falls by 60 dB in `t60_s` seconds.

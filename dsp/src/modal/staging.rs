@@ -21,7 +21,9 @@ pub(crate) const AUDIBLE_HALVINGS: f32 = 16.6;
 
 /// Whether its gain and its decay are such that it can be played.
 pub(super) fn can_sound(mode: &Mode) -> bool {
-    (INAUDIBLE..MAX_GAIN).contains(&mode.gain.abs()) && mode.decay_per_s >= 0.0
+    (INAUDIBLE..MAX_GAIN).contains(&mode.gain.abs())
+        && mode.decay_per_s >= 0.0
+        && mode.phase_rad.is_finite()
 }
 
 /// Which modes come first in each domain.
@@ -33,6 +35,10 @@ pub(super) enum Order {
     Lifetime,
 }
 
+/// A group's phases are those of cosines.
+const SINE: u32 = 3 << 30;
+const STEPS_PER_RADIAN: f32 = 4_294_967_296.0 / std::f32::consts::TAU;
+
 /// Set in the rank of a mode that goes to the frequency domain.
 const SLOW: u32 = 1 << 31;
 
@@ -42,6 +48,7 @@ pub(super) struct Staged {
     /// Sorts the modes into the order of a chain.
     rank: u32,
     step: u32,
+    phase: u32,
     amplitude: f32,
     decay: f32,
 }
@@ -58,11 +65,10 @@ impl Staged {
     }
 
     pub(super) fn group(modes: &[Self]) -> Group {
-        const SINE: u32 = 3 << 30;
         let mut group = Group::default();
-        group.phase.fill(SINE);
         for (lane, mode) in modes.iter().enumerate().take(LANES) {
             group.step[lane] = mode.step;
+            group.phase[lane] = mode.phase;
             group.amplitude.0[lane] = mode.amplitude;
             group.decay.0[lane] = mode.decay;
         }
@@ -108,7 +114,8 @@ impl Staging {
                     self.keep_strongest();
                 }
                 let decay = (mode.decay_per_s * halvings_per_neper).clamp(1e-12, 1.0);
-                self.modes.push(Staged { rank: 0, step, amplitude: mode.gain, decay });
+                let phase = SINE.wrapping_add((mode.phase_rad * STEPS_PER_RADIAN) as i64 as u32);
+                self.modes.push(Staged { rank: 0, step, phase, amplitude: mode.gain, decay });
             }
         }
         self.keep_strongest();

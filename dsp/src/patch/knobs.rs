@@ -156,9 +156,9 @@ knobs! {
     }
     "Partials" {
         PARTIALS_LEVEL "partials_level" "Partials Level" level(24.0, 0.0), "The level of the tracks.";
-        SPEED "speed" "Speed" Kind(KnobScale::Skewed, [0.0, 8.0], 1.0, ""), "How fast notes move along the tracks, without changing their pitch. At 0 they are frozen.";
-        START "start" "Start" amount(0.0), "Where in the tracks a note, and a loop, begins.";
-        LOOP "loop" "Loop" switch(false), "A note that reaches the end of the tracks goes on from the start.";
+        SPEED "speed" "Speed" Kind(KnobScale::Skewed, [0.0, 8.0], 1.0, ""), "How fast notes move along the tracks or the texture, without changing their pitch. At 0 they are frozen.";
+        START "start" "Start" amount(0.0), "Where in them a note, and a loop, begins.";
+        LOOP "loop" "Loop" choice(&["off", "on", "endless"], 0), "With `on`, a note that reaches the end goes on from the start. With `endless`, a texture goes on from random places.";
     }
     "Engine" {
         MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";

@@ -5,6 +5,7 @@ mod curve;
 mod knob;
 pub(crate) mod knobs;
 mod object;
+mod packed;
 mod read;
 mod resonance;
 mod settings;

@@ -68,7 +68,8 @@ impl Object {
 impl Mode {
     /// Says why a patch cannot hold this mode, if it cannot.
     pub fn check(&self) -> Result<(), Error> {
-        let Self { frequency_hz, gain, decay_per_s } = *self;
+        let Self { frequency_hz, gain, decay_per_s, phase_rad } = *self;
+        ensure!(phase_rad.abs() <= 1e3, "the phase is {phase_rad}; it must be from -1000 to 1000");
         ensure!(
             frequency_hz > 0.0 && frequency_hz <= 1e7,
             "the frequency is {frequency_hz} Hz; it must be above 0 and at most 10000000"

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use toml::de::{DeTable, Deserializer};
 use toml::{Spanned, Value};
 
+use super::packed::Packed;
 use super::{Curve, FORMAT, Object, Patch};
 use crate::error::ensure;
 use crate::{Body, Error, Material, Mode, NoiseEnvelopes, Shape, Track, TrackPoint, Tuning};
@@ -34,6 +35,7 @@ struct NoiseText {
     decay_curve: Option<Spanned<Vec<[f32; 2]>>>,
     envelope_frequencies_hz: Vec<f32>,
     envelopes: Vec<Vec<f64>>,
+    packed: Option<Spanned<Packed>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -163,6 +165,13 @@ impl Patch {
                 .map(|(time_s, levels)| (*time_s, levels.iter().map(|&db| db as f32).collect()))
                 .collect(),
         };
+        if let Some(packed) = text.noise.packed {
+            ensure!(
+                text.noise.envelopes.is_empty(),
+                "the noise has both envelopes and packed ones; keep one"
+            );
+            patch.partials.envelopes.frames = source.convert(packed, Packed::unpack)?;
+        }
         for (id, value) in text.settings.into_iter().chain(text.knobs) {
             source.convert(value, |value| {
                 patch.set(&id, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))
@@ -206,13 +215,15 @@ fn body(text: BodyText) -> Result<Body, Error> {
 }
 
 fn mode(numbers: &[f64]) -> Result<Mode, Error> {
-    let &[frequency_hz, gain, decay_per_s] = numbers else {
+    let (&[frequency_hz, gain, decay_per_s] | &[frequency_hz, gain, decay_per_s, _]) = numbers
+    else {
         return Err(Error::new(format!(
-            "a mode is [frequency_hz, gain, decay_per_s], not {} numbers",
+            "a mode is [frequency_hz, gain, decay_per_s] and perhaps phase_rad, not {} numbers",
             numbers.len()
         )));
     };
-    let mode = Mode::new(frequency_hz, gain as f32, decay_per_s as f32);
+    let phase_rad = numbers.get(3).map_or(0.0, |&phase_rad| phase_rad as f32);
+    let mode = Mode { phase_rad, ..Mode::new(frequency_hz, gain as f32, decay_per_s as f32) };
     mode.check().map(|()| mode)
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::packed::Packed;
 use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
 use crate::{Body, NoiseEnvelopes, Track, Tuning};
 
@@ -53,6 +54,11 @@ fn envelopes(f: &mut Formatter, envelopes: &NoiseEnvelopes) -> fmt::Result {
     if !envelopes.frequencies_hz.is_empty() {
         writeln!(f, "envelope_frequencies_hz = {:?}", envelopes.frequencies_hz)?;
     }
+    if let Some(Packed { step_s, lowest_db, frames }) = Packed::of(envelopes) {
+        writeln!(f, "[noise.packed]\nstep_s = {step_s:?}\nlowest_db = {lowest_db:?}\nframes = [")?;
+        frames.iter().try_for_each(|frame| writeln!(f, "'{frame}',"))?;
+        return writeln!(f, "]");
+    }
     rows(
         f,
         "envelopes",
@@ -91,8 +97,9 @@ fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
     writeln!(f, "\n[[object]]\nname = {}", quoted(&object.name))?;
     object.key.iter().try_for_each(|key| writeln!(f, "key = {key}"))?;
     object.chokes.iter().try_for_each(|key| writeln!(f, "chokes = {key}"))?;
-    rows(f, "modes", "frequency_hz, gain, decay_per_s", &object.modes, |f, mode| {
-        write!(f, "{:?}, {:?}, {:?}", mode.frequency_hz, mode.gain, mode.decay_per_s)
+    rows(f, "modes", "frequency_hz, gain, decay_per_s, phase_rad", &object.modes, |f, mode| {
+        write!(f, "{:?}, {:?}, {:?}", mode.frequency_hz, mode.gain, mode.decay_per_s)?;
+        if mode.phase_rad == 0.0 { Ok(()) } else { write!(f, ", {:?}", mode.phase_rad) }
     })?;
     object.body.iter().try_for_each(|each| body(f, each))
 }

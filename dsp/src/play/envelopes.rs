@@ -7,11 +7,12 @@ fn power(db: f32) -> f32 {
     if db > Curve::RANGE_DB[0] { (db * (std::f32::consts::LOG2_10 / 10.0)).exp2() } else { 0.0 }
 }
 
-/// Adds their power at a time, for bands that are `spacing_hz` apart. It is interpolated in straight lines.
+/// Adds their power at a time, times `factor`, for bands that are `spacing_hz` apart. It is interpolated in straight lines.
 pub(crate) fn add_envelopes(
     envelopes: &NoiseEnvelopes,
     time_s: f64,
     spacing_hz: f32,
+    factor: f32,
     powers: &mut Levels,
 ) {
     let (frames, frequencies_hz) = (&envelopes.frames, &envelopes.frequencies_hz);
@@ -23,7 +24,10 @@ pub(crate) fn add_envelopes(
     };
     let share = ((time_s - from_s) / (to_s - from_s)) as f32;
     let point = |index: usize| {
-        (frequencies_hz[index], power(from[index]) * (1.0 - share) + power(to[index]) * share)
+        (
+            frequencies_hz[index],
+            factor * (power(from[index]) * (1.0 - share) + power(to[index]) * share),
+        )
     };
     let (mut next, mut below, mut above) = (1, point(0), point(0));
     for (band, power) in powers.iter_mut().enumerate() {

@@ -1,5 +1,7 @@
 //! How a strike weights and tunes an object's modes.
 
+use std::f32::consts::PI;
+
 use super::{Burst, Struck, pitch_ratio};
 use crate::Mode;
 use crate::patch::{Values, Voicing, knobs};
@@ -101,6 +103,9 @@ impl Mallet {
         let friction = (self.pitch_ratio as f32).powi(2) - 1.0;
         let (ratio, haste) =
             (self.pitch_ratio / f64::from(self.size), (self.size * self.ring).recip());
+        // A recording's phases make its modes cancel at the start only at their own gains. A softer or varied
+        // strike would start with a step, so it starts more like an ideal one.
+        let ideal = (self.contact_s * 4e3 + 2.0 * self.variation).min(1.0);
         (0..count * self.voicing.twins()).map(move |number| {
             let (twin, index) = if number < count { (0, number) } else { (1, number - count) };
             let resonance = &object.resonances[index];
@@ -109,6 +114,7 @@ impl Mallet {
                 gain: resonance.gain_at(self.position) * self.gain * gain,
                 decay_per_s: (resonance.mode.decay_per_s + resonance.friction_per_s * friction)
                     * haste,
+                phase_rad: nearer_sine(resonance.mode.phase_rad, ideal),
             };
             let mut mode = self.voicing.apply(plain, object.octaves[index], twin);
             // The envelope of a half sine's spectrum. Its zeros are left out, as a real contact has none.
@@ -121,5 +127,14 @@ impl Mallet {
             }
             mode
         })
+    }
+}
+
+/// Moves a phase a part of the way to the nearest at which a sine starts from zero.
+fn nearer_sine(phase_rad: f32, part: f32) -> f32 {
+    if phase_rad == 0.0 {
+        0.0
+    } else {
+        phase_rad + part * ((phase_rad / PI).round() * PI - phase_rad)
     }
 }

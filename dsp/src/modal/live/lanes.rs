@@ -55,10 +55,11 @@ impl Lanes {
             if is_usable { values } else { [0.0; 3] };
     }
 
-    /// Starts a mode as a sine, with a glide of so many octaves that fades by so many nepers a tick.
-    pub(super) fn strike(&mut self, lane: usize, [octaves, fading]: [f32; 2]) {
+    /// Starts a mode that is set, with a glide of so many octaves that fades by so many nepers a tick.
+    pub(super) fn strike(&mut self, lane: usize, phase_rad: f32, [octaves, fading]: [f32; 2]) {
+        let (sine, cosine) = if phase_rad.is_finite() { phase_rad.sin_cos() } else { (0.0, 0.0) };
         let gain = if self.turns.0[lane] < HIGHEST_TURNS { self.gain.0[lane] } else { 0.0 };
-        (self.state[0].0[lane], self.state[1].0[lane]) = (0.0, -gain);
+        (self.state[0].0[lane], self.state[1].0[lane]) = (gain * sine, -gain * cosine);
         let fading = fading.clamp(1e-9, 10.0);
         (self.glide.0[lane], self.faded.0[lane], self.fading.0[lane]) =
             (octaves, fading / 2.0, fading);

@@ -84,7 +84,7 @@ impl LiveBank {
     /// Starts a strike that glides by so many semitones, on the clock of its first mode.
     pub(crate) fn strike(
         &mut self,
-        modes: impl ExactSizeIterator<Item = Mode> + Clone,
+        mut modes: impl ExactSizeIterator<Item = Mode> + Clone,
         gains: [f32; 2],
         tag: Option<Tag>,
         glide_semitones: f32,
@@ -95,10 +95,12 @@ impl LiveBank {
             return self.bubble(first, gains, glide);
         }
         let Some(index) = self.add(modes.len(), gains, tag) else { return };
-        self.write(index, modes);
+        self.write(index, modes.clone());
         self.voices[index].glides = true;
         for lanes in self.pairs[self.voices[index].pairs.clone()].as_flattened_mut() {
-            (0..LANES).for_each(|lane| lanes.strike(lane, glide));
+            (0..LANES)
+                .zip(&mut modes)
+                .for_each(|(lane, mode)| lanes.strike(lane, mode.phase_rad, glide));
         }
         self.finish(index);
     }
@@ -128,7 +130,7 @@ impl LiveBank {
             Mode { gain: mode.gain * left.hypot(right), ..mode },
             self.config.sample_rate_hz,
         );
-        lanes.strike(lane % LANES, glide);
+        lanes.strike(lane % LANES, mode.phase_rad, glide);
         self.finish(index);
     }
 

@@ -1,0 +1,151 @@
+//! A recording as a patch: modes, a texture or tracks, each with noise for what is left.
+
+mod bands;
+mod hits;
+mod modes;
+mod peaks;
+mod pitch;
+mod smooth;
+mod tracks;
+
+use anyhow::Result;
+use fracas_dsp::{Knob, Object, Patch};
+
+use crate::audio::{RATE, Recording};
+use crate::{Kind, Progress, Remarks};
+use bands::Noise;
+use hits::Hits;
+use peaks::Framer;
+
+/// The longest that each kind keeps. A texture's patch is then under 500 kB.
+const IMPACT_S: usize = 12;
+const TEXTURE_S: usize = 15;
+
+/// With this part of its power in clear peaks, a sound is pitched.
+const PITCHED: f32 = 0.5;
+
+/// A louder recording is turned down, so that its model stays under the limiter.
+const HIGHEST_PEAK_DB: f32 = -3.0;
+
+/// Without a `kind`, works out which it is.
+pub(crate) fn patch(
+    recording: &Recording,
+    kind: Option<Kind>,
+    remarks: &mut Remarks,
+    progress: &mut Progress,
+) -> Result<Patch> {
+    // Every threshold is then relative to the peak.
+    let peak = recording.samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    let samples: Vec<_> = recording.samples.iter().map(|sample| sample / peak).collect();
+    let hits = Hits::find(&samples);
+    let sound = &samples[hits::onset(&samples, 0..samples.len())..];
+    let kind = kind.unwrap_or_else(|| {
+        let (kind, reason) = match () {
+            () if hits.are_impacts() => {
+                (Kind::Impact, "an impact: it starts sharply and dies away")
+            }
+            () if Framer::best(sound).1 > PITCHED => {
+                (Kind::Partials, "partials: it is pitched, and not struck")
+            }
+            () => (Kind::Texture, "a texture: it is neither struck nor pitched"),
+        };
+        remarks.add(format!("Took the recording as {reason}."));
+        kind
+    });
+    progress.report(0.2)?;
+    let mut patch = Patch::default();
+    match kind {
+        Kind::Impact => impact(&mut patch, &samples, &hits, recording.start_s, remarks, progress)?,
+        Kind::Texture => texture(&mut patch, sound, recording.width, remarks, progress)?,
+        Kind::Partials => partials(&mut patch, sound, remarks, progress)?,
+    }
+    let (volume, peak_db) = (Knob::find("volume")?, 20.0 * peak.log10());
+    let level_db = peak_db.clamp(volume.range()[0] + 20.0, HIGHEST_PEAK_DB);
+    patch.set_knob(volume, (10.0 * level_db).round() / 10.0);
+    if (level_db - peak_db).abs() > 0.5 {
+        remarks.add(format!(
+            "Changed its level by {:+.0} dB, so that it peaks at {level_db} dBFS.",
+            level_db - peak_db
+        ));
+    }
+    patch.set("key_track", "1")?;
+    patch.tags = vec!["imported".into(), kind.id().into()];
+    Ok(patch)
+}
+
+fn impact(
+    patch: &mut Patch,
+    samples: &[f32],
+    hits: &Hits,
+    start_s: f64,
+    remarks: &mut Remarks,
+    progress: &mut Progress,
+) -> Result<()> {
+    let cleanest = hits.cleanest(samples);
+    if hits.len() > 1 {
+        let time_s = start_s + cleanest.start as f64 / RATE as f64;
+        remarks.add(format!("Took the cleanest of {} hits, at {time_s:.2} s.", hits.len()));
+    }
+    let hit = first(&samples[cleanest], IMPACT_S, remarks);
+    let (modes, residual) = modes::extract(hit, progress)?;
+    remarks.add(pitch::of_modes(&modes).map_or_else(|| "It has no pitch.".into(), pitch::describe));
+    patch.objects.push(Object::new("impact", modes));
+    Noise::measure(&residual, progress)?.without_floor(hit).write(patch)?;
+    // The noise is the rest of one strike: it lies where the modes do, and a short note must not cut it.
+    patch.set("width", "0")?;
+    Ok(patch.set("release", "10")?)
+}
+
+fn texture(
+    patch: &mut Patch,
+    sound: &[f32],
+    width: f32,
+    remarks: &mut Remarks,
+    progress: &mut Progress,
+) -> Result<()> {
+    Noise::measure(first(sound, TEXTURE_S, remarks), progress)?.write(patch)?;
+    patch.set_knob(Knob::find("width")?, (100.0 * width).round() / 100.0);
+    patch.set("attack", "0")?;
+    Ok(patch.set("loop", "endless")?)
+}
+
+fn partials(
+    patch: &mut Patch,
+    sound: &[f32],
+    remarks: &mut Remarks,
+    progress: &mut Progress,
+) -> Result<()> {
+    let (tracks, residual) = tracks::extract(sound, progress)?;
+    remarks
+        .add(pitch::of_tracks(&tracks).map_or_else(|| "It has no pitch.".into(), pitch::describe));
+    patch.partials.tracks = tracks;
+    Noise::measure(&residual, progress)?.write(patch)?;
+    Ok(patch.set("width", "0")?)
+}
+
+fn first<'a>(samples: &'a [f32], seconds: usize, remarks: &mut Remarks) -> &'a [f32] {
+    if samples.len() > seconds * RATE {
+        remarks.add(format!("Kept the first {seconds} s."));
+    }
+    &samples[..samples.len().min(seconds * RATE)]
+}
+
+/// The value that this part of them lie under.
+fn quantile(values: &[f32], part: f32) -> f32 {
+    let rank = (values.len().saturating_sub(1) as f32 * part) as usize;
+    if values.is_empty() {
+        0.0
+    } else {
+        *values.to_vec().select_nth_unstable_by(rank, f32::total_cmp).1
+    }
+}
+
+fn power(samples: &[f32]) -> f32 {
+    (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>()
+        / samples.len().max(1) as f64) as f32
+}
+
+/// To so many significant digits, which keeps a patch's text short.
+fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
