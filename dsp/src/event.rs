@@ -125,12 +125,14 @@ pub struct Hit {
     pub object: Option<usize>,
     /// Metres from the listener: right, ahead, up. With `None`, the `pan` knob places it.
     pub position: Option<[f32; 3]>,
+    /// Where on the object it lands, from 0 to 1. With `None`, the `position` knob says.
+    pub spot: Option<f32>,
 }
 
 impl Hit {
     /// A hit on the object that a note would strike, where a note would lie.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, object: None, position: None }
+        Self { pitch, velocity, object: None, position: None, spot: None }
     }
 }
 

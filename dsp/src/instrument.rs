@@ -6,7 +6,9 @@ use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
 use crate::play::{Kit, Stage, Voices};
 use crate::prepared::Sound;
-use crate::{Config, Error, Event, Knob, Note, Notes, Patch, PreparedPatch, Preparer};
+use crate::{
+    Activity, Config, Error, Event, Knob, Landing, Note, Notes, Patch, PreparedPatch, Preparer,
+};
 
 /// Input outside this is a fault of the host's, and counts as silence.
 const USABLE_INPUT: std::ops::Range<f32> = 1e-10..100.0;
@@ -16,18 +18,6 @@ const SILENCE: f32 = 1e-20;
 
 /// The noise engines' windows are at most this many times as long as their latencies.
 const ENGINE_TAIL_LATENCIES: usize = 17;
-
-/// What an instrument's objects are doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Activity {
-    /// The strikes that are ringing.
-    pub strikes: usize,
-    /// Their modes.
-    pub modes: usize,
-    /// As [`ImpactPool::work`](crate::ImpactPool::work), which the `budget` limits.
-    pub work: usize,
-}
 
 /// Plays a [`Patch`].
 ///
@@ -192,7 +182,13 @@ impl Instrument {
             strikes: pool.strikes() + live.strikes(),
             modes: pool.modes() + live.modes(),
             work: pool.work(),
+            position_s: self.partials.position_s(&self.sound.knobs),
         }
+    }
+
+    /// The strikes since the last call, or the newest 32 of them.
+    pub fn take_landings(&mut self) -> impl Iterator<Item = Landing> {
+        self.impacts.ringing.landings.drain(..)
     }
 
     /// Whether the output stays zero until the next event.

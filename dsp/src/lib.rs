@@ -38,6 +38,7 @@
 
 #![forbid(unsafe_code)]
 
+mod activity;
 mod config;
 mod erb;
 mod error;
@@ -59,10 +60,11 @@ mod simd;
 mod space;
 mod spectral;
 
+pub use activity::{Activity, Landing};
 pub use config::Config;
 pub use error::Error;
 pub use event::{Event, Hit, Note, Notes};
-pub use instrument::{Activity, Instrument};
+pub use instrument::Instrument;
 pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
 pub use noise::{NoiseBank, NoiseEngine};
 pub use partials::{

@@ -3,8 +3,9 @@
 use fracas_dsp::{Config, Error, Event, Instrument, Knob};
 use triple_buffer::Output;
 
+use crate::monitor::Probe;
 use crate::params::HostParams;
-use crate::shared::{Delivery, Shared};
+use crate::shared::{Connection, Delivery, Shared};
 
 /// The sound that a loaded state cuts off fades over this time.
 const FADE_S: f64 = 0.005;
@@ -12,6 +13,7 @@ const FADE_S: f64 = 0.005;
 pub(crate) struct Audio {
     instrument: Instrument,
     deliveries: Output<Option<Delivery>>,
+    probe: Probe,
     /// As [`Delivery::loads`], for the patch that is playing.
     loads: u64,
     /// The end of the sound that was cut off, and how much of it has been played.
@@ -27,11 +29,13 @@ impl Audio {
         sample_rate_hz: f64,
         has_input: bool,
     ) -> Result<Self, Error> {
-        let (instrument, deliveries, loads) = shared.connect(&Config::new(sample_rate_hz))?;
+        let Connection { instrument, deliveries, probe, loads } =
+            shared.connect(&Config::new(sample_rate_hz))?;
         let length = (FADE_S * sample_rate_hz) as usize;
         Ok(Self {
             instrument,
             deliveries,
+            probe,
             loads,
             fade: [vec![0.0; length], vec![0.0; length]],
             faded: length,
@@ -63,6 +67,7 @@ impl Audio {
         right: &mut [f32],
     ) {
         self.catch_up(params);
+        let began = self.probe.begin(&mut self.instrument);
         let process = if self.has_input { Instrument::process_input } else { Instrument::process };
         let mut done = 0;
         for (sample, event) in events {
@@ -77,6 +82,9 @@ impl Audio {
             channel.iter_mut().zip(&fade[self.faded..]).for_each(|(sample, fade)| *sample += fade);
         }
         self.faded = (self.faded + left.len()).min(self.fade[0].len());
+        began
+            .into_iter()
+            .for_each(|began| self.probe.report(began, &mut self.instrument, left, right));
     }
 
     /// Takes in the newest patch and parameters. Hosts load a state without calling `reset`, so it is

@@ -1,15 +1,20 @@
 //! Fracas as a VST3 and CLAP plugin: a thin shell around [`fracas_dsp::Instrument`].
 //!
 //! `params` makes a host parameter of every knob, `shared` holds the rest of the patch and sends it to
-//! the audio thread, `state` saves and loads both, `audio` plays, and `editor` draws.
+//! the audio thread, `state` saves and loads both, `audio` plays, and `editor` draws what
+//! `monitor` hears. `worker` does what takes long, such as reading the `library`.
 
 mod audio;
 mod editor;
 mod events;
+mod library;
+mod monitor;
 mod params;
+mod placement;
 mod remote;
 mod shared;
 mod state;
+mod worker;
 
 use std::sync::Arc;
 
@@ -58,8 +63,7 @@ impl Plugin for Fracas {
 
     type Editor = editor::Window;
     type SysExMessage = ();
-    // The framework's task thread is shared by all instances, and dies if one of them is removed with a
-    // task queued. We never use it.
+    // We have a worker of our own.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
@@ -67,7 +71,7 @@ impl Plugin for Fracas {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::window(self.shared.clone())
+        Some(editor::Window::new(self.shared.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -137,6 +141,12 @@ impl Vst3Plugin for Fracas {
     const VST3_CLASS_ID: [u8; 16] = *b"FracasInstrument";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
+}
+
+/// Opens the editor without a host, on JACK or the system's audio. Returns whether that worked.
+#[cfg(feature = "standalone")]
+pub fn run_standalone() -> bool {
+    nice_export_standalone::<Fracas>()
 }
 
 nice_export_clap!(Fracas);

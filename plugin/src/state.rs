@@ -7,9 +7,11 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::params::stored;
-use crate::shared::Shared;
+use crate::placement::Placement;
+use crate::shared::{Message, Shared};
 
 const PATCH_FIELD: &str = "patch";
+const EDITOR_FIELD: &str = "editor";
 
 /// Takes the patch's place in a refused state, to carry the reason to the instance.
 const REFUSAL_FIELD: &str = "refusal";
@@ -53,15 +55,26 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        BTreeMap::from([(PATCH_FIELD.into(), self.patch().to_toml())])
+        let placement = self.document().placement;
+        BTreeMap::from([
+            (PATCH_FIELD.into(), self.patch().to_toml()),
+            (EDITOR_FIELD.into(), placement.to_string()),
+        ])
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(Ok(patch)) = fields.get(PATCH_FIELD).map(|text| Patch::from_toml(text)) {
-            self.document().load(patch);
+            let mut document = self.document();
+            document.message = document
+                .replace(patch.into(), true)
+                .err()
+                .map(|error| Message::Problem(error.to_string()));
+            document.placement =
+                fields.get(EDITOR_FIELD).map_or(document.placement, |text| Placement::parse(text));
+            document.states += 1;
         } else if let Some(refusal) = fields.get(REFUSAL_FIELD) {
             nice_error!("{refusal}");
-            self.document().problem = Some(refusal.clone());
+            self.document().message = Some(Message::Problem(refusal.clone()));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use fracas_dsp::{Config, Instrument, Knob, Mode, Object, Patch};
 use serde_json::{Value, json};
-use xtask::host::{Cue, Host, Notice};
+use xtask::host::{Cue, Host, Notice, state as encoded};
 
 use crate::PRODUCT;
 use crate::measure::{Spectrum, assert_near, db, formula, peak, pitch_hz, roughness, snr_db};
@@ -15,14 +15,8 @@ fn started() -> Host {
     host
 }
 
-/// A state is its length in eight bytes, then JSON.
 fn decoded(state: &[u8]) -> Value {
     serde_json::from_slice(&state[8..]).unwrap()
-}
-
-fn encoded(state: &Value) -> Vec<u8> {
-    let text = state.to_string();
-    [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
 }
 
 fn state_of(patch: &Patch) -> Vec<u8> {

@@ -240,7 +240,7 @@ fn a_recording_is_imported_and_a_bad_one_leaves_the_output_alone() {
             .unwrap()
             .starts_with("frequency_hz,gain,t60_s,phase_rad\n523.2")
     );
-    assert!(snr_db(&folder.render("model.toml --velocity 127")[..9600], &recorded[..9600]) > 25.0);
+    assert!(snr_db(&folder.render("model.toml --velocity 127")[..9600], &recorded[1..9601]) > 25.0);
     folder.run("import out.wav --as texture -o model.toml").unwrap();
     let texture = folder.read("model.toml");
     assert!(folder.run("modes model.toml").unwrap_err().contains("no object"));

@@ -2,6 +2,8 @@
 
 mod clap;
 mod command;
+#[cfg(target_os = "linux")]
+mod editor;
 #[path = "../../dsp/tests/sound/measure.rs"]
 #[expect(dead_code, reason = "the library's tests use the rest")]
 mod measure;

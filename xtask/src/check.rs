@@ -6,8 +6,20 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use xtask::{cargo, root, run as run_command, target};
 
-/// Debian's names for what the VST3 host needs.
-const SYSTEM_PACKAGES: &[&str] = &["python3", "python3-venv", "libgl1", "libglib2.0-0"];
+/// Debian's names for what the VST3 host and the editor's window need.
+const SYSTEM_PACKAGES: &[&str] = &[
+    "python3",
+    "python3-venv",
+    "libgl1",
+    "libglib2.0-0",
+    "xvfb",
+    "xauth",
+    "libgl1-mesa-dri",
+    "libglx-mesa0",
+    "libxkbcommon-x11-0",
+    "libx11-xcb1",
+    "libxcursor1",
+];
 
 pub(crate) fn run() -> Result<()> {
     install_system_packages()?;
@@ -27,8 +39,22 @@ pub(crate) fn run() -> Result<()> {
         run_command(&mut tool(arguments))?;
     }
     let product = xtask::bundle::build()?;
-    run_command(&mut cargo("test --workspace --locked"))?;
+    run_command(&mut on_own_display(cargo("test --workspace --locked")))?;
     run_command(tool("pytest -q -p no:cacheprovider tests/vst3").env("FRACAS_VST3", product.vst3))
+}
+
+/// The editor's test moves the pointer, so it gets a display of its own where it can.
+fn on_own_display(mut command: Command) -> Command {
+    if !succeeds(Command::new("xvfb-run").arg("--help")) {
+        command.env_remove("DISPLAY");
+        return command;
+    }
+    let mut wrapped = Command::new("xvfb-run");
+    wrapped
+        .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    wrapped
 }
 
 fn succeeds(command: &mut Command) -> bool {

@@ -5,6 +5,8 @@ mod check;
 mod demo;
 mod install;
 mod pictures;
+#[cfg(target_os = "linux")]
+mod screenshot;
 
 use anyhow::Result;
 use clap::Parser;
@@ -23,6 +25,16 @@ enum Task {
     Test,
     /// Writes the parts of the manual that are made from the code
     Manual,
+    /// Plays the plugin in a host, and writes a picture of its editor. It needs an X display
+    #[cfg(target_os = "linux")]
+    Screenshot(screenshot::Options),
+    /// Opens the editor without a DAW, on JACK or the system's audio
+    #[command(disable_help_flag = true)]
+    Standalone {
+        /// For the program, such as `--backend jack` or `--help`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Times the engines
     Bench {
         /// What to time [default: everything]
@@ -43,6 +55,12 @@ fn main() -> Result<()> {
             fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())?;
             pictures::run()
         }
+        #[cfg(target_os = "linux")]
+        Task::Screenshot(options) => screenshot::run(&options),
+        Task::Standalone { arguments } => xtask::run(
+            xtask::cargo("run --release --locked -p fracas-plugin --features standalone --")
+                .args(arguments),
+        ),
         Task::Bench { jobs, no_peers } => bench::run(&jobs, !no_peers),
     }
 }

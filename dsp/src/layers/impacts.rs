@@ -79,6 +79,10 @@ impl ImpactLayer {
         let gains = hit.position.map_or_else(|| space::pan(knobs.get(knobs::PAN)), space::place);
         let timing = Timing::MayWait { behindness: hit.position.map_or(0.0, space::behindness) };
         let mallet = Mallet::new(pitch + knobs.get(knobs::TUNE), loudness(hit.velocity), knobs)
+            .on_piece(
+                1.0,
+                hit.spot.filter(|spot| !spot.is_nan()).unwrap_or(knobs.get(knobs::POSITION)),
+            )
             .varied(knobs.get(knobs::VARIATION), &mut self.random);
         for object in
             hit.object.into_iter().chain(sound.kit.struck(key).filter(|_| hit.object.is_none()))

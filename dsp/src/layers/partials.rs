@@ -78,6 +78,14 @@ impl PartialLayer {
         }
     }
 
+    /// Of the newest note.
+    pub(crate) fn position_s(&self, knobs: &Values) -> Option<f64> {
+        let choir = &self.choirs[0];
+        let singer = choir.sounding().max_by_key(|singer| singer.tag)?;
+        let roamed = singer.roaming.places(choir.duration_s).next().filter(|_| choir.roams(knobs));
+        Some(roamed.map_or(singer.bent.bank.position_s(), |(time_s, _)| time_s))
+    }
+
     /// Moves the textures on by a tick.
     pub(crate) fn end_tick(&mut self, knobs: &Values) {
         let step_s = self.samples.len() as f64 / f64::from(self.sample_rate_hz)

@@ -1,12 +1,14 @@
 //! What rings: strikes go to the pool as the budget allows, and to the live bank if they change.
 
+use std::collections::VecDeque;
+
 use super::{RAMP_TICKS, StrikeNoise};
 use crate::modal::{LiveBank, Schedule, Steering, Tag, cost};
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
 use crate::play::{Mallet, Voices};
 use crate::prepared::Sound;
-use crate::{Config, Error, ImpactPool, Knob, ModalWindow, Mode, Strike};
+use crate::{Config, Error, ImpactPool, Knob, Landing, ModalWindow, Mode, Strike};
 
 /// In the order of the knob's choices.
 const WINDOWS: [ModalWindow; 5] = [
@@ -22,6 +24,8 @@ const LONGEST_WAITS_S: [f32; 2] = [0.2, 0.5];
 
 /// A backlog of hits is spread over this many ticks, which is nearly the shorter wait.
 const BACKLOG_TICKS: usize = 128;
+
+const MOST_LANDINGS: usize = 32;
 
 /// A lower budget is raised to this, in which a strike of a few modes can always start.
 const LEAST_BUDGET: usize = 2 * cost::LEAST_STRIKE;
@@ -71,6 +75,7 @@ impl Blow {
 pub(crate) struct Ringing {
     pub pool: ImpactPool,
     pub live: LiveBank,
+    pub landings: VecDeque<Landing>,
     waiting: Schedule<Blow>,
     /// Bins that the waiting hits have earned and not spent.
     credit: usize,
@@ -84,6 +89,7 @@ impl Ringing {
         Ok(Self {
             pool: ImpactPool::new(config)?,
             live: LiveBank::new(config),
+            landings: VecDeque::with_capacity(MOST_LANDINGS),
             tick: config.tick(),
             waiting: Schedule::new(),
             credit: 0,
@@ -95,6 +101,7 @@ impl Ringing {
     pub(crate) fn reset(&mut self) {
         self.pool.reset();
         self.live.reset();
+        self.landings.clear();
         self.waiting.clear();
         self.credit = 0;
     }
@@ -247,6 +254,8 @@ impl Ringing {
             |share: f32| blow.mallet.strike(object, blow.gain * share.sqrt()).take(most_modes);
         let Strike { gains, tag, .. } = blow.strike;
         self.wake();
+        self.landings.drain(..usize::from(self.landings.len() == MOST_LANDINGS));
+        self.landings.push_back(blow.mallet.landing(object, gains.map(|gain| gain * blow.gain)));
         if blow.click > 0.0 {
             noise.click(
                 &blow.mallet.click(object, gains.map(|gain| gain * blow.click)),

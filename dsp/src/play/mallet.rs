@@ -3,9 +3,9 @@
 use std::f32::consts::PI;
 
 use super::{Burst, Struck, pitch_ratio};
-use crate::Mode;
 use crate::patch::{Values, Voicing, knobs};
 use crate::random::Random;
+use crate::{Landing, Mode};
 
 /// The amplitude of a mode with a gain of one at full velocity, before panning. It leaves room for an
 /// object's many modes to add up.
@@ -80,6 +80,14 @@ impl Mallet {
     /// About how loud the strike is, without visiting its modes.
     pub(crate) fn strength(self, object: &Struck) -> f32 {
         self.gain * object.amplitude
+    }
+
+    pub(crate) fn landing(self, object: &Struck, gains: [f32; 2]) -> Landing {
+        let strongest_hz = object.resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
+        Landing {
+            frequency_hz: (strongest_hz * self.pitch_ratio) as f32 / self.size,
+            amplitudes: gains.map(|gain| gain * self.strength(object)),
+        }
     }
 
     /// The noise of its contact with the object, at a click level of 0 dB.

@@ -1,103 +1,110 @@
-//! The editor. Drawing is plain functions of a [`View`], so tests can drive it without a window.
+//! The editor. Drawing is plain functions of a [`Session`], so tests can drive it without a window.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `window` | Opens the [`View`] in a host |
+//! | `session`, `history` | Every change goes through these, to the host, the audio thread and undo |
+//! | `header`, `browser`, `footer`, `keyboard` | What is always there |
+//! | `pages`, `dialogs` | What comes and goes |
+//! | `files`, `live` | Work on other threads: opening and saving, and the sound as it plays |
+//! | `widgets`, `theme` | The parts that all these are made of |
 
-mod bands;
-mod controls;
-mod engine;
-mod knobs;
-mod modes;
+mod browser;
+mod dialogs;
+mod files;
+mod footer;
+mod header;
+mod history;
+mod keyboard;
+mod live;
+mod pages;
+mod session;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod widgets;
+mod window;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use egui::{Align, CentralPanel, Layout, Panel, ScrollArea, Ui};
-use nice_plug::context::gui::{GuiContext, ParamSetter};
-use nice_plug::editor::dpi::LogicalSize;
-use nice_plug_egui::baseview::HandlerError;
-use nice_plug_egui::{
-    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
-};
+use egui::{CentralPanel, Panel, Ui};
+use nice_plug::context::gui::ParamSetter;
 
 use crate::shared::Shared;
-use controls::{Controls, Gestures};
-
-const SIZE: [f32; 2] = [1040.0, 760.0];
-
-pub(crate) type Window = EguiEditor<App>;
-
-pub(crate) fn window(shared: Arc<Shared>) -> Option<Window> {
-    let state = EguiEditorState::from_size(LogicalSize::new(SIZE[0], SIZE[1]), 1.0);
-    let app = App { view: View::new(shared), host: None };
-    create_egui_editor(
-        state,
-        RepaintNotifier::new(),
-        EguiNiceSettings::new().with_tile("Fracas"),
-        app,
-    )
-}
-
-pub(crate) struct App {
-    view: View,
-    host: Option<GuiContext>,
-}
-
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        context: egui::Context,
-        host: GuiContext,
-        _: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        theme::apply(&context);
-        self.host = Some(host);
-        Ok(())
-    }
-
-    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
-        if let Some(host) = &self.host {
-            self.view.show(ui, &host.param_setter());
-        }
-    }
-}
+use browser::Browser;
+use dialogs::Dialogs;
+use files::Files;
+use history::History;
+use keyboard::Keyboard;
+use live::Live;
+use pages::Pages;
+use session::Session;
+pub(crate) use window::Window;
 
 struct View {
     shared: Arc<Shared>,
-    gestures: Gestures,
+    history: History,
+    files: Files,
+    live: Live,
+    browser: Browser,
+    keyboard: Keyboard,
+    pages: Pages,
+    dialogs: Dialogs,
 }
 
 impl View {
-    fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, gestures: Gestures::default() }
+    /// `folder` holds the user's own patches.
+    fn new(shared: Arc<Shared>, folder: PathBuf) -> Self {
+        Self {
+            history: History::default(),
+            files: Files::new(folder, shared.attention.repaint.clone()),
+            live: Live::default(),
+            browser: Browser::default(),
+            keyboard: Keyboard::default(),
+            pages: Pages::default(),
+            dialogs: Dialogs::default(),
+            shared,
+        }
+    }
+
+    fn open(&mut self) {
+        self.shared.attention.set_open(true);
+        self.files.scan();
+    }
+
+    fn close(&mut self, setter: &ParamSetter) {
+        let mut session = Session::new(&self.shared, setter, &mut self.history);
+        session.rest();
+        self.shared.attention.set_open(false);
+        self.pages.close();
     }
 
     fn show(&mut self, ui: &mut Ui, setter: &ParamSetter) {
-        let mut controls = Controls::new(&self.shared.params, setter, &mut self.gestures);
-        if let Some(problem) = self.shared.document().problem.clone() {
-            Panel::bottom("problem").show(ui, |ui| ui.colored_label(theme::WARNING, problem));
-        }
-        Panel::top("bands").frame(theme::panel()).show(ui, |ui| {
-            ui.horizontal(|ui| {
-                theme::heading(ui, "Noise bands");
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    engine::show(ui, &mut self.shared.document())
-                });
+        let mut session = Session::new(&self.shared, setter, &mut self.history);
+        self.live.update(ui, &self.shared);
+        self.files.update(&mut session);
+        Panel::left("browser")
+            .frame(theme::side())
+            .resizable(false)
+            .exact_size(184.0)
+            .show_separator_line(false)
+            .show(ui, |ui| {
+                self.browser.show(ui, &mut session, &mut self.files);
             });
-            bands::show(ui, &mut controls);
+        Panel::top("header").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
+            header::show(ui, &mut session, &mut self.dialogs);
         });
-        Panel::right("modes").frame(theme::panel()).resizable(false).exact_size(380.0).show(
-            ui,
-            |ui| {
-                theme::heading(ui, "Modes");
-                modes::show(ui, &mut self.shared.document());
-            },
-        );
-        CentralPanel::default().frame(theme::panel()).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| knobs::show_all(ui, &mut controls));
+        Panel::bottom("footer").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
+            footer::show(ui, &mut session, &mut self.files, &self.live, &mut self.keyboard);
         });
+        CentralPanel::default().frame(theme::page()).show(ui, |ui| {
+            self.pages.show(ui, &mut session, &self.live, &mut self.files, &mut self.dialogs);
+        });
+        self.dialogs.show(ui, &mut session, &mut self.files);
+        widgets::resize_corner(ui);
         if !ui.input(|input| input.pointer.any_down()) {
-            controls.end_gestures();
+            session.rest();
         }
     }
 }

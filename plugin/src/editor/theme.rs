@@ -1,30 +1,81 @@
-//! Colours and spacing.
+//! Colours, type and spacing.
 
-use egui::{Color32, Context, Frame, RichText, Theme, Ui};
+use egui::{
+    Color32, Context, CornerRadius, FontId, Frame, Margin, RichText, Stroke, TextStyle, Theme, vec2,
+};
 
-const PANEL: Color32 = Color32::from_rgb(27, 30, 36);
-pub(super) const WELL: Color32 = Color32::from_rgb(16, 18, 22);
-pub(super) const LINE: Color32 = Color32::from_rgb(54, 59, 69);
-pub(super) const TEXT: Color32 = Color32::from_rgb(218, 221, 227);
-pub(super) const DIM: Color32 = Color32::from_rgb(140, 147, 160);
-pub(super) const ACCENT: Color32 = Color32::from_rgb(240, 160, 70);
+const SIDE: Color32 = Color32::from_rgb(20, 22, 27);
+pub(super) const PANEL: Color32 = Color32::from_rgb(28, 31, 38);
+pub(super) const CARD: Color32 = Color32::from_rgb(35, 39, 47);
+pub(super) const WELL: Color32 = Color32::from_rgb(14, 16, 20);
+pub(super) const GRID: Color32 = Color32::from_rgb(31, 35, 43);
+pub(super) const LINE: Color32 = Color32::from_rgb(58, 64, 76);
+pub(super) const TEXT: Color32 = Color32::from_rgb(228, 231, 237);
+pub(super) const DIM: Color32 = Color32::from_rgb(152, 160, 174);
 pub(super) const WARNING: Color32 = Color32::from_rgb(255, 120, 105);
+
+/// What the user sets is amber, and what is heard is blue.
+pub(super) const SET: Color32 = Color32::from_rgb(245, 168, 76);
+pub(super) const HEARD: Color32 = Color32::from_rgb(92, 184, 224);
+
+pub(super) const GAP: f32 = 8.0;
+pub(super) const ROUNDING: u8 = 6;
+
+pub(super) fn small() -> FontId {
+    FontId::proportional(11.0)
+}
 
 pub(super) fn apply(context: &Context) {
     context.set_theme(Theme::Dark);
+    // The header's menu zooms, so that the project can remember it.
+    context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut_of(Theme::Dark, |style| {
-        style.visuals.panel_fill = PANEL;
-        style.visuals.selection.bg_fill = ACCENT.gamma_multiply(0.5);
-        style.visuals.override_text_color = Some(TEXT);
-        style.visuals.widgets.inactive.weak_bg_fill = LINE;
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, CARD, WELL);
+        (visuals.window_stroke, visuals.weak_text_color) = (Stroke::new(1.0, LINE), Some(DIM));
+        (visuals.selection.bg_fill, visuals.selection.stroke) =
+            (Color32::from_rgb(84, 62, 36), Stroke::new(1.0, Color32::from_rgb(255, 205, 140)));
+        // A blinking cursor would repaint the window for ever.
+        visuals.text_cursor.blink = false;
+        let widgets = &mut visuals.widgets;
+        let fills = [CARD, Color32::from_rgb(46, 51, 61), LINE, LINE, LINE];
+        let states = [
+            &mut widgets.noninteractive,
+            &mut widgets.inactive,
+            &mut widgets.hovered,
+            &mut widgets.active,
+            &mut widgets.open,
+        ];
+        for (state, fill) in states.into_iter().zip(fills) {
+            (state.bg_fill, state.weak_bg_fill, state.bg_stroke, state.expansion) =
+                (fill, fill, Stroke::NONE, 0.0);
+            (state.fg_stroke.color, state.corner_radius) = (TEXT, CornerRadius::same(4));
+        }
+        (style.spacing.item_spacing, style.spacing.button_padding) =
+            (vec2(6.0, 6.0), vec2(8.0, 3.0));
+        (style.spacing.interact_size.y, style.spacing.tooltip_width) = (22.0, 320.0);
+        style.spacing.combo_height = 420.0;
+        style.text_styles.insert(TextStyle::Small, small());
         style.interaction.selectable_labels = false;
     });
 }
 
-pub(super) fn panel() -> Frame {
-    Frame::new().fill(PANEL).inner_margin(12)
+pub(super) fn side() -> Frame {
+    Frame::new().fill(SIDE).inner_margin(10)
 }
 
-pub(super) fn heading(ui: &mut Ui, text: &str) {
-    ui.label(RichText::new(text.to_uppercase()).size(11.0).extra_letter_spacing(1.0).color(DIM));
+pub(super) fn bar() -> Frame {
+    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(12, 8))
+}
+
+pub(super) fn page() -> Frame {
+    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(12, 0))
+}
+
+pub(super) fn heading(text: &str) -> RichText {
+    RichText::new(text.to_uppercase()).size(10.5).extra_letter_spacing(1.2).color(DIM)
+}
+
+pub(super) fn note(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(small()).color(DIM)
 }

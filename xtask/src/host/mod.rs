@@ -1,10 +1,14 @@
 //! A small CLAP host that renders without a sound card.
 
+#[cfg(target_os = "linux")]
+mod window;
+
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use anyhow::{Context, Result};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
@@ -17,8 +21,17 @@ use clack_host::events::event_types::{
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
+#[cfg(target_os = "linux")]
+pub use window::Window;
+
 /// The longest block that the plugin is told to expect.
 pub const MAX_BLOCK: usize = 16_384;
+
+/// A state as the plugin saves it: its length in eight bytes, and then JSON.
+pub fn state(json: &serde_json::Value) -> Vec<u8> {
+    let text = json.to_string();
+    [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
+}
 
 struct Handlers;
 
@@ -28,7 +41,7 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Inbox) {
-        extensions.register::<HostLatency>();
+        extensions.register::<HostLatency>().register::<HostGui>();
     }
 }
 
@@ -53,6 +66,25 @@ impl SharedHandler<'_> for Inbox {
     fn request_process(&self) {}
 
     fn request_callback(&self) {}
+}
+
+// Its windows keep the size that they open with, until it closes them.
+impl HostGuiImpl for Inbox {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Err(HostError::Message("this host does not resize"))
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
 }
 
 impl MainThreadHandler<'_> for Inbox {}

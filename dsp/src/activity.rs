@@ -1,0 +1,25 @@
+//! What an instrument tells those who draw it.
+
+/// What an instrument is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Activity {
+    /// The strikes that are ringing.
+    pub strikes: usize,
+    /// Their modes.
+    pub modes: usize,
+    /// As [`ImpactPool::work`](crate::ImpactPool::work), which the `budget` limits.
+    pub work: usize,
+    /// Where the newest note is in the tracks or the texture, if any plays them.
+    pub position_s: Option<f64>,
+}
+
+/// A strike that has landed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Landing {
+    /// Of its strongest mode.
+    pub frequency_hz: f32,
+    /// About how loud it is in the left and the right channel, before the level knobs.
+    pub amplitudes: [f32; 2],
+}

@@ -1,0 +1,181 @@
+//! Choosing a file. Folders are listed on the worker, since one may lie on a slow drive.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
+use fracas_import::{Kind, Options};
+
+use crate::editor::files::Files;
+use crate::editor::theme;
+use crate::editor::widgets::{button, menu, text};
+use crate::worker::Job;
+
+const WIDTH: f32 = 560.0;
+const MOST_ITEMS: usize = 50_000;
+const AUTOMATIC: &str = "automatic";
+
+struct Item {
+    is_folder: bool,
+    name: String,
+    path: PathBuf,
+}
+
+struct Listing {
+    folder: PathBuf,
+    items: Vec<Item>,
+    /// The file that was asked for.
+    file: Option<PathBuf>,
+}
+
+#[derive(Default)]
+pub(super) struct Chooser {
+    listing: Option<Listing>,
+    /// A folder or a file to go to, and the job that goes there.
+    wanted: Option<PathBuf>,
+    job: Option<Job<Listing>>,
+    problem: Option<String>,
+    kind: Option<Kind>,
+}
+
+fn home() -> PathBuf {
+    dirs::home_dir().unwrap_or_else(|| ".".into())
+}
+
+/// Of a folder, or of the one that a file is in. Hidden files are left out.
+fn list(path: &Path) -> Result<Listing> {
+    let path =
+        std::path::absolute(path.strip_prefix("~").map_or(path.into(), |rest| home().join(rest)))?;
+    let file = path.is_file().then(|| path.clone());
+    let folder = file.as_deref().and_then(Path::parent).unwrap_or(&path).to_owned();
+    let item = |entry: std::fs::DirEntry| Item {
+        is_folder: entry.path().is_dir(),
+        name: entry.file_name().to_string_lossy().into(),
+        path: entry.path(),
+    };
+    let entries =
+        folder.read_dir().with_context(|| format!("{} cannot be opened", folder.display()))?;
+    let mut items: Vec<_> = entries
+        .flatten()
+        .take(MOST_ITEMS)
+        .map(item)
+        .filter(|item| !item.name.starts_with('.'))
+        .collect();
+    items.sort_by_cached_key(|item| (!item.is_folder, item.name.to_lowercase()));
+    Ok(Listing { folder, items, file })
+}
+
+impl Chooser {
+    pub(super) fn refresh(&mut self) {
+        self.wanted =
+            Some(self.listing.as_ref().map_or_else(home, |listing| listing.folder.clone()));
+    }
+
+    /// Returns whether it is done.
+    pub(super) fn show(&mut self, ui: &mut Ui, files: &mut Files) -> bool {
+        match Job::finish(&mut self.job) {
+            Some(Ok(listing)) => (self.listing, self.problem) = (Some(listing), None),
+            Some(Err(error)) => self.problem = Some(format!("{error:#}")),
+            None => {}
+        }
+        ui.set_width(WIDTH);
+        ui.label(RichText::new("Import a file").size(17.0));
+        ui.label(theme::note(
+            "A recording, a mode table, SDIF or SPEAR partials, a Scala tuning, or a patch.",
+        ));
+        self.place(ui);
+        let mut opens = egui::Frame::new()
+            .fill(theme::WELL)
+            .corner_radius(4)
+            .inner_margin(4)
+            .show(ui, |ui| self.items(ui))
+            .inner;
+        self.problem.iter().for_each(|problem| _ = ui.colored_label(theme::WARNING, problem));
+        let file = self.listing.as_ref().and_then(|listing| listing.file.clone());
+        let mut is_cancelled = false;
+        ui.horizontal(|ui| {
+            ui.label(theme::note("Take a recording as"));
+            let about = [
+                "Take a recording as",
+                "An impact becomes modes, a texture endless noise, and partials tracks.",
+            ];
+            let choices = [AUTOMATIC].into_iter().chain(Kind::ALL.map(Kind::id));
+            if let Some(index) =
+                menu(ui, about, 96.0, self.kind.map_or(AUTOMATIC, Kind::id), choices)
+            {
+                self.kind = index.checked_sub(1).map(|index| Kind::ALL[index]);
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                opens |= ui
+                    .add_enabled_ui(file.is_some(), |ui| {
+                        button(ui, "Open", ["Open", "Opens the chosen file."])
+                    })
+                    .inner;
+                is_cancelled =
+                    button(ui, "Cancel", ["Cancel", "Closes this, and changes nothing."]);
+            });
+        });
+        if let Some(path) = self.wanted.take() {
+            self.job = Some(files.worker.start(move |_| list(&path)));
+        }
+        file.filter(|_| opens).map(|file| files.open(file, Options { kind: self.kind })).is_some()
+            || is_cancelled
+    }
+
+    fn place(&mut self, ui: &mut Ui) {
+        let folder =
+            self.listing.as_ref().map(|listing| listing.folder.clone()).unwrap_or_default();
+        ui.horizontal(|ui| {
+            if button(ui, "Up", ["Up", "Goes to the folder that this one is in."]) {
+                self.wanted = folder.parent().map(Path::to_owned);
+            }
+            if button(ui, "Home", ["Home", "Goes to your home folder."]) {
+                self.wanted = Some(home());
+            }
+            let about = ["Path", "Type or paste the path of a folder or a file, and press Enter."];
+            if let Some(typed) = text(ui, about, ui.available_width(), &folder.to_string_lossy()) {
+                self.wanted = Some(typed.trim().trim_matches('"').into());
+            }
+        });
+    }
+
+    /// Returns whether a file was double-clicked.
+    fn items(&mut self, ui: &mut Ui) -> bool {
+        let (mut opens, count) =
+            (false, self.listing.as_ref().map_or(0, |listing| listing.items.len()));
+        let folder = self.listing.as_ref().map(|listing| listing.folder.clone());
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical()
+            .id_salt(folder)
+            .auto_shrink(false)
+            .min_scrolled_height(330.0)
+            .max_height(330.0)
+            .show_rows(ui, 22.0, count, |ui, rows| {
+                let Some(Listing { items, file, .. }) = &mut self.listing else { return };
+                ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
+                    for item in &items[rows] {
+                        let text = if item.is_folder {
+                            RichText::new(format!("🗀  {}", item.name)).color(theme::DIM)
+                        } else {
+                            RichText::new(&item.name)
+                        };
+                        let response = ui
+                            .add(
+                                Button::selectable(file.as_ref() == Some(&item.path), text)
+                                    .truncate(),
+                            )
+                            .accessible_name(&item.name);
+                        match (response.clicked(), item.is_folder) {
+                            (true, true) => self.wanted = Some(item.path.clone()),
+                            (true, false) => {
+                                opens = file.replace(item.path.clone()).as_ref() == Some(&item.path)
+                                    && response.double_clicked()
+                            }
+                            _ => {}
+                        }
+                    }
+                });
+            });
+        opens
+    }
+}

@@ -1,0 +1,133 @@
+//! Opening, importing and saving, all on the worker.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use fracas_dsp::{Patch, Tuning};
+use fracas_import::{Imported, Options};
+use nice_plug_egui::RepaintNotifier;
+
+use super::session::Session;
+use crate::library::{self, Entry};
+use crate::placement::Page;
+use crate::shared::Message;
+use crate::worker::{Job, Status, Worker};
+
+enum Opened {
+    Patch(Patch),
+    Imported(Imported),
+    Tuning(Tuning),
+}
+
+pub(super) struct Files {
+    pub worker: Worker,
+    pub folder: PathBuf,
+    pub entries: Vec<Entry>,
+    scanning: Option<Job<Vec<Entry>>>,
+    opening: Option<Job<Opened>>,
+    saving: Option<Job<PathBuf>>,
+    /// The scale that a keyboard map lays out.
+    scale: Option<PathBuf>,
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+impl Files {
+    pub(super) fn new(folder: PathBuf, repaint: RepaintNotifier) -> Self {
+        Self {
+            worker: Worker::new(repaint),
+            folder,
+            entries: Vec::new(),
+            scanning: None,
+            opening: None,
+            saving: None,
+            scale: None,
+        }
+    }
+
+    pub(super) fn scan(&mut self) {
+        let folder = self.folder.clone();
+        self.scanning = Some(self.worker.start(move |status| Ok(library::scan(&folder, status))));
+    }
+
+    pub(super) fn choose(&mut self, entry: &Entry, session: &mut Session) {
+        self.cancel();
+        session.shared.document().message = None;
+        match &entry.path {
+            Some(path) => self.open(path.clone(), Options::default()),
+            None => {
+                fracas_assets::find(&entry.name).into_iter().for_each(|patch| session.load(patch))
+            }
+        }
+    }
+
+    /// Opens a patch or a tuning, or imports anything else.
+    pub(super) fn open(&mut self, path: PathBuf, options: Options) {
+        if has_extension(&path, "scl") {
+            self.scale = Some(path.clone());
+        }
+        let scale = self.scale.clone();
+        self.opening =
+            Some(self.worker.start(move |status| open(&path, scale.as_deref(), options, status)));
+    }
+
+    /// How far a file has been opened.
+    pub(super) fn progress(&self) -> Option<f32> {
+        self.opening.as_ref().map(Job::progress)
+    }
+
+    pub(super) fn cancel(&mut self) {
+        self.opening = None;
+    }
+
+    pub(super) fn save(&mut self, path: PathBuf, patch: Patch) {
+        self.saving = Some(self.worker.start(move |_| library::save(&path, &patch).map(|()| path)));
+    }
+
+    /// Takes in what the worker has finished.
+    pub(super) fn update(&mut self, session: &mut Session) {
+        if let Some(Ok(entries)) = Job::finish(&mut self.scanning) {
+            self.entries = entries;
+        }
+        match Job::finish(&mut self.saving) {
+            Some(Ok(path)) => {
+                session.say(Message::News(format!("Saved as {}.", path.display())));
+                self.scan();
+            }
+            Some(Err(error)) => {
+                session.say(Message::Problem(format!("The patch was not saved: {error:#}")))
+            }
+            None => {}
+        }
+        match Job::finish(&mut self.opening) {
+            Some(Ok(Opened::Patch(patch))) => session.load(patch),
+            Some(Ok(Opened::Tuning(tuning))) => {
+                session.say(Message::News(format!("The keys are tuned to {}.", tuning.name())));
+                session.edit(|patch| patch.tuning = tuning);
+            }
+            Some(Ok(Opened::Imported(Imported { patch, notes }))) => {
+                session.shared.document().placement.page =
+                    if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
+                session.say(Message::News(notes.join(" ")));
+                session.load(patch);
+            }
+            Some(Err(error)) => session.say(Message::Problem(format!("{error:#}"))),
+            None => {}
+        }
+    }
+}
+
+fn open(path: &Path, scale: Option<&Path>, options: Options, status: &Status) -> Result<Opened> {
+    Ok(if has_extension(path, "toml") {
+        Opened::Patch(fracas_import::read_patch(path)?)
+    } else if has_extension(path, "scl") || has_extension(path, "kbm") {
+        Opened::Tuning(fracas_import::read_tuning(
+            scale,
+            Some(path).filter(|path| has_extension(path, "kbm")),
+        )?)
+    } else {
+        Opened::Imported(fracas_import::import_with(path, options, |done| status.report(done))?)
+    })
+}

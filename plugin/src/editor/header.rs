@@ -1,0 +1,82 @@
+//! The bar at the top: pages, undo, files and zoom.
+
+use egui::{Align, Key, KeyboardShortcut, Layout, Modifiers, RichText, Ui};
+
+use super::dialogs::Dialogs;
+use super::session::{Direction, Session};
+use super::widgets::{button, menu};
+use crate::placement::{Page, ZOOMS};
+
+const PAGE_HELP: [&str; 5] = [
+    "The noise's colour, envelope, gusts, whistles and crackles.",
+    "The objects and their modes.",
+    "How objects are struck, scattered and rubbed.",
+    "Imported tracks and textures.",
+    "How the sound is computed, and how it is tuned.",
+];
+
+pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
+    ui.horizontal(|ui| {
+        let present = session.shared.document().placement.page;
+        for (page, help) in Page::ALL.into_iter().zip(PAGE_HELP) {
+            let tab =
+                egui::Button::selectable(page == present, RichText::new(page.name()).size(14.5))
+                    .min_size(egui::vec2(76.0, 28.0));
+            if ui.add(tab).on_hover_text(help).clicked() {
+                session.shared.document().placement.page = page;
+            }
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            zoom(ui, session);
+            ui.add_space(8.0);
+            if button(ui, "Save", ["Save", "Saves the patch in your own folder."]) {
+                dialogs.save(&session.patch);
+            }
+            if button(
+                ui,
+                "Import",
+                ["Import", "Opens a recording, a mode table, partials, a tuning or a patch."],
+            ) {
+                dialogs.import();
+            }
+            ui.add_space(8.0);
+            history(ui, session);
+        });
+    });
+}
+
+fn history(ui: &mut Ui, session: &mut Session) {
+    let shortcut = |modifiers, key| {
+        !ui.ctx().egui_wants_keyboard_input()
+            && ui.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)))
+    };
+    let redoes = shortcut(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+        || shortcut(Modifiers::COMMAND, Key::Y);
+    let undoes = shortcut(Modifiers::COMMAND, Key::Z);
+    for (direction, about, is_pressed) in [
+        (Direction::Redo, ["Redo", "Makes the undone change again (Ctrl+Shift+Z)."], redoes),
+        (Direction::Undo, ["Undo", "Takes back the last change (Ctrl+Z)."], undoes),
+    ] {
+        if ui.add_enabled_ui(session.can(direction), |ui| button(ui, about[0], about)).inner
+            || is_pressed
+        {
+            session.go(direction);
+        }
+    }
+}
+
+fn zoom(ui: &mut Ui, session: &Session) {
+    let (text, present) =
+        (|zoom: f32| format!("{} %", 100.0 * zoom), session.shared.document().placement.zoom);
+    let choices = ZOOMS.map(text);
+    if let Some(index) = menu(
+        ui,
+        ["Zoom", "The size of everything, on top of the system's scale."],
+        58.0,
+        &text(present),
+        choices.iter().map(String::as_str),
+    ) {
+        session.shared.document().placement.zoom = ZOOMS[index];
+        ui.ctx().set_zoom_factor(ZOOMS[index]);
+    }
+}

@@ -1,0 +1,101 @@
+//! The objects: their keys and bodies, and their modes as stems and as a table.
+
+mod objects;
+mod pad;
+mod stems;
+mod table;
+
+use std::collections::BTreeSet;
+
+use egui::Ui;
+use fracas_dsp::{Mode, Object};
+
+use crate::editor::live::Live;
+use crate::editor::session::Session;
+use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
+use crate::shared::Message;
+
+#[derive(Default)]
+pub(super) struct Impacts {
+    index: usize,
+    modes: Modes,
+}
+
+/// The chosen object's modes, and those of them that are selected.
+#[derive(Default)]
+struct Modes {
+    /// What they were worked out from, as a large body takes long.
+    source: Object,
+    list: Vec<Mode>,
+    selected: BTreeSet<usize>,
+    /// A mode that the table should scroll to.
+    wanted: Option<usize>,
+}
+
+impl Modes {
+    fn add(&mut self, mode: Mode) {
+        (self.selected, self.wanted) = ([self.list.len()].into(), Some(self.list.len()));
+        self.list.push(mode);
+    }
+
+    fn delete_selected(&mut self) {
+        std::mem::take(&mut self.selected)
+            .into_iter()
+            .rev()
+            .for_each(|index| _ = self.list.remove(index));
+    }
+
+    /// Selects a mode alone, or with a modifier key adds it or takes it out.
+    fn click(&mut self, ui: &Ui, index: usize) {
+        if !ui.input(|input| input.modifiers.shift || input.modifiers.command) {
+            self.selected.clear();
+        }
+        if !self.selected.insert(index) {
+            self.selected.remove(&index);
+        }
+    }
+}
+
+impl Impacts {
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, live: &Live) {
+        let mut area = ui.max_rect();
+        let mut foot = cut(&mut area, Side::Bottom, DECK_HEIGHT);
+        let before = self.index;
+        within(ui, cut(&mut area, Side::Top, objects::HEIGHT), |ui| {
+            objects::show(ui, session, &mut self.index)
+        });
+        pad::show(ui, session, cut(&mut foot, Side::Left, 170.0), self.index);
+        deck(ui, session, foot, &["Objects"]);
+        let Some(object) = session.patch.objects.get(self.index) else {
+            return Plot::new(ui, area, Axis::HEARING, Axis::HEARING)
+                .hint("This patch has no object. Add one, or import a hit.");
+        };
+        if *object != self.modes.source {
+            (self.modes.list, self.modes.source) = (object.table(), object.clone());
+        }
+        let count = self.modes.list.len();
+        self.modes.selected.retain(|&index| index < count && self.index == before);
+        let shown = self.modes.list.clone();
+        within(ui, cut(&mut area, Side::Right, table::WIDTH), |ui| {
+            table::show(ui, &mut self.modes)
+        });
+        stems::show(ui, area, &mut self.modes, live);
+        if self.modes.list != shown {
+            self.store(session);
+        }
+    }
+
+    fn store(&mut self, session: &mut Session) {
+        if self.modes.source.body.is_some() {
+            session.say(Message::News(
+                "The shape has become a table of modes. Undo brings it back.".into(),
+            ));
+        }
+        let list = std::mem::take(&mut self.modes.list);
+        session.edit(|patch| {
+            (patch.objects[self.index].modes, patch.objects[self.index].body) = (list, None)
+        });
+        self.modes.source = session.patch.objects[self.index].clone();
+        self.modes.list = self.modes.source.table();
+    }
+}

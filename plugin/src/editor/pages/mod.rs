@@ -1,0 +1,48 @@
+//! The five pages. Each is a picture that can be touched, over the knobs that belong to it.
+
+mod engine;
+mod impacts;
+mod noise;
+mod partials;
+mod scatter;
+
+use egui::Ui;
+
+use super::dialogs::Dialogs;
+use super::files::Files;
+use super::live::Live;
+use super::session::Session;
+use crate::placement::Page;
+
+#[derive(Default)]
+pub(super) struct Pages {
+    noise: noise::Noise,
+    impacts: impacts::Impacts,
+    partials: partials::Partials,
+    engine: engine::Engine,
+}
+
+impl Pages {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        live: &Live,
+        files: &mut Files,
+        dialogs: &mut Dialogs,
+    ) {
+        let page = session.shared.document().placement.page;
+        ui.push_id(page.name(), |ui| match page {
+            Page::Noise => self.noise.show(ui, session, live),
+            Page::Impacts => self.impacts.show(ui, session, live),
+            Page::Scatter => scatter::show(ui, session, live),
+            Page::Partials => self.partials.show(ui, session, live),
+            Page::Engine => self.engine.show(ui, session, &mut files.worker, dialogs),
+        });
+    }
+
+    /// Forgets the pictures that belong to a window.
+    pub(super) fn close(&mut self) {
+        self.partials = partials::Partials::default();
+    }
+}

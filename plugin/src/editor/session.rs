@@ -1,0 +1,164 @@
+//! One frame's hold on the sound. Each move of a knob lies within a gesture, so that hosts record it, and each
+//! change can be undone.
+
+use std::sync::Arc;
+
+use fracas_dsp::{Event, Knob, Note, Notes, Patch};
+use nice_plug::prelude::ParamSetter;
+
+use super::history::{History, Step};
+use crate::shared::{Message, Shared};
+
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
+    Undo,
+    Redo,
+}
+
+pub(super) struct Session<'a> {
+    pub shared: &'a Shared,
+    /// Less its knobs.
+    pub patch: Arc<Patch>,
+    setter: &'a ParamSetter<'a>,
+    history: &'a mut History,
+}
+
+/// The knob with an id that the editor's own code names.
+pub(super) fn knob(id: &str) -> Knob {
+    Knob::find(id).expect("the tests draw every page")
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(
+        shared: &'a Shared,
+        setter: &'a ParamSetter<'a>,
+        history: &'a mut History,
+    ) -> Self {
+        let document = shared.document();
+        if std::mem::replace(&mut history.states, document.states) != document.states {
+            history.stacks = Default::default();
+        }
+        Self { shared, patch: document.patch().clone(), setter, history }
+    }
+
+    pub(super) fn value(&self, knob: Knob) -> f32 {
+        self.shared.params.value(knob)
+    }
+
+    pub(super) fn travel(&self, knob: Knob) -> f32 {
+        self.shared.params.travel(knob)
+    }
+
+    pub(super) fn set_travel(&mut self, knob: Knob, travel: f32) {
+        if !self.history.action.knobs.iter().any(|(each, _)| *each == knob) {
+            self.history.action.knobs.push((knob, self.travel(knob)));
+        }
+        if !self.history.gestures.contains(&knob) {
+            self.history.gestures.push(knob);
+            self.shared.params.begin_gesture(self.setter, knob);
+        }
+        self.shared.params.set_travel(self.setter, knob, travel);
+    }
+
+    pub(super) fn set(&mut self, knob: Knob, value: f32) {
+        self.set_travel(knob, self.shared.params.travel_for(knob, value));
+    }
+
+    pub(super) fn reset(&mut self, knob: Knob) {
+        self.set_travel(knob, self.shared.params.default_travel(knob));
+    }
+
+    /// Changes the patch under the sound that is playing.
+    pub(super) fn edit(&mut self, change: impl FnOnce(&mut Patch)) {
+        let mut patch = Patch::clone(&self.patch);
+        change(&mut patch);
+        if patch != *self.patch {
+            self.replace(patch.into(), false);
+        }
+    }
+
+    /// Plays another sound, with this instance's own seed.
+    pub(super) fn load(&mut self, mut patch: Patch) {
+        patch.seed = self.patch.seed;
+        let patch = Arc::new(patch);
+        if self.replace(patch.clone(), true) {
+            for knob in Knob::all() {
+                if patch.knob(knob) != self.value(knob) {
+                    self.set(knob, patch.knob(knob));
+                }
+            }
+        }
+    }
+
+    /// Changes the patch, and starts the sound afresh.
+    pub(super) fn restart(&mut self, patch: Patch) {
+        self.replace(patch.into(), true);
+    }
+
+    /// Returns whether the patch could be played.
+    fn replace(&mut self, patch: Arc<Patch>, is_load: bool) -> bool {
+        let outcome = self.shared.document().replace(patch.clone(), is_load);
+        match &outcome {
+            Ok(()) => {
+                self.history.action.patch.get_or_insert(std::mem::replace(&mut self.patch, patch));
+                self.history.action.is_load |= is_load;
+            }
+            Err(error) => self.say(Message::Problem(error.to_string())),
+        }
+        outcome.is_ok()
+    }
+
+    pub(super) fn can(&self, direction: Direction) -> bool {
+        !self.history.stacks[direction as usize].is_empty()
+    }
+
+    pub(super) fn go(&mut self, direction: Direction) {
+        self.rest();
+        let Some(Step { patch, is_load, knobs }) = self.history.stacks[direction as usize].pop()
+        else {
+            return;
+        };
+        patch.into_iter().for_each(|patch| _ = self.replace(patch, is_load));
+        knobs.into_iter().for_each(|(knob, travel)| self.set_travel(knob, travel));
+        let back = std::mem::take(&mut self.history.action);
+        self.history.stacks[1 - direction as usize].push(back);
+    }
+
+    pub(super) fn say(&self, message: Message) {
+        self.shared.document().message = Some(message);
+    }
+
+    pub(super) fn send(&self, event: Event) {
+        self.shared
+            .document()
+            .monitor()
+            .into_iter()
+            .for_each(|monitor| _ = monitor.events.push(event));
+    }
+
+    /// The key that the pointer holds down.
+    pub(super) fn held_key(&self) -> Option<u8> {
+        self.history.note.as_ref().map(Note::key)
+    }
+
+    /// Holds a note until the action ends, in place of the last one.
+    pub(super) fn hold(&mut self, note: Option<Note>) {
+        if self.held_key() != note.as_ref().map(Note::key) {
+            self.held_key()
+                .into_iter()
+                .for_each(|key| self.send(Event::NoteOff(Notes::new(Some(key), Some(0), None))));
+            note.into_iter().for_each(|note| self.send(Event::NoteOn(note)));
+            self.history.note = note;
+        }
+    }
+
+    /// Ends what the user was doing.
+    pub(super) fn rest(&mut self) {
+        self.hold(None);
+        self.history
+            .gestures
+            .drain(..)
+            .for_each(|knob| self.shared.params.end_gesture(self.setter, knob));
+        self.history.end_action();
+    }
+}

@@ -1,0 +1,182 @@
+//! The editor, driven as a user would, against a host that records what it is told.
+
+mod always;
+mod pages;
+
+use std::sync::{Arc, Mutex};
+
+use egui::accesskit::Role;
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use fracas_dsp::Patch;
+use nice_plug::prelude::*;
+use tempfile::TempDir;
+
+use super::session::knob;
+use super::{View, theme};
+use crate::audio::Audio;
+use crate::placement::LEAST_SIZE;
+use crate::shared::Shared;
+
+#[derive(Debug, PartialEq)]
+enum Call {
+    Begin,
+    Set,
+    End,
+}
+
+#[derive(Default)]
+struct Host(Mutex<Vec<(ParamPtr, Call)>>);
+
+#[expect(unsafe_code, reason = "the trait's methods are unsafe")]
+impl GuiContextInner for Host {
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        self.0.lock().unwrap().push((param, Call::Begin));
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        // SAFETY: the editor passes parameters of the `Shared` that it holds.
+        unsafe { param._internal_set_normalized_value(normalized) };
+        self.0.lock().unwrap().push((param, Call::Set));
+    }
+
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        self.0.lock().unwrap().push((param, Call::End));
+    }
+
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+
+    fn get_state(&self) -> PluginState {
+        panic!("the editor must not ask the framework for the state")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        panic!("this would read the state on the audio thread")
+    }
+
+    fn request_restart(&self) {}
+}
+
+/// An editor at its smallest, with an empty folder of the user's.
+struct Desk {
+    editor: Harness<'static, View>,
+    host: Arc<Host>,
+    shared: Arc<Shared>,
+    folder: TempDir,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let (host, shared, folder) =
+            (Arc::new(Host::default()), Arc::new(Shared::new()), tempfile::tempdir().unwrap());
+        let (mut view, own) =
+            (View::new(shared.clone(), folder.path().join("patches")), host.clone());
+        view.open();
+        let builder = Harness::builder()
+            .with_size(egui::Vec2::from(LEAST_SIZE) + egui::Vec2::splat(16.0))
+            .with_step_dt(0.02);
+        let editor = builder.build_ui_state(
+            move |ui, view: &mut View| view.show(ui, &ParamSetter::new(&*own)),
+            view,
+        );
+        theme::apply(&editor.ctx);
+        let mut desk = Self { editor, host, shared, folder };
+        desk.settle();
+        desk
+    }
+
+    /// Lets the worker finish, and time pass so that the next click is not a double one.
+    fn settle(&mut self) {
+        for _ in 0..2 {
+            self.editor.run_steps(2);
+            self.editor.state_mut().files.worker.wait();
+        }
+        self.editor.run_steps(30);
+    }
+
+    fn click(&mut self, label: &str) {
+        self.editor.get_all_by_label(label).next_back().unwrap().click();
+        self.settle();
+    }
+
+    fn choose(&mut self, menu: &str, choice: &str) {
+        self.editor.get_by_role_and_label(Role::ComboBox, menu).click();
+        self.settle();
+        self.editor.get_by_role_and_label(Role::Button, choice).scroll_to_me();
+        self.settle();
+        self.editor.get_by_role_and_label(Role::Button, choice).click();
+        self.settle();
+    }
+
+    /// Types over what a field holds.
+    fn type_into(&mut self, label: &str, text: &str) {
+        self.click(label);
+        self.editor.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.editor.event(Event::Text(text.into()));
+        self.editor.key_press(Key::Enter);
+        self.settle();
+    }
+
+    fn place(&self, role: Role, label: &str) -> Rect {
+        self.editor.get_by_role_and_label(role, label).rect()
+    }
+
+    fn press(&mut self, pos: Pos2, pressed: bool) {
+        self.editor.event(Event::PointerMoved(pos));
+        self.editor.event(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+        self.editor.step();
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.press(from, true);
+        self.editor.event(Event::PointerMoved(to));
+        self.editor.step();
+        self.press(to, false);
+        self.settle();
+    }
+
+    fn double_click(&mut self, place: Pos2) {
+        [true, false, true, false].into_iter().for_each(|pressed| self.press(place, pressed));
+        self.settle();
+    }
+
+    fn patch(&self) -> Patch {
+        self.shared.patch()
+    }
+
+    fn value(&self, id: &str) -> f32 {
+        self.shared.params.value(knob(id))
+    }
+
+    /// The gestures that the host has seen on a knob. Each must be a beginning, some moves and an end.
+    fn gestures(&self, id: &str) -> usize {
+        let (pointer, calls) = (self.shared.params.pointer(knob(id)), self.host.0.lock().unwrap());
+        let calls: Vec<_> =
+            calls.iter().filter(|(param, _)| *param == pointer).map(|(_, call)| call).collect();
+        let is_proper = |gesture: &&[&Call]| matches!(gesture, [Call::Begin, moves @ .., Call::Set, Call::End] if moves.iter().all(|call| **call == Call::Set));
+        calls
+            .split_inclusive(|call| **call == Call::End)
+            .inspect(|gesture| assert!(is_proper(gesture), "{id}: {calls:?}"))
+            .count()
+    }
+
+    fn audio(&self) -> Audio {
+        Audio::new(&self.shared, 48_000.0, false).unwrap()
+    }
+
+    /// Plays a tenth of a second, and returns the left channel.
+    fn play(&mut self, audio: &mut Audio) -> Vec<f32> {
+        let (mut left, mut right) = (vec![0.0; 4800], vec![0.0; 4800]);
+        audio.process(&self.shared.params, std::iter::empty(), &mut left, &mut right);
+        self.editor.step();
+        left
+    }
+}

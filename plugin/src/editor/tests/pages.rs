@@ -1,0 +1,187 @@
+//! The pictures that are controls.
+
+use egui::accesskit::Role;
+use egui::{Key, Pos2, vec2};
+use egui_kittest::kittest::Queryable;
+use fracas_dsp::{Shape, Track, TrackPoint};
+
+use super::Desk;
+
+#[test]
+fn a_stroke_sets_the_bands_that_it_passes_as_one_gesture_each() {
+    let mut desk = Desk::new();
+    let [from, to] = ["Band 3", "Band 7"].map(|name| desk.place(Role::Slider, name));
+    desk.drag(from.center(), to.center_top());
+    let levels = [2, 3, 5, 7, 8].map(|band| {
+        (desk.gestures(&format!("band_{band}")), desk.value(&format!("band_{band}")).round())
+    });
+    assert!(
+        matches!(levels, [(0, 0.0), (1, -28.0), (1, -10.0..10.0), (1, 24.0), (0, 0.0)]),
+        "{levels:?}"
+    );
+    desk.double_click(from.center());
+    assert_eq!(desk.value("band_3"), 0.0);
+    desk.click("Flatten");
+    assert_eq!(desk.value("band_7"), 0.0);
+}
+
+#[test]
+fn zooming_in_lets_single_bands_be_drawn() {
+    let mut desk = Desk::new();
+    (0..3).for_each(|_| desk.click("Zoom in"));
+    let area = desk.place(Role::Canvas, "Curve to draw");
+    desk.drag(area.center(), area.center() + vec2(1.0, 0.0));
+    let curve = desk.patch().noise_curve;
+    assert_eq!(
+        curve.points().iter().filter(|point| point[1] != 0.0).collect::<Vec<_>>(),
+        [&[796.875, -28.0]]
+    );
+    desk.click("Decay curve");
+    desk.drag(area.left_top() + vec2(1.0, 0.1), area.right_top() + vec2(-1.0, 0.1));
+    assert_eq!([100.0, 800.0].map(|hz| desk.patch().decay_curve.at(hz)), [0.0, 4.0]);
+    assert!(desk.host.0.lock().unwrap().is_empty());
+}
+
+/// The editor on a patch with one mode, and where that one's head is.
+fn one_mode() -> (Desk, Pos2) {
+    let mut desk = Desk::new();
+    ["Impacts", "Select all", "Delete modes"].into_iter().for_each(|label| desk.click(label));
+    let head = desk.place(Role::Canvas, "Modes").center();
+    desk.double_click(head);
+    (desk, head)
+}
+
+#[test]
+fn stems_are_added_dragged_selected_together_and_deleted() {
+    let (mut desk, head) = one_mode();
+    let modes = |desk: &Desk| desk.patch().objects.remove(0).modes;
+    let first = modes(&desk)[0];
+    assert!((first.frequency_hz - 775.0).abs() < 2.0);
+    desk.drag(head + vec2(33.0, 0.0), head + vec2(43.0, 0.0));
+    assert!((modes(&desk)[0].t60_s() - 4.0).abs() < 0.01);
+    desk.double_click(head + vec2(100.0, 40.0));
+    let before = modes(&desk);
+    desk.drag(head - vec2(40.0, 40.0), head + vec2(120.0, 60.0));
+    desk.drag(head, head + vec2(30.0, -20.0));
+    let changes: Vec<_> = modes(&desk)
+        .iter()
+        .zip(before)
+        .map(|(new, old)| (new.frequency_hz / old.frequency_hz, new.gain / old.gain))
+        .collect();
+    assert!(
+        changes[0].0 > 1.3 && changes[0].1 > 1.5 && (changes[0].0 - changes[1].0).abs() < 1e-6,
+        "{changes:?}"
+    );
+    desk.click("Mode 1");
+    desk.editor.key_press(Key::Delete);
+    desk.settle();
+    assert!(matches!(modes(&desk)[..], [only] if only.frequency_hz > 4000.0));
+}
+
+#[test]
+fn modes_are_typed_exactly_and_a_visit_changes_nothing() {
+    let mut desk = Desk::new();
+    desk.click("Impacts");
+    desk.type_into("Frequency 2", "432.123 Hz");
+    desk.type_into("T60 2", "0,5");
+    desk.click("Frequency 1");
+    desk.click("Add mode");
+    let modes = desk.patch().objects.remove(0).modes;
+    assert_eq!(
+        (modes[0].frequency_hz, modes[1].frequency_hz, modes[1].t60_s(), modes.len()),
+        (261.6256, 432.123, 0.5, 7)
+    );
+}
+
+#[test]
+fn objects_get_shapes_materials_names_and_keys() {
+    let mut desk = Desk::new();
+    desk.click("Impacts");
+    desk.click("Add object");
+    desk.choose("Shape", "bowl");
+    desk.choose("Material", "bronze");
+    desk.choose("Key", "C2 · 36");
+    desk.type_into("Object name", "low");
+    desk.type_into("Body modes", "5");
+    let object = desk.patch().objects.remove(1);
+    let body = object.body.unwrap();
+    assert_eq!(
+        (body.shape, body.material.id(), body.mode_count, object.key, object.name.as_str()),
+        (Shape::Bowl, "bronze", 5, Some(36), "low")
+    );
+    desk.type_into("Gain 1", "0.1");
+    assert!(
+        desk.patch().objects[1].body.is_none()
+            && desk.patch().objects[1].modes[1..] == object.table()[1..]
+    );
+    desk.click("Undo");
+    assert_eq!(desk.patch().objects[1], object);
+    (0..2).for_each(|_| desk.click("Remove object"));
+    assert!(desk.patch().objects.is_empty());
+}
+
+#[test]
+fn the_pad_strikes_where_it_is_clicked() {
+    let mut desk = Desk::new();
+    desk.click("Impacts");
+    desk.choose("Shape", "string");
+    let pad = desk.place(Role::Canvas, "Strike pad");
+    let [centre, halfway] = [pad.left_center() + vec2(0.1, 0.0), pad.center()].map(|place| {
+        let mut audio = desk.audio();
+        desk.drag(place, place);
+        desk.play(&mut audio);
+        desk.editor.state().live.level_db([520.0, 526.0])
+    });
+    assert!(halfway > centre + 20.0 && desk.gestures("position") == 0, "{centre} {halfway}");
+}
+
+#[test]
+fn a_scatters_strikes_are_shown_as_they_land() {
+    let mut desk = Desk::new();
+    desk.editor.get_by_role_and_label(Role::Button, "Scatter").click();
+    desk.settle();
+    desk.choose("Scatter", "rain");
+    desk.type_into("Scatter Density value", "200");
+    let mut audio = desk.audio();
+    desk.press(desk.place(Role::Canvas, "Strikes as they land").center(), true);
+    (0..5).for_each(|_| _ = desk.play(&mut audio));
+    assert!(
+        (70..130).contains(&desk.editor.state().live.landings.len())
+            && desk.gestures("scatter") == 1
+    );
+}
+
+#[test]
+fn a_click_in_the_tracks_sets_the_start_and_the_play_head_moves_from_there() {
+    let mut desk = Desk::new();
+    let mut patch = desk.patch();
+    patch
+        .partials
+        .tracks
+        .push(Track::new([0.0, 2.0].map(|time_s| TrackPoint::new(time_s, 440.0, 0.1)).into()));
+    desk.shared.document().replace(patch.into(), true).unwrap();
+    desk.click("Partials");
+    let (mut audio, middle) = (desk.audio(), desk.place(Role::Canvas, "Tracks").center());
+    desk.drag(middle, middle);
+    desk.press(desk.place(Role::Keyboard, "Keyboard").center(), true);
+    desk.play(&mut audio);
+    let position_s = desk.editor.state().live.report.activity.position_s.unwrap();
+    assert!((position_s - 1.1).abs() < 0.01 && desk.gestures("start") == 1, "{position_s}");
+}
+
+#[test]
+fn the_engine_is_a_setting_and_the_window_a_parameter() {
+    let mut desk = Desk::new();
+    desk.click("Engine");
+    desk.click("direct");
+    desk.type_into("Partial quality", "60");
+    desk.choose("Partial window", "kaiser");
+    desk.type_into("Seed", "7");
+    let patch = desk.patch();
+    assert!(patch.to_toml().contains(
+        "seed = 7\nnoise_engine = \"direct\"\npartials_quality = 60\npartials_window = \"kaiser\""
+    ));
+    assert!(desk.host.0.lock().unwrap().is_empty());
+    desk.click("hann");
+    assert_eq!((desk.value("modal_window"), desk.gestures("modal_window")), (2.0, 1));
+}

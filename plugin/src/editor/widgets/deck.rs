@@ -1,0 +1,55 @@
+//! Groups of knobs, side by side in cards.
+
+use egui::{Rect, Ui, pos2, vec2};
+use fracas_dsp::Knob;
+
+use super::{Side, control, cut, within};
+use crate::editor::session::Session;
+use crate::editor::theme;
+
+pub(in crate::editor) const DECK_HEIGHT: f32 = 98.0;
+const PADDING: f32 = 4.0;
+
+/// Paints a card with a heading, and returns the room under that.
+fn card(ui: &mut Ui, area: Rect, heading: &str) -> Rect {
+    ui.painter().rect_filled(area, theme::ROUNDING, theme::CARD);
+    within(ui, area.shrink2(vec2(10.0, 6.0)), |ui| ui.label(theme::heading(heading)));
+    Rect::from_min_max(area.min + vec2(PADDING, 22.0), area.max - vec2(PADDING, PADDING))
+}
+
+/// Fills an area with these groups. Volume and intensity are always in the footer.
+pub(in crate::editor) fn deck(ui: &mut Ui, session: &mut Session, mut area: Rect, groups: &[&str]) {
+    let knobs = |group: &str| {
+        Knob::all()
+            .filter(|knob| knob.group() == group && !["volume", "intensity"].contains(&knob.id()))
+            .collect::<Vec<_>>()
+    };
+    let count: usize = groups.iter().map(|group| knobs(group).len()).sum();
+    let cell = (area.width() + theme::GAP - groups.len() as f32 * (theme::GAP + 2.0 * PADDING))
+        / count as f32;
+    for group in groups {
+        let knobs = knobs(group);
+        let room =
+            card(ui, cut(&mut area, Side::Left, knobs.len() as f32 * cell + 2.0 * PADDING), group);
+        for (index, knob) in knobs.into_iter().enumerate() {
+            let corner = pos2(room.left() + index as f32 * cell, room.top());
+            control(
+                ui,
+                session,
+                Rect::from_min_size(corner, vec2(cell, room.height())),
+                knob,
+                label(knob),
+            );
+        }
+    }
+}
+
+/// The knob's name, without the word that its card says already.
+fn label(knob: Knob) -> &'static str {
+    let is_level_or_one_of_many =
+        |word: &str| knob.group().starts_with(word) && knob.id() != "strike_level";
+    knob.name()
+        .split_once(' ')
+        .filter(|(word, _)| is_level_or_one_of_many(word))
+        .map_or(knob.name(), |(_, rest)| rest)
+}

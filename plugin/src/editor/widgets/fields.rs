@@ -1,0 +1,131 @@
+//! Buttons, menus and fields for what is not a knob. `about` is a name and a sentence of help.
+
+use std::ops::RangeInclusive;
+
+use egui::accesskit::Role;
+use egui::{Button, DragValue, Popup, Response, ScrollArea, TextEdit, Ui, WidgetInfo, vec2};
+
+use crate::editor::theme;
+
+pub(in crate::editor) fn button(ui: &mut Ui, label: &str, [name, help]: [&str; 2]) -> bool {
+    ui.button(label)
+        .accessible_name(name)
+        .on_hover_text(help)
+        .on_disabled_hover_text(help)
+        .clicked()
+}
+
+/// One of several, of which one is chosen.
+pub(in crate::editor) fn tab(ui: &mut Ui, [name, help]: [&str; 2], is_chosen: bool) -> bool {
+    ui.add(Button::selectable(is_chosen, name)).on_hover_text(help).clicked()
+}
+
+/// Returns the index of the choice that was clicked.
+pub(in crate::editor) fn menu<'a>(
+    ui: &mut Ui,
+    [name, help]: [&str; 2],
+    width: f32,
+    present: &str,
+    choices: impl IntoIterator<Item = &'a str>,
+) -> Option<usize> {
+    let response = ui.add_sized(vec2(width, 22.0), Button::new(present).truncate());
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(present.into()),
+        ..WidgetInfo::labeled(Role::ComboBox, true, name)
+    });
+    let corner = response.rect.right_bottom() - vec2(3.0, 3.0);
+    ui.painter().add(egui::Shape::convex_polygon(
+        vec![corner, corner - vec2(4.5, 0.0), corner - vec2(0.0, 4.5)],
+        theme::DIM,
+        egui::Stroke::NONE,
+    ));
+    let list = |ui: &mut Ui| {
+        ui.set_min_width(width);
+        let clicks: Vec<_> = choices
+            .into_iter()
+            .map(|choice| ui.selectable_label(choice == present, choice).clicked())
+            .collect();
+        clicks.iter().position(|is_clicked| *is_clicked)
+    };
+    let chosen = Popup::menu(&response)
+        .show(|ui| ScrollArea::vertical().max_height(440.0).show(ui, list).inner);
+    response.on_hover_text(help);
+    chosen?.inner
+}
+
+/// Returns the new text, once the user has left the field.
+pub(in crate::editor) fn text(
+    ui: &mut Ui,
+    [name, help]: [&str; 2],
+    width: f32,
+    present: &str,
+) -> Option<String> {
+    let id = ui.scope_id().with(name);
+    let mut typed = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| present.to_owned());
+    let response =
+        ui.add(TextEdit::singleline(&mut typed).id(id).desired_width(width).margin(vec2(6.0, 3.0)));
+    if response.accessible_name(name).on_hover_text(help).has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, typed));
+        return None;
+    }
+    (typed != present).then_some(typed)
+}
+
+/// A number that is dragged, finely with shift, or typed.
+pub(in crate::editor) struct Number<'a> {
+    pub about: [&'a str; 2],
+    pub range: RangeInclusive<f64>,
+    /// For each point of drag.
+    pub speed: f64,
+    pub decimals: usize,
+    pub unit: &'a str,
+    /// What a double click gives.
+    pub usual: Option<f64>,
+}
+
+impl Number<'_> {
+    /// Returns the new value.
+    pub(in crate::editor) fn show(self, ui: &mut Ui, width: f32, present: f64) -> Option<f64> {
+        let mut value = present;
+        let field = DragValue::new(&mut value)
+            .range(self.range)
+            .clamp_existing_to_range(false)
+            .speed(self.speed)
+            .update_while_editing(false);
+        let shown = move |value: f64, _| format!("{value:.0$}", self.decimals);
+        let read = |text: &str| {
+            text.replace(',', ".")
+                .trim_end_matches(|c: char| !c.is_ascii_digit())
+                .trim()
+                .parse()
+                .ok()
+        };
+        let response: Response = ui.add_sized(
+            vec2(width, 22.0),
+            field.custom_formatter(shown).custom_parser(read).suffix(self.unit),
+        );
+        if let Some(usual) = self.usual.filter(|_| {
+            response.contains_pointer()
+                && ui.input(|input| {
+                    input.pointer.button_double_clicked(egui::PointerButton::Primary)
+                })
+        }) {
+            response.surrender_focus();
+            ui.data_mut(|data| data.remove::<String>(response.id));
+            value = usual;
+        }
+        response.accessible_name(self.about[0]).on_hover_text(self.about[1]);
+        // Leaving a field untouched must not round its value to what it shows.
+        (value != present && value.is_finite() && read(&shown(present, 0..=0)) != Some(value))
+            .then_some(value)
+    }
+}
+
+/// Puts a title over a field.
+pub(in crate::editor) fn titled<R>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.vertical(|ui| {
+        ui.label(theme::note(title));
+        add(ui)
+    })
+    .inner
+}

@@ -1,0 +1,76 @@
+//! The parts that pages are made of. Each takes a name for screen readers and a sentence for its tooltip.
+
+mod deck;
+mod dial;
+mod fields;
+mod plot;
+
+pub(super) use deck::{DECK_HEIGHT, deck};
+pub(super) use dial::{control, short_text};
+pub(super) use fields::{Number, button, menu, tab, text, titled};
+pub(super) use plot::{Axis, Plot, fineness, hertz};
+
+use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+
+use super::theme;
+use crate::placement::LEAST_SIZE;
+
+/// Draws into a part of `ui`, and no further.
+pub(super) fn within<R>(ui: &mut Ui, area: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
+    let mut part = ui.new_child(
+        UiBuilder::new().max_rect(area).layout(egui::Layout::top_down(egui::Align::Min)),
+    );
+    part.shrink_clip_rect(area.expand(2.0));
+    add(&mut part)
+}
+
+/// Cuts a strip and a gap off one side of an area, and returns the strip.
+pub(super) fn cut(area: &mut Rect, side: Side, size: f32) -> Rect {
+    let mut strip = *area;
+    match side {
+        Side::Left => {
+            (strip.max.x, area.min.x) = (area.min.x + size, area.min.x + size + theme::GAP)
+        }
+        Side::Right => {
+            (strip.min.x, area.max.x) = (area.max.x - size, area.max.x - size - theme::GAP)
+        }
+        Side::Top => {
+            (strip.max.y, area.min.y) = (area.min.y + size, area.min.y + size + theme::GAP)
+        }
+        Side::Bottom => {
+            (strip.min.y, area.max.y) = (area.max.y - size, area.max.y - size - theme::GAP)
+        }
+    }
+    strip
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Side {
+    Left,
+    Right,
+    Top,
+    Bottom,
+}
+
+/// Not every host gives the window a frame that can be dragged.
+pub(super) fn resize_corner(ui: &mut Ui) {
+    let window = ui.ctx().content_rect();
+    let corner = Rect::from_min_max(window.max - Vec2::splat(12.0), window.max);
+    let response = ui.interact(corner, Id::unique("resize"), Sense::drag());
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(
+            (pointer.to_vec2() + Vec2::splat(6.0)).max(LEAST_SIZE.into()),
+        ));
+    }
+    for reach in [5.0, 9.0] {
+        let end = window.max - Vec2::splat(2.0);
+        ui.painter().line_segment(
+            [end - vec2(reach, 0.0), end - vec2(0.0, reach)],
+            Stroke::new(1.0, theme::DIM),
+        );
+    }
+    response
+        .accessible_name("Resize")
+        .on_hover_cursor(egui::CursorIcon::ResizeNwSe)
+        .on_hover_text("Drag to resize the window.");
+}

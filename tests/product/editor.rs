@@ -1,0 +1,71 @@
+//! The editor's real window, in clack-host on an X display.
+
+use std::time::{Duration, Instant};
+
+use xtask::host::{Host, Window};
+
+use crate::PRODUCT;
+use crate::measure::peak;
+
+/// Places in the window at its usual size: a key, and a point high in the bands.
+const KEY: [i16; 2] = [540, 700];
+const BAND: [i16; 2] = [700, 100];
+
+/// Plays both instances until `is_done`, which gets the first one's newest peak.
+#[track_caller]
+fn play_until(hosts: &mut [Host; 2], mut is_done: impl FnMut(&mut [Host; 2], f32) -> bool) {
+    let start = Instant::now();
+    loop {
+        let peaks = hosts.each_mut().map(|host| peak(&host.render(&[], 512, 256).unwrap()[0]));
+        assert!(peaks[1] > 0.0, "the other instance's drone has stopped");
+        if is_done(hosts, peaks[0]) {
+            return;
+        }
+        assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+fn is_drawn(window: &Window) -> bool {
+    let is_amber =
+        |[red, green, blue]: &[u8; 3]| *red > 220 && (140..190).contains(green) && *blue < 110;
+    window.pixels().unwrap().into_iter().filter(is_amber).count() > 500
+}
+
+#[test]
+fn two_editors_open_play_close_and_reopen_while_audio_runs() {
+    if std::env::var_os("DISPLAY").is_none() {
+        return eprintln!("skipped: there is no X display");
+    }
+    let mut hosts = [(); 2].map(|()| Host::load(&PRODUCT.clap).unwrap());
+    hosts.iter_mut().for_each(|host| host.start(48_000.0).unwrap());
+    let drone = hosts[1].setting("Drone", "on").unwrap();
+    hosts[1].render(&[(0, drone)], 1000, 500).unwrap();
+    for _ in 0..2 {
+        let windows = [hosts[0].open_editor(0).unwrap(), hosts[1].open_editor(1200).unwrap()];
+        assert_eq!(windows[0].size, [1120, 720]);
+        play_until(&mut hosts, |_, _| windows.iter().all(is_drawn));
+
+        // Closing the window must let go of the key that is still down.
+        windows[0].point_at(KEY).unwrap();
+        windows[0].press(true).unwrap();
+        play_until(&mut hosts, |_, peak| peak > 0.01);
+        let [first, second] = windows;
+        hosts[0].close_editor(first).unwrap();
+        second.press(false).unwrap();
+        play_until(&mut hosts, |_, peak| peak == 0.0);
+        hosts[1].close_editor(second).unwrap();
+    }
+
+    let (before, window) =
+        (hosts.each_mut().map(|host| host.save().unwrap()), hosts[0].open_editor(0).unwrap());
+    play_until(&mut hosts, |_, _| is_drawn(&window));
+    window.point_at(BAND).unwrap();
+    window.press(true).unwrap();
+    play_until(&mut hosts, |hosts, _| {
+        String::from_utf8_lossy(&hosts[0].save().unwrap()).contains("\\nband_")
+    });
+    window.press(false).unwrap();
+    assert!(hosts[1].save().unwrap() == before[1]);
+    hosts[0].close_editor(window).unwrap();
+}
