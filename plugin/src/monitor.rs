@@ -1,7 +1,7 @@
 //! What passes between the audio thread and an open editor: its keys one way, and the sound the other.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicIsize, Ordering};
 use std::time::Instant;
 
 use fracas_dsp::{Activity, Event, Instrument, Landing};
@@ -19,13 +19,14 @@ const LOAD_S: f64 = 0.25;
 /// Whether the editor is open, and how to wake it.
 #[derive(Clone, Default)]
 pub(crate) struct Attention {
-    is_open: Arc<AtomicBool>,
+    /// A window may still be closing, on its own thread, when the next one opens.
+    windows: Arc<AtomicIsize>,
     pub repaint: RepaintNotifier,
 }
 
 impl Attention {
     pub(crate) fn set_open(&self, is_open: bool) {
-        self.is_open.store(is_open, Ordering::Relaxed);
+        self.windows.fetch_add(if is_open { 1 } else { -1 }, Ordering::Relaxed);
     }
 }
 
@@ -92,7 +93,7 @@ impl Probe {
         while let Ok(event) = self.events.pop() {
             instrument.handle(event);
         }
-        self.attention.is_open.load(Ordering::Relaxed).then(Instant::now)
+        (self.attention.windows.load(Ordering::Relaxed) > 0).then(Instant::now)
     }
 
     /// Passes a block on. Silence wakes the editor only once.

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use xtask::{cargo, root, run as run_command, target};
 
-/// Debian's names for what the VST3 host and the editor's window need.
+/// Debian's names for what the VST3 host, the editor's window and the standalone need.
 const SYSTEM_PACKAGES: &[&str] = &[
     "python3",
     "python3-venv",
@@ -19,6 +19,9 @@ const SYSTEM_PACKAGES: &[&str] = &[
     "libxkbcommon-x11-0",
     "libx11-xcb1",
     "libxcursor1",
+    "pkg-config",
+    "libasound2-dev",
+    "libjack-jackd2-dev",
 ];
 
 pub(crate) fn run() -> Result<()> {
@@ -30,7 +33,9 @@ pub(crate) fn run() -> Result<()> {
         command
     };
     run_command(&mut cargo("fmt --all --check"))?;
-    run_command(&mut cargo("clippy --workspace --all-targets --locked -- --deny warnings"))?;
+    run_command(&mut cargo(
+        "clippy --workspace --all-targets --all-features --locked -- --deny warnings",
+    ))?;
     for arguments in [
         "ruff format --check --no-cache tests",
         "ruff check --no-cache tests",

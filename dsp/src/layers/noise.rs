@@ -172,7 +172,8 @@ impl NoiseLayer {
     fn add_bursts(&mut self, gain: f32, sound: &Sound, powers: &mut Powers) {
         let mut densities = [Coarse::default(); 2];
         self.strikes.take(&sound.knobs, powers, &mut densities);
-        self.crackles.take(&sound.knobs, gain * gain, &mut densities);
+        let factors = self.spectrum.band_powers().map(|power| power * gain * gain);
+        self.crackles.take(&sound.knobs, &factors, &mut densities);
         for (densities, powers) in densities.iter().zip(powers) {
             if *densities != Coarse::default() {
                 sound.bands.add_densities(densities, powers);

@@ -58,13 +58,15 @@ impl Crackles {
         }
     }
 
-    /// Ends the tick, and adds their densities over it, times `factor`.
-    pub(crate) fn take(&mut self, knobs: &Values, factor: f32, out: &mut [Coarse; 2]) {
+    /// Ends the tick, and adds their densities over it, times a factor for each band.
+    pub(crate) fn take(&mut self, knobs: &Values, factors: &Coarse, out: &mut [Coarse; 2]) {
         let (t60_s, mut wanted) = (knobs.get(knobs::CRACKLE_DECAY), [Coarse::default(); 2]);
         self.bursts.take(t60_s, 1.0, &mut wanted);
         let rise = -(-self.tick_s * (t60_s + LONG_S) / (SWELL_SHARE * t60_s * t60_s)).exp_m1();
         let bands = self.heard.as_flattened_mut().iter_mut().zip(wanted.as_flattened());
-        for ((heard, wanted), out) in bands.zip(out.as_flattened_mut()) {
+        for (((heard, wanted), out), factor) in
+            bands.zip(out.as_flattened_mut()).zip(factors.iter().cycle())
+        {
             *heard = wanted.min(*heard + (wanted - *heard) * rise);
             *out += factor * *heard;
         }

@@ -121,6 +121,11 @@ impl Spectrum {
         self.gains[knob].set(gain, left);
     }
 
+    /// The band knobs' factors on the power, over the tick that has ended.
+    pub(crate) fn band_powers(&self) -> Coarse {
+        self.made_from.unwrap_or([1.0; BAND_KNOBS])
+    }
+
     pub(crate) fn map_changed(&mut self) {
         self.made_from = None;
     }

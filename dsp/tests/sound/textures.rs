@@ -164,4 +164,5 @@ fn crackles_have_their_density_their_colour_and_a_heavy_tail() {
     let mut centroid_hz =
         |settings| Spectrum::of(&render(settings)[..200_000], RATE, 1024).centroid_hz(0.0..RATE);
     assert!(centroid_hz("crackle_colour=8000") > 4.0 * centroid_hz("crackle_colour=500"));
+    assert!(centroid_hz("band_32=24") > 1.5 * centroid_hz(""));
 }

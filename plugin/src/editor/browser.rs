@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Align, Button, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Align, Button, Label, Layout, RichText, ScrollArea, TextEdit, Ui, Vec2, vec2};
 
 use super::files::Files;
 use super::session::Session;
 use super::theme;
-use super::widgets::{button, menu};
+use super::widgets::{arrow, menu};
 use crate::library::Entry;
 
 const ALL: &str = "All patches";
@@ -18,6 +18,8 @@ pub(super) struct Browser {
     tag: Option<String>,
     /// The one that was last chosen, which tells apart those of one name.
     chosen: Option<Entry>,
+    /// The place of the present patch in the list, when that was last drawn.
+    shown: Option<usize>,
 }
 
 impl Browser {
@@ -42,7 +44,8 @@ impl Browser {
         let stepped = (step != 0).then(|| {
             place.map_or(step.min(0), |place| place as isize + step).rem_euclid(count) as usize
         });
-        let chosen = list(ui, &entries, place, stepped).or(stepped);
+        let has_moved = std::mem::replace(&mut self.shown, place) != place;
+        let chosen = list(ui, &entries, place, has_moved).or(stepped);
         if let Some(entry) = chosen.and_then(|index| entries.get(index)).map(|&entry| entry.clone())
         {
             files.choose(&entry, session);
@@ -80,23 +83,18 @@ impl Browser {
 /// The patch's name between two arrows. Returns the step that they ask for.
 fn present(ui: &mut Ui, session: &Session) -> isize {
     ui.horizontal(|ui| {
-        let back = button(ui, "⏴", ["Previous patch", "Loads the patch above in the list."]);
+        let back = arrow(ui, Vec2::LEFT, ["Previous patch", "Loads the patch above in the list."]);
         let name = Label::new(RichText::new(&session.patch.name).size(14.0)).truncate();
         ui.add_sized(vec2(ui.available_width() - 36.0, 22.0), name)
             .on_hover_text(&session.patch.description);
-        isize::from(button(ui, "⏵", ["Next patch", "Loads the patch below in the list."]))
+        isize::from(arrow(ui, Vec2::RIGHT, ["Next patch", "Loads the patch below in the list."]))
             - isize::from(back)
     })
     .inner
 }
 
 /// Returns the entry that was clicked.
-fn list(
-    ui: &mut Ui,
-    entries: &[&Entry],
-    present: Option<usize>,
-    scroll_to: Option<usize>,
-) -> Option<usize> {
+fn list(ui: &mut Ui, entries: &[&Entry], present: Option<usize>, scrolls: bool) -> Option<usize> {
     if entries.is_empty() {
         ui.label(theme::note("No patch matches."));
     }
@@ -115,7 +113,7 @@ fn list(
                         .right_text(family)
                         .truncate(),
                 );
-                if scroll_to == Some(index) {
+                if scrolls && present == Some(index) {
                     response.scroll_to_me(None);
                 }
                 let help = format!("{}\n{}", entry.description, entry.tags.join(", "));

@@ -1,12 +1,12 @@
 //! A keyboard for trying sounds.
 
 use egui::accesskit::Role;
-use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align2, Color32, Rect, Sense, Ui, Vec2, WidgetInfo, vec2};
 use fracas_dsp::Note;
 
 use super::session::Session;
 use super::theme;
-use super::widgets::{Side, button, cut, within};
+use super::widgets::{Side, arrow, cut, within};
 
 const WHITE_STEPS: [u8; 7] = [0, 2, 4, 5, 7, 9, 11];
 const OCTAVES: u8 = 4;
@@ -31,8 +31,8 @@ impl Keyboard {
     pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let mut area = ui.max_rect();
         within(ui, cut(&mut area, Side::Left, 28.0).shrink2(vec2(0.0, 10.0)), |ui| {
-            let up = button(ui, "⏶", ["Octave up", "Moves the keyboard up."]);
-            let down = button(ui, "⏷", ["Octave down", "Moves the keyboard down."]);
+            let up = arrow(ui, Vec2::UP, ["Octave up", "Moves the keyboard up."]);
+            let down = arrow(ui, Vec2::DOWN, ["Octave down", "Moves the keyboard down."]);
             self.lowest =
                 (self.lowest + 12 * u8::from(up)).saturating_sub(12 * u8::from(down)).min(72);
         });

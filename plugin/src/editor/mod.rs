@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `window` | Opens the [`View`] in a host |
+//! | `window`, `resizing` | Opens the [`View`] in a host |
 //! | `session`, `history` | Every change goes through these, to the host, the audio thread and undo |
 //! | `header`, `browser`, `footer`, `keyboard` | What is always there |
 //! | `pages`, `dialogs` | What comes and goes |
@@ -18,6 +18,7 @@ mod history;
 mod keyboard;
 mod live;
 mod pages;
+mod resizing;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -102,7 +103,9 @@ impl View {
             self.pages.show(ui, &mut session, &self.live, &mut self.files, &mut self.dialogs);
         });
         self.dialogs.show(ui, &mut session, &mut self.files);
-        widgets::resize_corner(ui);
+        widgets::resize_corner(ui)
+            .into_iter()
+            .for_each(|size| self.shared.document().placement.resize(size.into()));
         if !ui.input(|input| input.pointer.any_down()) {
             session.rest();
         }

@@ -4,17 +4,17 @@ use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
 use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
 };
 
+use super::resizing::{self, Handle, Resizer};
 use super::{View, theme};
 use crate::library::user_folder;
-use crate::placement::LEAST_SIZE;
+use crate::placement::{LEAST_SIZE, Placement};
 use crate::shared::Shared;
 
 const HINT: ResizeHint =
@@ -37,6 +37,10 @@ fn lock(kept: &Mutex<Kept>) -> MutexGuard<'_, Kept> {
     kept.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn zoomed(Placement { size: [width, height], zoom, .. }: Placement) -> Size {
+    LogicalSize::new(width * zoom, height * zoom).into()
+}
+
 impl Window {
     pub(crate) fn new(shared: Arc<Shared>) -> Self {
         Self {
@@ -50,7 +54,7 @@ impl Window {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -66,23 +70,29 @@ impl Editor for Window {
             placement.zoom,
         );
         let settings = EguiNiceSettings::new().with_tile("Fracas").with_resize_hint(HINT);
-        let opening =
-            Opening { shared: self.shared.clone(), kept: self.kept.clone(), host: context.clone() };
-        let editor =
-            create_egui_editor(state, self.shared.attention.repaint.clone(), settings, opening);
-        editor.ok_or("there is no editor")?.spawn(
-            parent,
-            wait_for_parent,
-            fallback_scale,
-            context,
-            host,
-        )
+        resizing::spawn(host, |host, resizer| {
+            lock(&self.kept).view.open();
+            let opening = Opening {
+                shared: self.shared.clone(),
+                kept: self.kept.clone(),
+                host: context.clone(),
+                resizer,
+            };
+            let editor =
+                create_egui_editor(state, self.shared.attention.repaint.clone(), settings, opening);
+            editor.ok_or("there is no editor")?.spawn(
+                parent,
+                wait_for_parent,
+                fallback_scale,
+                context,
+                host,
+            )
+        })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let placement = self.shared.document().placement;
-        let [width, height] = placement.size.map(|points| points * placement.zoom);
-        NativeSize::from_size(LogicalSize::new(width, height).into(), lock(&self.kept).scale)
+        let size = zoomed(self.shared.document().placement);
+        NativeSize::from_size(size, lock(&self.kept).scale)
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -95,6 +105,7 @@ struct Opening {
     shared: Arc<Shared>,
     kept: Arc<Mutex<Kept>>,
     host: GuiContext,
+    resizer: Resizer,
 }
 
 impl NiceEguiApp for Opening {
@@ -105,14 +116,18 @@ impl NiceEguiApp for Opening {
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::apply(&context);
-        let mut kept = lock(&self.kept);
-        kept.scale = frame.baseview_window().size().scale_factor;
-        kept.view.open();
+        lock(&self.kept).scale = frame.baseview_window().size().scale_factor;
+
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let before = zoomed(self.shared.document().placement);
         lock(&self.kept).view.show(ui, &self.host.param_setter());
+        let after = zoomed(self.shared.document().placement);
+        if after != before {
+            self.resizer.request(after, frame.baseview_window().size().scale_factor);
+        }
         // The host keeps its own keys, such as the space bar, unless text is being typed.
         let own = ["z", "Z", "y", "Delete", "Backspace", "Escape"]
             .into_iter()

@@ -155,7 +155,7 @@ impl Chooser {
                 ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
                     for item in &items[rows] {
                         let text = if item.is_folder {
-                            RichText::new(format!("🗀  {}", item.name)).color(theme::DIM)
+                            RichText::new(format!("{}/", item.name)).color(theme::DIM)
                         } else {
                             RichText::new(&item.name)
                         };

@@ -32,16 +32,6 @@ impl Partials {
             return plot
                 .hint("This patch has no tracks. Import a recording, or an SDIF or SPEAR file.");
         }
-        plot.frequency_grid();
-        let step_s = [1.0, 2.0, 5.0]
-            .map(|digit| digit * 10_f32.powf((duration_s / 8.0 / digit).log10().ceil()))
-            .into_iter()
-            .fold(f32::MAX, f32::min);
-        for time_s in
-            (1..).map(|step| step as f32 * step_s).take_while(|time_s| *time_s < 0.97 * duration_s)
-        {
-            plot.column(time_s, &format!("{} s", (time_s * 1e4).round() / 1e4));
-        }
         self.picture.take_if(|(drawn, _)| !Arc::ptr_eq(drawn, &session.patch));
         let draw = || {
             (
@@ -56,6 +46,16 @@ impl Partials {
             Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
             Color32::WHITE,
         );
+        plot.frequency_grid();
+        let step_s = [1.0, 2.0, 5.0]
+            .map(|digit| digit * 10_f32.powf((duration_s / 8.0 / digit).log10().ceil()))
+            .into_iter()
+            .fold(f32::MAX, f32::min);
+        for time_s in
+            (1..).map(|step| step as f32 * step_s).take_while(|time_s| *time_s < 0.97 * duration_s)
+        {
+            plot.column(time_s, &format!("{} s", (time_s * 1e4).round() / 1e4));
+        }
         let response =
             ui.interact(plot.area, ui.scope_id().with("tracks"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Tracks"));
@@ -90,7 +90,7 @@ fn picture(patch: &Patch) -> ColorImage {
     for (pixel, db) in image.pixels.iter_mut().zip(levels) {
         *pixel = theme::HEARD.gamma_multiply(
             strength(db - loudest_db).powi(2)
-                * if patch.partials.tracks.is_empty() { 1.0 } else { 0.35 },
+                * if patch.partials.tracks.is_empty() { 1.0 } else { 0.16 },
         );
     }
     let points = || patch.partials.tracks.iter().flat_map(|track| &track.points);

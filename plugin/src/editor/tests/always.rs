@@ -27,12 +27,12 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     assert!(same_but_for_rounding(&desk.patch(), &fracas_assets::find("gale").unwrap()));
     assert_eq!((desk.gestures("gusts"), desk.gestures("pan"), desk.patch().seed), (1, 0, seed));
     desk.type_into("Search", " ");
-    desk.choose("Tag", "fire");
+    desk.choose("Tag", "water");
     for (step, name) in [
-        ("Next patch", "fire"),
-        ("Next patch", "blaze"),
-        ("Previous patch", "fire"),
-        ("Previous patch", "ember-piano"),
+        ("Next patch", "rain"),
+        ("Next patch", "downpour"),
+        ("Previous patch", "rain"),
+        ("Previous patch", "splash"),
     ] {
         desk.click(step);
         assert_eq!(desk.patch().name, name);

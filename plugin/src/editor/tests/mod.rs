@@ -105,9 +105,13 @@ impl Desk {
     fn choose(&mut self, menu: &str, choice: &str) {
         self.editor.get_by_role_and_label(Role::ComboBox, menu).click();
         self.settle();
-        self.editor.get_by_role_and_label(Role::Button, choice).scroll_to_me();
+        self.editor
+            .get_all_by_role_and_label(Role::Button, choice)
+            .next_back()
+            .unwrap()
+            .scroll_to_me();
         self.settle();
-        self.editor.get_by_role_and_label(Role::Button, choice).click();
+        self.editor.get_all_by_role_and_label(Role::Button, choice).next_back().unwrap().click();
         self.settle();
     }
 

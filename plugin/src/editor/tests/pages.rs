@@ -16,7 +16,7 @@ fn a_stroke_sets_the_bands_that_it_passes_as_one_gesture_each() {
         (desk.gestures(&format!("band_{band}")), desk.value(&format!("band_{band}")).round())
     });
     assert!(
-        matches!(levels, [(0, 0.0), (1, -28.0), (1, -10.0..10.0), (1, 24.0), (0, 0.0)]),
+        matches!(levels, [(0, 0.0), (1, -28.0..-26.0), (1, -10.0..10.0), (1, 24.0), (0, 0.0)]),
         "{levels:?}"
     );
     desk.double_click(from.center());

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::accesskit::Role;
-use egui::{Button, DragValue, Popup, Response, ScrollArea, TextEdit, Ui, WidgetInfo, vec2};
+use egui::{Button, DragValue, Popup, Response, ScrollArea, TextEdit, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::editor::theme;
 
@@ -13,6 +13,19 @@ pub(in crate::editor) fn button(ui: &mut Ui, label: &str, [name, help]: [&str; 2
         .on_hover_text(help)
         .on_disabled_hover_text(help)
         .clicked()
+}
+
+/// A button with a triangle that points in a direction.
+pub(in crate::editor) fn arrow(ui: &mut Ui, direction: Vec2, [name, help]: [&str; 2]) -> bool {
+    let response = ui.add_sized(vec2(26.0, 22.0), Button::new(""));
+    let (centre, across) = (response.rect.center(), 4.5 * direction.rot90());
+    let corners = vec![
+        centre + 4.0 * direction,
+        centre - 3.0 * direction - across,
+        centre - 3.0 * direction + across,
+    ];
+    ui.painter().add(egui::Shape::convex_polygon(corners, theme::TEXT, egui::Stroke::NONE));
+    response.accessible_name(name).on_hover_text(help).clicked()
 }
 
 /// One of several, of which one is chosen.

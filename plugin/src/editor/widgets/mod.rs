@@ -7,8 +7,8 @@ mod plot;
 
 pub(super) use deck::{DECK_HEIGHT, deck};
 pub(super) use dial::{control, short_text};
-pub(super) use fields::{Number, button, menu, tab, text, titled};
-pub(super) use plot::{Axis, Plot, fineness, hertz};
+pub(super) use fields::{Number, arrow, button, menu, tab, text, titled};
+pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit};
 
 use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 
@@ -52,16 +52,14 @@ pub(super) enum Side {
     Bottom,
 }
 
-/// Not every host gives the window a frame that can be dragged.
-pub(super) fn resize_corner(ui: &mut Ui) {
+/// Not every host gives the window a frame that can be dragged. Returns the size that the user wants.
+pub(super) fn resize_corner(ui: &mut Ui) -> Option<Vec2> {
     let window = ui.ctx().content_rect();
     let corner = Rect::from_min_max(window.max - Vec2::splat(12.0), window.max);
     let response = ui.interact(corner, Id::unique("resize"), Sense::drag());
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        ui.send_viewport_cmd(ViewportCommand::InnerSize(
-            (pointer.to_vec2() + Vec2::splat(6.0)).max(LEAST_SIZE.into()),
-        ));
-    }
+    let pointer = response.interact_pointer_pos().filter(|_| response.dragged());
+    let size = pointer.map(|pointer| (pointer.to_vec2() + Vec2::splat(6.0)).max(LEAST_SIZE.into()));
+    size.into_iter().for_each(|size| ui.send_viewport_cmd(ViewportCommand::InnerSize(size)));
     for reach in [5.0, 9.0] {
         let end = window.max - Vec2::splat(2.0);
         ui.painter().line_segment(
@@ -73,4 +71,5 @@ pub(super) fn resize_corner(ui: &mut Ui) {
         .accessible_name("Resize")
         .on_hover_cursor(egui::CursorIcon::ResizeNwSe)
         .on_hover_text("Drag to resize the window.");
+    size
 }

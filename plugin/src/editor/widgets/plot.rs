@@ -1,6 +1,6 @@
 //! A dark well with two axes.
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 
 use crate::editor::theme;
 
@@ -9,7 +9,11 @@ pub(in crate::editor) fn fineness(ui: &Ui) -> f32 {
     if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 }
 }
 
-pub(in crate::editor) fn hertz(hz: f32) -> String {
+pub(in crate::editor) fn hertz_with_unit(hz: f32) -> String {
+    if hz < 999.5 { format!("{hz:.0} Hz") } else { format!("{:.2} kHz", hz / 1e3) }
+}
+
+fn hertz(hz: f32) -> String {
     if hz < 999.5 { format!("{hz:.0}") } else { format!("{}k", (hz / 10.0).round() / 100.0) }
 }
 
@@ -48,7 +52,7 @@ impl Axis {
     /// Round frequencies along it, no nearer than this part of it.
     fn frequencies(self, least_part: f32) -> Vec<f32> {
         let steps: &[f32] = match least_part * (self.ends[1] / self.ends[0]).log10() {
-            0.25.. => &[1.0],
+            0.32.. => &[1.0],
             0.09.. => &[1.0, 2.0, 5.0],
             _ => &[1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0],
         };
@@ -104,14 +108,10 @@ impl Plot {
 
     pub(in crate::editor) fn row(&self, y: f32, label: &str) {
         let place = self.at(1.0, y).y;
-        self.painter.hline(
-            Rangef::new(self.area.left() + 44.0, self.area.right()),
-            place,
-            Stroke::new(1.0, theme::GRID),
-        );
+        self.painter.hline(self.area.x_range(), place, Stroke::new(1.0, theme::GRID));
         self.painter.text(
-            pos2(self.area.left() + 6.0, place),
-            Align2::LEFT_CENTER,
+            pos2(self.area.left() + 6.0, place - 2.0),
+            Align2::LEFT_BOTTOM,
             label,
             theme::small(),
             theme::DIM,

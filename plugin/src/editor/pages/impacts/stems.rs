@@ -10,7 +10,7 @@ use fracas_dsp::Mode;
 use super::Modes;
 use crate::editor::live::Live;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Plot, fineness, hertz};
+use crate::editor::widgets::{Axis, Plot, fineness, hertz_with_unit};
 
 const GAINS_DB: Axis = Axis::linear(-66.0, 18.0);
 
@@ -76,8 +76,8 @@ pub(super) fn show(ui: &mut Ui, area: Rect, modes: &mut Modes, live: &Live) {
         Some(Grip::Head(index) | Grip::Flag(index)) => {
             let mode = modes.list[index];
             plot.caption(&format!(
-                "{}Hz  ·  gain {:.3}  ·  T60 {:.2} s",
-                hertz(mode.frequency_hz as f32),
+                "{}  ·  gain {:.3}  ·  T60 {:.2} s",
+                hertz_with_unit(mode.frequency_hz as f32),
                 mode.gain,
                 mode.t60_s()
             ));

@@ -5,7 +5,7 @@ use fracas_dsp::Knob;
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Plot, fineness, hertz, short_text};
+use crate::editor::widgets::{Plot, fineness, hertz_with_unit, short_text};
 
 fn all() -> impl Iterator<Item = (Knob, f32)> {
     Knob::all().filter_map(|knob| Some((knob, knob.band_centre_hz()? as f32)))
@@ -83,9 +83,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot) {
         if response.hovered() {
             plot.painter.circle_filled(plot.at(hz, session.value(knob)), 5.0, theme::SET);
             plot.caption(&format!(
-                "{}  ·  {}Hz  ·  {}",
+                "{}  ·  {}  ·  {}",
                 knob.name(),
-                hertz(hz),
+                hertz_with_unit(hz),
                 short_text(knob, session.value(knob))
             ));
         }
