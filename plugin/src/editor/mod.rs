@@ -32,6 +32,7 @@ use std::sync::Arc;
 use egui::{CentralPanel, Panel, Ui};
 use nice_plug::context::gui::ParamSetter;
 
+use crate::placement::LEAST_SIZE;
 use crate::shared::Shared;
 use browser::Browser;
 use dialogs::Dialogs;
@@ -85,22 +86,24 @@ impl View {
         let mut session = Session::new(&self.shared, setter, &mut self.history);
         self.live.update(ui, &self.shared);
         self.files.update(&mut session);
-        Panel::left("browser")
-            .frame(theme::side())
-            .resizable(false)
-            .exact_size(184.0)
-            .show_separator_line(false)
-            .show(ui, |ui| {
-                self.browser.show(ui, &mut session, &mut self.files);
+        widgets::at_least(ui, LEAST_SIZE.into(), |ui| {
+            Panel::left("browser")
+                .frame(theme::side())
+                .resizable(false)
+                .exact_size(184.0)
+                .show_separator_line(false)
+                .show(ui, |ui| {
+                    self.browser.show(ui, &mut session, &mut self.files);
+                });
+            Panel::top("header").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
+                header::show(ui, &mut session, &mut self.dialogs);
             });
-        Panel::top("header").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
-            header::show(ui, &mut session, &mut self.dialogs);
-        });
-        Panel::bottom("footer").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
-            footer::show(ui, &mut session, &mut self.files, &self.live, &mut self.keyboard);
-        });
-        CentralPanel::default().frame(theme::page()).show(ui, |ui| {
-            self.pages.show(ui, &mut session, &self.live, &mut self.files, &mut self.dialogs);
+            Panel::bottom("footer").frame(theme::bar()).show_separator_line(false).show(ui, |ui| {
+                footer::show(ui, &mut session, &mut self.files, &self.live, &mut self.keyboard);
+            });
+            CentralPanel::default().frame(theme::page()).show(ui, |ui| {
+                self.pages.show(ui, &mut session, &self.live, &mut self.files, &mut self.dialogs);
+            });
         });
         self.dialogs.show(ui, &mut session, &mut self.files);
         widgets::resize_corner(ui)

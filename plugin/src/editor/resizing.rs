@@ -1,7 +1,8 @@
 //! Asks the host for a new size.
 //!
-//! The window library resizes its own window, and tells the host once that has happened. In a GTK host such as
-//! Ardour it never happens, because the window's parent refuses. So we ask the host as well.
+//! On X11 the window library resizes its own window, and tells the host of whatever size comes of that. In a GTK
+//! host such as Ardour the window's parent refuses, so the host is told the old size. There we ask the host
+//! ourselves, and keep the library's reports from it.
 
 use std::cell::RefCell;
 use std::error::Error;
@@ -15,6 +16,8 @@ use nice_plug::editor::{
 };
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
+const WE_ASK: bool = cfg!(not(any(windows, target_os = "macos")));
+
 /// A size, and the system's scale.
 type Request = (Size, f64);
 
@@ -25,10 +28,16 @@ struct Callbacks(Rc<RefCell<Box<dyn HostCallbacks>>>);
 #[derive(Clone)]
 struct Caller(Arc<Mutex<Box<dyn HostMainThreadCaller>>>);
 
-impl HostCallbacks for Callbacks {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+impl Callbacks {
+    fn ask(&self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
         // The host may answer one request with a resize that leads to another.
         self.0.try_borrow_mut().map_or(Ok(()), |mut host| host.request_resize(size, scale))
+    }
+}
+
+impl HostCallbacks for Callbacks {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        if WE_ASK { Ok(()) } else { self.ask(size, scale) }
     }
 
     fn destroyed(&mut self) {
@@ -50,8 +59,10 @@ pub(super) struct Resizer {
 
 impl Resizer {
     pub(super) fn request(&mut self, size: Size, scale: f64) {
-        _ = self.requests.send((size, scale));
-        self.caller.iter_mut().for_each(Caller::call_main_thread);
+        if let Some(caller) = self.caller.as_mut().filter(|_| WE_ASK) {
+            _ = self.requests.send((size, scale));
+            caller.call_main_thread();
+        }
     }
 }
 
@@ -94,10 +105,10 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, native: &Native) {
         self.0.host_main_thread_callback(&native.window);
-        if let Some(((size, scale), mut callbacks)) =
-            native.requests.try_iter().last().zip(native.callbacks.clone())
+        if let Some(((size, scale), callbacks)) =
+            native.requests.try_iter().last().zip(native.callbacks.as_ref())
         {
-            _ = callbacks.request_resize(size, scale);
+            _ = callbacks.ask(size, scale);
         }
     }
 

@@ -24,6 +24,20 @@ pub(super) fn within<R>(ui: &mut Ui, area: Rect, add: impl FnOnce(&mut Ui) -> R)
     add(&mut part)
 }
 
+/// In a window that its host keeps smaller than this, scrolls instead of squeezing what is drawn.
+pub(super) fn at_least(ui: &mut Ui, size: Vec2, add: impl FnOnce(&mut Ui)) {
+    let room = ui.available_size();
+    if (size - room).max_elem() < 2.0 {
+        return add(ui);
+    }
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+    ui.painter().rect_filled(ui.max_rect(), 0, theme::PANEL);
+    egui::ScrollArea::both().show(ui, |ui| {
+        let (_, area) = ui.allocate_space(size.max(room - Vec2::splat(14.0)));
+        within(ui, area, add);
+    });
+}
+
 /// Cuts a strip and a gap off one side of an area, and returns the strip.
 pub(super) fn cut(area: &mut Rect, side: Side, size: f32) -> Rect {
     let mut strip = *area;
