@@ -9,9 +9,10 @@ use nice_plug_egui::RepaintNotifier;
 use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, TripleBuffer};
 
-/// Samples and events that can wait for the other side. Further ones are dropped.
+/// Samples, events and strikes that can wait for the other side. Further ones are dropped.
 const SAMPLES: usize = 1 << 15;
 const EVENTS: usize = 256;
+const LANDINGS: usize = 1024;
 
 /// The load is the mean over this much audio.
 const LOAD_S: f64 = 0.25;
@@ -35,6 +36,8 @@ pub(crate) struct Report {
     pub activity: Activity,
     /// The part of real time that the audio takes to make.
     pub load: f32,
+    /// The seconds of audio that have been reported.
+    pub clock_s: f64,
 }
 
 /// The audio thread's end.
@@ -42,12 +45,13 @@ pub(crate) struct Probe {
     attention: Attention,
     events: Consumer<Event>,
     samples: Producer<[f32; 2]>,
-    landings: Producer<Landing>,
+    landings: Producer<(f64, Landing)>,
     reports: Input<Report>,
     sample_rate_hz: f64,
     /// The seconds of work, and of audio, since the load was last worked out.
     spent_s: [f64; 2],
     load: f32,
+    clock_s: f64,
     was_silent: bool,
 }
 
@@ -55,14 +59,15 @@ pub(crate) struct Probe {
 pub(crate) struct Monitor {
     pub events: Producer<Event>,
     pub samples: Consumer<[f32; 2]>,
-    pub landings: Consumer<Landing>,
+    /// Each with the time of its block, on the clock of the reports.
+    pub landings: Consumer<(f64, Landing)>,
     pub reports: Output<Report>,
     pub sample_rate_hz: f64,
 }
 
 pub(crate) fn pair(attention: Attention, sample_rate_hz: f64) -> (Probe, Monitor) {
     let (events, samples, landings) =
-        (RingBuffer::new(EVENTS), RingBuffer::new(SAMPLES), RingBuffer::new(EVENTS));
+        (RingBuffer::new(EVENTS), RingBuffer::new(SAMPLES), RingBuffer::new(LANDINGS));
     let reports = TripleBuffer::default().split();
     let probe = Probe {
         attention,
@@ -73,6 +78,7 @@ pub(crate) fn pair(attention: Attention, sample_rate_hz: f64) -> (Probe, Monitor
         sample_rate_hz,
         spent_s: [0.0; 2],
         load: 0.0,
+        clock_s: 0.0,
         was_silent: false,
     };
     (
@@ -109,18 +115,23 @@ impl Probe {
         if std::mem::replace(&mut self.was_silent, is_silent) && is_silent {
             return;
         }
-        let [work_s, audio_s] = &mut self.spent_s;
-        (*work_s, *audio_s) = (
-            *work_s + began.elapsed().as_secs_f64(),
-            *audio_s + left.len() as f64 / self.sample_rate_hz,
-        );
+        let (block_s, [work_s, audio_s]) =
+            (left.len() as f64 / self.sample_rate_hz, &mut self.spent_s);
+        self.clock_s += block_s;
+        (*work_s, *audio_s) = (*work_s + began.elapsed().as_secs_f64(), *audio_s + block_s);
         if *audio_s > LOAD_S || is_silent {
             self.load = if is_silent { 0.0 } else { (*work_s / *audio_s) as f32 };
             self.spent_s = [0.0; 2];
         }
         _ = left.iter().zip(right).try_for_each(|(left, right)| self.samples.push([*left, *right]));
-        instrument.take_landings().for_each(|landing| _ = self.landings.push(landing));
-        self.reports.write(Report { activity: instrument.activity(), load: self.load });
+        instrument
+            .take_landings()
+            .for_each(|landing| _ = self.landings.push((self.clock_s, landing)));
+        self.reports.write(Report {
+            activity: instrument.activity(),
+            load: self.load,
+            clock_s: self.clock_s,
+        });
         self.attention.repaint.request_repaint();
     }
 }

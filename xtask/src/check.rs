@@ -56,7 +56,7 @@ fn on_own_display(mut command: Command) -> Command {
     }
     let mut wrapped = Command::new("xvfb-run");
     wrapped
-        .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24"])
+        .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24 -noreset"])
         .arg(command.get_program())
         .args(command.get_args());
     wrapped

@@ -118,7 +118,7 @@ impl Ringing {
 
     /// Whether the next samples can be other than zero.
     pub(crate) fn is_heard(&self) -> bool {
-        !self.pool.is_silent() || self.live.strikes() > 0
+        !self.pool.is_silent() || !self.live.is_silent()
     }
 
     /// Follows the notes. A strike leaves the pool once its note bends or damps it.

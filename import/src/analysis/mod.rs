@@ -21,6 +21,9 @@ use peaks::Framer;
 const IMPACT_S: usize = 12;
 const TEXTURE_S: usize = 15;
 
+/// A sound begins where it stands out from the peak of this much of it.
+const OPENING_S: usize = 10;
+
 /// With this part of its power in clear peaks, a sound is pitched.
 const PITCHED: f32 = 0.5;
 
@@ -38,7 +41,8 @@ pub(crate) fn patch(
     let peak = recording.samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
     let samples: Vec<_> = recording.samples.iter().map(|sample| sample / peak).collect();
     let hits = Hits::find(&samples);
-    let sound = &samples[hits::onset(&samples, 0..samples.len())..];
+    // A loud moment long after must not make the start count as silence.
+    let sound = &samples[hits::onset(&samples, 0..samples.len().min(OPENING_S * RATE))..];
     let kind = kind.unwrap_or_else(|| {
         let (kind, reason) = match () {
             () if hits.are_impacts() => {

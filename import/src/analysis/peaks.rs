@@ -66,7 +66,7 @@ impl Framer {
         tried.swap_remove(tried.iter().position(|(_, share)| *share >= 0.96 * most).unwrap_or(0))
     }
 
-    /// Amplitudes count here, and not powers, so that neither one loud line nor a rumble decides.
+    /// Each frame counts by its amplitude, and rumble hardly at all, so that no one moment decides.
     fn pitched_share(&mut self, samples: &[f32]) -> f32 {
         const FRAMES: usize = 40;
         let (mut in_peaks, mut all) = (0.0, 1e-20);

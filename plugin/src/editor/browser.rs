@@ -18,7 +18,7 @@ pub(super) struct Browser {
     tag: Option<String>,
     /// The one that was last chosen, which tells apart those of one name.
     chosen: Option<Entry>,
-    /// The place of the present patch in the list, when that was last drawn.
+    /// The place of the present patch in the list, when that was last seen.
     shown: Option<usize>,
 }
 
@@ -44,8 +44,7 @@ impl Browser {
         let stepped = (step != 0).then(|| {
             place.map_or(step.min(0), |place| place as isize + step).rem_euclid(count) as usize
         });
-        let has_moved = std::mem::replace(&mut self.shown, place) != place;
-        let chosen = list(ui, &entries, place, has_moved).or(stepped);
+        let chosen = list(ui, &entries, place, &mut self.shown).or(stepped);
         if let Some(entry) = chosen.and_then(|index| entries.get(index)).map(|&entry| entry.clone())
         {
             files.choose(&entry, session);
@@ -93,8 +92,13 @@ fn present(ui: &mut Ui, session: &Session) -> isize {
     .inner
 }
 
-/// Returns the entry that was clicked.
-fn list(ui: &mut Ui, entries: &[&Entry], present: Option<usize>, scrolls: bool) -> Option<usize> {
+/// Scrolls until the present entry has been `shown`. Returns the entry that was clicked.
+fn list(
+    ui: &mut Ui,
+    entries: &[&Entry],
+    present: Option<usize>,
+    shown: &mut Option<usize>,
+) -> Option<usize> {
     if entries.is_empty() {
         ui.label(theme::note("No patch matches."));
     }
@@ -113,7 +117,8 @@ fn list(ui: &mut Ui, entries: &[&Entry], present: Option<usize>, scrolls: bool) 
                         .right_text(family)
                         .truncate(),
                 );
-                if scrolls && present == Some(index) {
+                if present == Some(index) && *shown != present {
+                    *shown = present.filter(|_| ui.clip_rect().contains(response.rect.center()));
                     response.scroll_to_me(None);
                 }
                 let help = format!("{}\n{}", entry.description, entry.tags.join(", "));

@@ -60,8 +60,10 @@ impl Live {
         if let Some(monitor) = shared.document().monitor() {
             (self.report, self.sample_rate_hz) = (*monitor.reports.read(), monitor.sample_rate_hz);
             self.samples.extend(std::iter::from_fn(|| monitor.samples.pop().ok()));
-            self.landings
-                .extend(std::iter::from_fn(|| Some((now_s, monitor.landings.pop().ok()?))));
+            let dated = |(clock_s, landing): (f64, _)| {
+                (now_s - (self.report.clock_s - clock_s).max(0.0), landing)
+            };
+            self.landings.extend(std::iter::from_fn(|| monitor.landings.pop().ok()).map(dated));
         }
         for (channel, peak_db) in self.peaks_db.iter_mut().enumerate() {
             let peak =

@@ -73,8 +73,12 @@ impl LiveBank {
         self.pairs.clear();
     }
 
+    pub(crate) fn is_silent(&self) -> bool {
+        self.voices.is_empty()
+    }
+
     pub(crate) fn strikes(&self) -> usize {
-        self.voices.len()
+        self.voices.iter().map(|voice| if voice.is_shared { voice.modes } else { 1 }).sum()
     }
 
     pub(crate) fn modes(&self) -> usize {

@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live) {
         .for_each(|(age_s, label)| plot.column(age_s, label));
     for (time_s, landing) in &live.landings {
         let (age_s, [left, right]) = ((live.now_s - time_s) as f32, landing.amplitudes);
-        let radius = (12.0 + 0.2 * 20.0 * left.hypot(right).log10()).clamp(1.5, 12.0);
+        let radius = (20.0 * left.hypot(right).sqrt()).clamp(1.2, 11.0);
         let colour = theme::HEARD.lerp_to_gamma(RIGHT, right / (left + right).max(1e-12));
         plot.painter.circle_filled(
             plot.at(age_s, landing.frequency_hz),

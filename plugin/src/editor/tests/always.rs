@@ -27,6 +27,12 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     assert!(same_but_for_rounding(&desk.patch(), &fracas_assets::find("gale").unwrap()));
     assert_eq!((desk.gestures("gusts"), desk.gestures("pan"), desk.patch().seed), (1, 0, seed));
     desk.type_into("Search", " ");
+    desk.shared.document().replace(fracas_assets::find("sympathy").unwrap().into(), true).unwrap();
+    desk.settle();
+    assert!(
+        desk.place(Role::Button, "sympathy").center().y < crate::placement::LEAST_SIZE[1],
+        "the list follows"
+    );
     desk.choose("Tag", "water");
     for (step, name) in [
         ("Next patch", "rain"),
