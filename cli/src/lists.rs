@@ -3,7 +3,11 @@
 use fracas_dsp::{Knob, Patch, Setting};
 
 pub(crate) fn presets() -> String {
-    columns(fracas_assets::all().map(|patch| [patch.name, patch.description]).collect())
+    columns(
+        fracas_assets::all()
+            .map(|patch| [patch.name, patch.tags.join(","), patch.description])
+            .collect(),
+    )
 }
 
 pub(crate) fn knobs() -> String {

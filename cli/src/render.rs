@@ -13,6 +13,9 @@ use fracas_import::Score;
 use crate::performance::{LONGEST_TAIL_S, Performance};
 use crate::takes;
 
+/// Wind or rain takes this long to be known for what it is.
+const LOOP_HOLD_S: f64 = 6.0;
+
 /// What `--variations` gives a patch that has none, since its strikes would be the same in every take.
 const TAKES_VARIATION: f32 = 0.5;
 
@@ -30,7 +33,7 @@ pub(crate) struct Options {
     /// Its velocity, up to 127
     #[arg(long, default_value_t = 100.0, value_parser = number(127.0))]
     velocity: f64,
-    /// How long it is held [default: 1, or as long as the patch's tracks last]
+    /// How long it is held [default: 1; 6 for a patch tagged `loop`; or as long as its tracks last]
     #[arg(long, value_name = "SECONDS", value_parser = number(1e6))]
     hold: Option<f64>,
     /// Plays a standard MIDI file instead of the note
@@ -120,12 +123,13 @@ impl Options {
         let note = Note::new(self.note as f32, self.velocity as f32 / 127.0);
         let speed = f64::from(patch.knob(Knob::find("speed")?));
         let tracks_s = patch.partials.duration_s() / if speed > 0.0 { speed } else { 1.0 };
+        let usual_s = if patch.tags.iter().any(|tag| tag == "loop") { LOOP_HOLD_S } else { 1.0 };
         let mut score = match (&self.midi, &self.events) {
             (Some(path), _) => fracas_import::read_midi(path)?,
             (_, Some(path)) => fracas_import::read_events(path, patch)?,
             _ => vec![
                 (0.0, Event::NoteOn(note)),
-                (self.hold.unwrap_or(tracks_s.max(1.0)), Event::AllNotesOff),
+                (self.hold.unwrap_or(tracks_s.max(usual_s)), Event::AllNotesOff),
             ],
         };
         if self.seconds.is_none() {

@@ -252,3 +252,12 @@ fn a_recording_is_imported_and_a_bad_one_leaves_the_output_alone() {
     );
     assert!(folder.read("model.toml") == texture);
 }
+
+#[test]
+fn a_loop_is_held_for_longer_than_a_strike() {
+    let folder = Folder::with(&[]);
+    let heard_s = |name: &str| {
+        folder.render(&format!("{name} --set release=0 --set impact_level=off")).len() / 48_000
+    };
+    assert_eq!([heard_s("init"), heard_s("waves")], [1, 6]);
+}

@@ -11,6 +11,7 @@ const SYSTEM_PACKAGES: &[&str] = &[
     "python3",
     "python3-venv",
     "libgl1",
+    "libegl1",
     "libglib2.0-0",
     "xvfb",
     "xauth",
