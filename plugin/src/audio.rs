@@ -82,9 +82,9 @@ impl Audio {
             channel.iter_mut().zip(&fade[self.faded..]).for_each(|(sample, fade)| *sample += fade);
         }
         self.faded = (self.faded + left.len()).min(self.fade[0].len());
-        began
-            .into_iter()
-            .for_each(|began| self.probe.report(began, &mut self.instrument, left, right));
+        if let Some(began) = began {
+            self.probe.report(began, &mut self.instrument, left, right);
+        }
     }
 
     /// Takes in the newest patch and parameters. Hosts load a state without calling `reset`, so it is

@@ -125,7 +125,9 @@ impl Choir {
         let worth = |singer: &&mut Singer| (singer.stage, singer.tag);
         if self.singers.iter().filter(|singer| singer.stage > Stage::Cut).count() >= POLYPHONY {
             let playing = self.singers.iter_mut().filter(|singer| singer.stage > Stage::Cut);
-            playing.min_by_key(worth).into_iter().for_each(|singer| singer.stage = Stage::Cut);
+            if let Some(singer) = playing.min_by_key(worth) {
+                singer.stage = Stage::Cut;
+            }
         }
         let (motion, start_s) = (self.motion(knobs), self.start_s(knobs));
         // In a flood of notes no bank may be free. Then the one that is missed least gives way.

@@ -167,7 +167,9 @@ impl ImpactLayer {
         right: &mut [f32],
     ) {
         self.ringing.process(left, right, |tag: Tag, force| {
-            voices.get_mut(tag).into_iter().for_each(|voice| voice.contact.push(input, force));
+            if let Some(voice) = voices.get_mut(tag) {
+                voice.contact.push(input, force);
+            }
         });
     }
 

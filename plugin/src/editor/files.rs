@@ -58,7 +58,9 @@ impl Files {
         match &entry.path {
             Some(path) => self.open(path.clone(), Options::default()),
             None => {
-                fracas_assets::find(&entry.name).into_iter().for_each(|patch| session.load(patch))
+                if let Some(patch) = fracas_assets::find(&entry.name) {
+                    session.load(patch);
+                }
             }
         }
     }

@@ -106,9 +106,9 @@ impl View {
             });
         });
         self.dialogs.show(ui, &mut session, &mut self.files);
-        widgets::resize_corner(ui)
-            .into_iter()
-            .for_each(|size| self.shared.document().placement.resize(size.into()));
+        if let Some(size) = widgets::resize_corner(ui) {
+            self.shared.document().placement.resize(size.into());
+        }
         if !ui.input(|input| input.pointer.any_down()) {
             session.rest();
         }

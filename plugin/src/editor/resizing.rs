@@ -41,13 +41,17 @@ impl HostCallbacks for Callbacks {
     }
 
     fn destroyed(&mut self) {
-        self.0.try_borrow_mut().into_iter().for_each(|mut host| host.destroyed());
+        if let Ok(mut host) = self.0.try_borrow_mut() {
+            host.destroyed();
+        }
     }
 }
 
 impl HostMainThreadCaller for Caller {
     fn call_main_thread(&mut self) {
-        self.0.try_lock().into_iter().for_each(|mut host| host.call_main_thread());
+        if let Ok(mut host) = self.0.try_lock() {
+            host.call_main_thread();
+        }
     }
 }
 

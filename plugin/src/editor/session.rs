@@ -96,7 +96,12 @@ impl<'a> Session<'a> {
     }
 
     /// Returns whether the patch could be played.
-    fn replace(&mut self, patch: Arc<Patch>, is_load: bool) -> bool {
+    fn replace(&mut self, mut patch: Arc<Patch>, is_load: bool) -> bool {
+        if !is_load {
+            // The instrument takes a patch's knobs for an instant, and an old value of `drone` would restart it.
+            let patch = Arc::make_mut(&mut patch);
+            Knob::all().for_each(|knob| patch.set_knob(knob, self.value(knob)));
+        }
         let outcome = self.shared.document().replace(patch.clone(), is_load);
         match &outcome {
             Ok(()) => {
@@ -118,8 +123,12 @@ impl<'a> Session<'a> {
         else {
             return;
         };
-        patch.into_iter().for_each(|patch| _ = self.replace(patch, is_load));
-        knobs.into_iter().for_each(|(knob, travel)| self.set_travel(knob, travel));
+        if let Some(patch) = patch {
+            self.replace(patch, is_load);
+        }
+        for (knob, travel) in knobs {
+            self.set_travel(knob, travel);
+        }
         let back = std::mem::take(&mut self.history.action);
         self.history.stacks[1 - direction as usize].push(back);
     }
@@ -129,11 +138,9 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn send(&self, event: Event) {
-        self.shared
-            .document()
-            .monitor()
-            .into_iter()
-            .for_each(|monitor| _ = monitor.events.push(event));
+        if let Some(monitor) = self.shared.document().monitor() {
+            _ = monitor.events.push(event);
+        }
     }
 
     /// The key that the pointer holds down.
@@ -144,10 +151,12 @@ impl<'a> Session<'a> {
     /// Holds a note until the action ends, in place of the last one.
     pub(super) fn hold(&mut self, note: Option<Note>) {
         if self.held_key() != note.as_ref().map(Note::key) {
-            self.held_key()
-                .into_iter()
-                .for_each(|key| self.send(Event::NoteOff(Notes::new(Some(key), Some(0), None))));
-            note.into_iter().for_each(|note| self.send(Event::NoteOn(note)));
+            if let Some(key) = self.held_key() {
+                self.send(Event::NoteOff(Notes::new(Some(key), Some(0), None)));
+            }
+            if let Some(note) = note {
+                self.send(Event::NoteOn(note));
+            }
             self.history.note = note;
         }
     }

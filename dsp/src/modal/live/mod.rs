@@ -147,7 +147,9 @@ impl LiveBank {
         steering: Steering,
     ) {
         let old = self.voices.iter().position(|voice| voice.is_driven && voice.tag == Some(tag));
-        old.into_iter().for_each(|index| self.voices[index].is_driven = false);
+        if let Some(index) = old {
+            self.voices[index].is_driven = false;
+        }
         let kept = old.filter(|&index| self.voices[index].modes == modes.len());
         let Some(index) = kept.or_else(|| self.add(modes.len(), gains, Some(tag))) else { return };
         (self.voices[index].is_driven, self.voices[index].steering) = (true, steering);
@@ -215,9 +217,9 @@ impl LiveBank {
     pub(crate) fn end_tick(&mut self, still_drives: impl Fn(Tag) -> bool) {
         let mut used = 0;
         self.voices.retain_mut(|voice| {
-            let (pairs, heard);
-            pairs = &mut self.pairs[voice.pairs.clone()];
-            (voice.power, heard) = run!(self.config.simd, lanes::settle(pairs, voice.floor));
+            let pairs = &mut self.pairs[voice.pairs.clone()];
+            let (power, heard) = run!(self.config.simd, lanes::settle(pairs, voice.floor));
+            voice.power = power;
             voice.is_driven &= voice.tag.is_some_and(&still_drives);
             let count = if voice.is_driven { pairs.len() } else { heard };
             if used != voice.pairs.start {

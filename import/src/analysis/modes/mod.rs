@@ -117,14 +117,15 @@ pub(super) fn extract(hit: &[f32], progress: &mut Progress) -> Result<(Vec<Mode>
         for pole in search.candidates(&mut fft, &rest, &floor, most) {
             poles.push(pole);
             let newest = poles.len() - 1;
-            fitter.improve(&mut poles, newest).into_iter().for_each(|index| is_done[index] = true);
+            for index in fitter.improve(&mut poles, newest) {
+                is_done[index] = true;
+            }
         }
         for index in 0..poles.len() {
             if !is_done[index] {
-                fitter
-                    .improve(&mut poles, index)
-                    .into_iter()
-                    .for_each(|index| is_done[index] = true);
+                for index in fitter.improve(&mut poles, index) {
+                    is_done[index] = true;
+                }
             }
         }
         for index in (0..poles.len()).rev() {

@@ -71,9 +71,9 @@ impl Partials {
             (live.report.activity.position_s.map(|time_s| time_s as f32), theme::TEXT),
         ];
         for (time_s, colour) in heads {
-            time_s.into_iter().for_each(|time_s| {
-                _ = plot.painter.vline(plot.at(time_s, 1.0).x, plot.area.y_range(), (1.5, colour))
-            });
+            if let Some(time_s) = time_s {
+                plot.painter.vline(plot.at(time_s, 1.0).x, plot.area.y_range(), (1.5, colour));
+            }
         }
         response.on_hover_text(
             "Click to set where notes start. The white line is the newest note's play head.",

@@ -18,9 +18,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live) {
     deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Strikes"]);
     let plot = Plot::new(ui, area, Axis::linear(TRAIL_S as f32, -0.1), Axis::HEARING);
     plot.frequency_grid();
-    [(2.0, "2 s ago"), (1.0, "1 s ago"), (0.0, "now")]
-        .into_iter()
-        .for_each(|(age_s, label)| plot.column(age_s, label));
+    for (age_s, label) in [(2.0, "2 s ago"), (1.0, "1 s ago"), (0.0, "now")] {
+        plot.column(age_s, label);
+    }
     for (time_s, landing) in &live.landings {
         let (age_s, [left, right]) = ((live.now_s - time_s) as f32, landing.amplitudes);
         let radius = (20.0 * left.hypot(right).sqrt()).clamp(1.2, 11.0);

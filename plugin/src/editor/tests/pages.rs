@@ -185,3 +185,19 @@ fn the_engine_is_a_setting_and_the_window_a_parameter() {
     desk.click("hann");
     assert_eq!((desk.value("modal_window"), desk.gestures("modal_window")), (2.0, 1));
 }
+
+#[test]
+fn an_edit_does_not_disturb_a_drone() {
+    let [plain, edited] = ["bar", "renamed"].map(|name| {
+        let mut desk = Desk::new();
+        desk.type_into("Whistle Level value", "0");
+        ["Drone", "Engine"].into_iter().for_each(|label| desk.click(label));
+        desk.type_into("Seed", "1");
+        desk.click("Impacts");
+        let mut audio = desk.audio();
+        desk.play(&mut audio);
+        desk.type_into("Object name", name);
+        desk.play(&mut audio)
+    });
+    assert!(plain[100] != 0.0 && plain == edited);
+}

@@ -58,7 +58,9 @@ pub(in crate::editor) fn control(
             let chosen = within(ui, place, |ui| {
                 menu(ui, [knob.name(), knob.help()], width, &present, names.iter().copied())
             });
-            chosen.into_iter().for_each(|index| session.set(knob, index as f32));
+            if let Some(index) = chosen {
+                session.set(knob, index as f32);
+            }
         }
         _ => {
             dial(ui, session, centre, knob);

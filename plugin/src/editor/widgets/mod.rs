@@ -73,7 +73,9 @@ pub(super) fn resize_corner(ui: &mut Ui) -> Option<Vec2> {
     let response = ui.interact(corner, Id::unique("resize"), Sense::drag());
     let pointer = response.interact_pointer_pos().filter(|_| response.dragged());
     let size = pointer.map(|pointer| (pointer.to_vec2() + Vec2::splat(6.0)).max(LEAST_SIZE.into()));
-    size.into_iter().for_each(|size| ui.send_viewport_cmd(ViewportCommand::InnerSize(size)));
+    if let Some(size) = size {
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
     for reach in [5.0, 9.0] {
         let end = window.max - Vec2::splat(2.0);
         ui.painter().line_segment(

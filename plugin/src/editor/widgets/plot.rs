@@ -121,15 +121,13 @@ impl Plot {
     /// Marks whichever axis is one of frequency.
     pub(in crate::editor) fn frequency_grid(&self) {
         if self.x.is_logarithmic {
-            self.x
-                .frequencies(44.0 / self.area.width())
-                .into_iter()
-                .for_each(|hz| self.column(hz, &hertz(hz)));
+            for hz in self.x.frequencies(44.0 / self.area.width()) {
+                self.column(hz, &hertz(hz));
+            }
         } else {
-            self.y
-                .frequencies(20.0 / self.area.height())
-                .into_iter()
-                .for_each(|hz| self.row(hz, &hertz(hz)));
+            for hz in self.y.frequencies(20.0 / self.area.height()) {
+                self.row(hz, &hertz(hz));
+            }
         }
     }
 

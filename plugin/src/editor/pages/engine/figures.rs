@@ -37,7 +37,9 @@ impl Figure {
         let error: f32 = wanted.iter().zip(&got).map(|(wanted, got)| (wanted - got).powi(2)).sum();
         let error_db = 10.0
             * (error / wanted.iter().map(|value| value * value).sum::<f32>()).max(1e-12).log10();
-        [&mut wanted, &mut got].into_iter().for_each(|values| values.truncate(shown));
+        for values in [&mut wanted, &mut got] {
+            values.truncate(shown);
+        }
         Self {
             wanted,
             got,

@@ -56,7 +56,9 @@ fn grip(plot: &Plot, modes: &Modes, pointer: Pos2) -> Grip {
 pub(super) fn show(ui: &mut Ui, area: Rect, modes: &mut Modes, live: &Live) {
     let plot = Plot::new(ui, area, Axis::logarithmic(20.0, 30_000.0), GAINS_DB);
     plot.frequency_grid();
-    [-48.0, -24.0, 0.0].into_iter().for_each(|db| plot.row(db, &format!("{db} dB")));
+    for db in [-48.0, -24.0, 0.0] {
+        plot.row(db, &format!("{db} dB"));
+    }
     let response = ui.interact(area, ui.scope_id().with("stems"), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Modes"));
     if ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))

@@ -28,9 +28,9 @@ pub(super) fn paint(session: &Session, plot: &Plot, is_in_front: bool) {
     let colour = theme::SET.gamma_multiply(if is_in_front { 1.0 } else { 0.3 });
     plot.line([&ends[..1], &points, &ends[1..]].concat(), 1.5, colour);
     if is_in_front {
-        points
-            .into_iter()
-            .for_each(|point| _ = plot.painter.circle(point, 3.5, theme::WELL, (1.5, colour)));
+        for point in points {
+            plot.painter.circle(point, 3.5, theme::WELL, (1.5, colour));
+        }
     }
 }
 

@@ -79,11 +79,13 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn
             [from, to].map(|place| plot.values(place)),
             plot.y.ends[0],
         );
-        Curve::new(points).into_iter().for_each(|curve| drawn.set(session, curve));
+        if let Ok(curve) = Curve::new(points) {
+            drawn.set(session, curve);
+        }
     }
     let curve = drawn.of(&session.patch);
     if drawn != Drawn::Level {
-        [
+        for (y, label) in [
             (-3.0, "÷ 8"),
             (-2.0, "÷ 4"),
             (-1.0, "÷ 2"),
@@ -91,9 +93,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn
             (1.0, "× 2"),
             (2.0, "× 4"),
             (3.0, "× 8"),
-        ]
-        .into_iter()
-        .for_each(|(y, label)| plot.row(y, label));
+        ] {
+            plot.row(y, label);
+        }
     }
     paint(plot, curve, true);
     // Each band gets a dot where there is room for them.

@@ -60,9 +60,13 @@ impl Noise {
             Some(_) => plot.y = curves::DOUBLINGS,
         }
         if plot.y == LEVELS {
-            [-60.0, -40.0, -20.0, 0.0].into_iter().for_each(|db| plot.row(db, &format!("{db} dB")));
+            for db in [-60.0, -40.0, -20.0, 0.0] {
+                plot.row(db, &format!("{db} dB"));
+            }
         }
-        self.curve.into_iter().for_each(|drawn| curves::show(ui, session, &plot, drawn));
+        if let Some(drawn) = self.curve {
+            curves::show(ui, session, &plot, drawn);
+        }
     }
 
     fn tools(&mut self, ui: &mut Ui, session: &mut Session) {
