@@ -43,13 +43,15 @@ pub(crate) fn user_folder() -> PathBuf {
     dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("Fracas").join("patches")
 }
 
+pub(crate) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 /// The user's patches by name, and then the factory's. One that cannot be read is listed too, and says why
 /// when it is opened.
 pub(crate) fn scan(folder: &Path, status: &Status) -> Vec<Entry> {
     let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path());
-    let patches = paths.filter(|path| {
-        path.is_file() && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"))
-    });
+    let patches = paths.filter(|path| path.is_file() && has_extension(path, "toml"));
     let read = |path: PathBuf| {
         Entry::new(fracas_import::read_patch(&path).unwrap_or_default(), Some(path))
     };

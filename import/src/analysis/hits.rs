@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{power, quantile};
+use super::{peak, power, quantile};
 use crate::audio::RATE;
 
 /// Levels are measured over 5 ms.
@@ -122,7 +122,6 @@ impl Hits {
 
 /// Where a span begins to stand out, from its peak and from what came before the span.
 pub(super) fn onset(samples: &[f32], span: Range<usize>) -> usize {
-    let peak = |samples: &[f32]| samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
     let (before, own) = (
         peak(&samples[span.start.saturating_sub(BEFORE * STEP)..span.start]),
         peak(&samples[span.clone()]),

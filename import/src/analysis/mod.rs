@@ -38,7 +38,7 @@ pub(crate) fn patch(
     progress: &mut Progress,
 ) -> Result<Patch> {
     // Every threshold is then relative to the peak.
-    let peak = recording.samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    let peak = peak(&recording.samples);
     let samples: Vec<_> = recording.samples.iter().map(|sample| sample / peak).collect();
     let hits = Hits::find(&samples);
     // A loud moment long after must not make the start count as silence.
@@ -152,4 +152,8 @@ fn power(samples: &[f32]) -> f32 {
 /// To so many significant digits, which keeps a patch's text short.
 fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }

@@ -8,7 +8,7 @@ use fracas_import::{Imported, Options};
 use nice_plug_egui::RepaintNotifier;
 
 use super::session::Session;
-use crate::library::{self, Entry};
+use crate::library::{self, Entry, has_extension};
 use crate::placement::Page;
 use crate::shared::Message;
 use crate::worker::{Job, Status, Worker};
@@ -28,10 +28,6 @@ pub(super) struct Files {
     saving: Option<Job<PathBuf>>,
     /// The scale that a keyboard map lays out.
     scale: Option<PathBuf>,
-}
-
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 impl Files {

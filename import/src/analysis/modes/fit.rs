@@ -10,6 +10,7 @@ use nalgebra::{DMatrix, DVector};
 use realfft::num_complex::{Complex32, Complex64};
 
 use super::{Pole, unit_energy};
+use crate::analysis::peak;
 use crate::audio::RATE;
 
 /// A mode is fitted with at most so many others, which overlap it at least so far.
@@ -71,7 +72,7 @@ struct Goal {
 impl Fitter {
     pub(super) fn new(hit: &[f32]) -> Self {
         let length = hit.len();
-        let late = hit[length * 7 / 10..].iter().fold(1e-6, |peak, sample| sample.abs().max(peak));
+        let late = peak(&hit[length * 7 / 10..]).max(1e-6);
         let turns =
             (0..=length / 2).map(|bin| Complex64::cis(-TAU * bin as f64 / length as f64)).collect();
         Self { length, turns, rest: Vec::new(), late_amplitude: 3.0 * f64::from(late) }

@@ -8,7 +8,7 @@ mod plot;
 pub(super) use deck::{DECK_HEIGHT, deck};
 pub(super) use dial::{control, short_text};
 pub(super) use fields::{Number, arrow, button, menu, tab, text, titled};
-pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit};
+pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit, pen_stroke};
 
 use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 

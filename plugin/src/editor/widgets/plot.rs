@@ -1,12 +1,21 @@
 //! A dark well with two axes.
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Response, Stroke, Ui, pos2, vec2};
 
 use crate::editor::theme;
 
 /// What a drag counts for: less while shift is held.
 pub(in crate::editor) fn fineness(ui: &Ui) -> f32 {
     if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 }
+}
+
+/// While the user draws on a widget, where the pointer was a frame ago and where it is.
+pub(in crate::editor) fn pen_stroke(ui: &Ui, response: &Response) -> Option<[Pos2; 2]> {
+    let to = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on())?;
+    ui.input(|input| {
+        let from = if input.pointer.any_pressed() { to } else { to - input.pointer.delta() };
+        input.pointer.primary_down().then_some([from, to])
+    })
 }
 
 pub(in crate::editor) fn hertz_with_unit(hz: f32) -> String {

@@ -5,7 +5,7 @@ use fracas_dsp::Knob;
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Plot, fineness, hertz_with_unit, short_text};
+use crate::editor::widgets::{Plot, fineness, hertz_with_unit, pen_stroke, short_text};
 
 fn all() -> impl Iterator<Item = (Knob, f32)> {
     Knob::all().filter_map(|knob| Some((knob, knob.band_centre_hz()? as f32)))
@@ -53,22 +53,13 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot) {
         let response =
             ui.interact(column(index), ui.scope_id().with(knob.id()), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::slider(true, session.value(knob).into(), knob.name()));
-        let is_drawing =
-            response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
+        let stroke = pen_stroke(ui, &response);
         if response.double_clicked() {
             session.reset(knob);
-        } else if is_drawing && fineness(ui) < 1.0 {
+        } else if stroke.is_some() && fineness(ui) < 1.0 {
             let step = -response.drag_delta().y * fineness(ui) / plot.area.height();
             session.set_travel(knob, session.travel(knob) + step);
-        } else if let Some(to) = response.interact_pointer_pos().filter(|_| is_drawing) {
-            let from = to
-                - ui.input(|input| {
-                    if input.pointer.any_pressed() {
-                        egui::Vec2::ZERO
-                    } else {
-                        input.pointer.delta()
-                    }
-                });
+        } else if let Some([from, to]) = stroke {
             for (index, &(knob, _, x)) in places.iter().enumerate() {
                 let share = if column(index).x_range().contains(to.x) {
                     1.0

@@ -6,7 +6,7 @@ use fracas_dsp::{Curve, Knob, NoiseBank, Patch};
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Plot};
+use crate::editor::widgets::{Axis, Plot, pen_stroke};
 
 pub(super) const DOUBLINGS: Axis = Axis::linear(-4.0, 4.0);
 
@@ -64,19 +64,13 @@ pub(super) fn paint(plot: &Plot, curve: &Curve, is_in_front: bool) {
 pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn) {
     let response = ui.interact(plot.area, ui.scope_id().with("curve"), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Curve to draw"));
-    let is_drawing =
-        response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
     if response.double_clicked() {
         drawn.clear(session);
-    } else if let Some(to) = response.interact_pointer_pos().filter(|_| is_drawing) {
-        let from = to
-            - ui.input(|input| {
-                if input.pointer.any_pressed() { egui::Vec2::ZERO } else { input.pointer.delta() }
-            });
+    } else if let Some(stroke) = pen_stroke(ui, &response) {
         let points = stroked(
             drawn.of(&session.patch),
             &drawn.grid(),
-            [from, to].map(|place| plot.values(place)),
+            stroke.map(|place| plot.values(place)),
             plot.y.ends[0],
         );
         if let Ok(curve) = Curve::new(points) {
