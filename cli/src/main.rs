@@ -1,5 +1,6 @@
 //! The `fracas` command.
 
+mod import;
 mod lists;
 mod performance;
 mod progress;
@@ -7,17 +8,12 @@ mod render;
 mod takes;
 
 use std::io::{self, Write};
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 use fracas_dsp::Patch;
-use fracas_import::{Kind, Options};
-
-use progress::Progress;
 
 /// Renders and imports sounds that are struck, shattered, burning or blowing.
 #[derive(Parser)]
@@ -35,27 +31,13 @@ enum Command {
     Knobs,
     /// Plays a sound into a stereo WAV file, without latency
     Render(Box<render::Options>),
-    /// Makes a patch from a recording, a mode table, an SDIF file or SPEAR text
-    Import {
-        /// Known by its content. A mode table is CSV with frequency_hz, gain, and t60_s or decay_per_s
-        file: PathBuf,
-        /// The patch to write
-        #[arg(short, long, value_name = "OUT.toml")]
-        output: PathBuf,
-        /// What a recording is turned into [default: worked out from its sound]
-        #[arg(long = "as", value_name = "KIND", value_parser = kinds())]
-        kind: Option<Kind>,
-    },
+    /// Makes a patch from a recording, a mesh, a mode table, an SDIF file or SPEAR text
+    Import(import::Options),
     /// Prints the first object's mode table
     Modes {
         /// A factory name or a patch file
         sound: PathBuf,
     },
-}
-
-fn kinds() -> impl TypedValueParser<Value = Kind> {
-    PossibleValuesParser::new(Kind::ALL.map(Kind::id))
-        .try_map(|id| Kind::ALL.into_iter().find(|kind| kind.id() == id).context("unknown kind"))
 }
 
 fn main() -> ExitCode {
@@ -73,23 +55,18 @@ fn run(command: Command) -> Result<()> {
         Command::Presets => print(&lists::presets()),
         Command::Knobs => print(&lists::knobs()),
         Command::Render(options) => render::run(&options),
-        Command::Import { file, output, kind } => {
-            keep_inputs(&output, [&file])?;
-            let progress = Progress::new("analysing");
-            let imported = fracas_import::import_with(&file, Options { kind }, move |done| {
-                progress.show(done);
-                ControlFlow::Continue(())
-            })?;
-            fracas_export::write_text(&output, &imported.patch.to_toml())?;
-            imported.notes.iter().for_each(|note| eprintln!("{note}"));
-            Ok(())
-        }
+        Command::Import(options) => import::run(&options),
         Command::Modes { sound } => {
             let patch = load(&sound)?;
             let object = patch
                 .objects
                 .first()
                 .with_context(|| format!("{} has no object", sound.display()))?;
+            ensure!(
+                object.clip.is_none(),
+                "the first object of {} is a sample, which has no modes",
+                sound.display()
+            );
             print(&fracas_import::mode_table_text(&object.table()))
         }
     }

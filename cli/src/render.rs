@@ -69,6 +69,9 @@ pub(crate) struct Options {
     /// A Scala scale. Give it again with a FILE.kbm to lay the scale out on the keys
     #[arg(long, value_name = "FILE.scl")]
     tuning: Vec<PathBuf>,
+    /// A SOFA file with the head for binaural sound, which it turns on
+    #[arg(long, value_name = "FILE.sofa")]
+    hrtf: Option<PathBuf>,
     /// Also draws the waveform and the spectrogram
     #[arg(long, value_name = "FILE.png")]
     picture: Option<PathBuf>,
@@ -108,6 +111,10 @@ impl Options {
             );
             let [scale, map] = [scales, maps].map(|paths| paths.first().map(|path| path.as_path()));
             patch.tuning = fracas_import::read_tuning(scale, map)?;
+        }
+        if let Some(path) = &self.hrtf {
+            patch.hrtf = Some(fracas_import::read_hrtf(path)?);
+            patch.set("space", "binaural")?;
         }
         for setting in &self.set {
             let (id, value) = setting
@@ -162,8 +169,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         (named(&options.output, take), options.picture.as_ref().map(|path| named(path, take)))
     };
     let sound = Some(&options.sound).filter(|sound| sound.is_file());
-    let inputs =
-        sound.into_iter().chain(&options.midi).chain(&options.events).chain(&options.tuning);
+    let inputs = sound
+        .into_iter()
+        .chain(&options.midi)
+        .chain(&options.events)
+        .chain(&options.tuning)
+        .chain(&options.hrtf);
     for (wav, picture) in (1..=count).map(files) {
         crate::keep_inputs(&wav, inputs.clone())?;
         picture

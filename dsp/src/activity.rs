@@ -4,12 +4,14 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Activity {
-    /// The strikes that are ringing.
+    /// The strikes that are ringing, and the recordings that are playing.
     pub strikes: usize,
     /// Their modes.
     pub modes: usize,
     /// As [`ImpactPool::work`](crate::ImpactPool::work), which the `budget` limits.
     pub work: usize,
+    /// The directions that are filtered, in binaural.
+    pub clusters: usize,
     /// Where the newest note is in the tracks or the texture, if any plays them.
     pub position_s: Option<f64>,
 }

@@ -6,6 +6,8 @@ use crate::{Error, SimdLevel};
 /// Samples between two knots at 44.1 and 48 kHz.
 pub(crate) const BASE_TICK: usize = 64;
 
+pub(crate) const BASE_FRAME: usize = 8 * BASE_TICK;
+
 /// The sample rate and the capacities. All memory is taken at construction, from these.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -28,10 +30,7 @@ impl Config {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         let Self { sample_rate_hz, max_strikes, max_modes, .. } = *self;
-        ensure!(
-            (1e3..=768e3).contains(&sample_rate_hz),
-            "the sample rate is {sample_rate_hz} Hz; it must be from 1000 to 768000"
-        );
+        check_rate(sample_rate_hz)?;
         ensure!(
             (1..=1 << 20).contains(&max_strikes),
             "the limit on strikes is {max_strikes}; it must be from 1 to 1048576"
@@ -56,7 +55,25 @@ impl Config {
         BASE_TICK * self.scale()
     }
 
+    /// Samples in a frame of the modes: the grid of the budget and of the clusters.
+    pub(crate) fn frame(&self) -> usize {
+        BASE_FRAME * self.scale()
+    }
+
+    /// The part of a tick that is still to come at its sample `position`.
+    pub(crate) fn rest_of_tick(&self, position: usize) -> f32 {
+        1.0 - position as f32 / self.tick() as f32
+    }
+
     pub(crate) fn tick_s(&self) -> f32 {
         (self.tick() as f64 / self.sample_rate_hz) as f32
     }
+}
+
+pub(crate) fn check_rate(sample_rate_hz: f64) -> Result<(), Error> {
+    ensure!(
+        (1e3..=768e3).contains(&sample_rate_hz),
+        "the sample rate is {sample_rate_hz} Hz; it must be from 1000 to 768000"
+    );
+    Ok(())
 }

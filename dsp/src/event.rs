@@ -18,6 +18,13 @@ pub enum Event {
     NotePressure(Notes, f32),
     /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
     Hit(Hit),
+    /// Moves all that rings at a [`Hit::source`]. It glides there over a frame, within 32 ms.
+    Move {
+        /// Until it is moved, a source lies a metre ahead.
+        source: u16,
+        /// As [`Hit::position`].
+        position: [f32; 3],
+    },
     /// Turns a knob, as far as it goes.
     Knob(Knob, f32),
     /// A channel's pitch wheel.
@@ -123,8 +130,10 @@ pub struct Hit {
     pub velocity: f32,
     /// An index into the patch's objects, or `None` for the one that a note would strike.
     pub object: Option<usize>,
-    /// Metres from the listener: right, ahead, up. With `None`, the `pan` knob places it.
+    /// Metres from the listener: right, ahead, up. With `None`, the knobs place it.
     pub position: Option<[f32; 3]>,
+    /// Any number, for something that [moves](Event::Move) while it rings. A `position` moves it too.
+    pub source: Option<u16>,
     /// Where on the object it lands, from 0 to 1. With `None`, the `position` knob says.
     pub spot: Option<f32>,
 }
@@ -132,7 +141,7 @@ pub struct Hit {
 impl Hit {
     /// A hit on the object that a note would strike, where a note would lie.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, object: None, position: None, spot: None }
+        Self { pitch, velocity, object: None, position: None, source: None, spot: None }
     }
 }
 

@@ -1,11 +1,40 @@
-//! The inverse FFT that every engine ends with.
+//! FFTs that never allocate once they are planned.
 
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-/// Turns complex amplitudes on a grid of frequencies into a real signal, without allocating.
+pub(crate) struct ForwardFft {
+    plan: Arc<dyn RealToComplex<f32>>,
+    signal: Vec<f32>,
+    scratch: Vec<Complex32>,
+    spectrum: Vec<Complex32>,
+}
+
+impl ForwardFft {
+    pub(crate) fn new(size: usize) -> Self {
+        let plan = RealFftPlanner::new().plan_fft_forward(size);
+        Self {
+            signal: plan.make_input_vec(),
+            scratch: plan.make_scratch_vec(),
+            spectrum: plan.make_output_vec(),
+            plan,
+        }
+    }
+
+    /// The bins from DC to Nyquist of these samples, with zeros after them.
+    pub(crate) fn of(&mut self, samples: impl Iterator<Item = f32>) -> &[Complex32] {
+        self.signal.fill(0.0);
+        self.signal.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = sample);
+        let outcome =
+            self.plan.process_with_scratch(&mut self.signal, &mut self.spectrum, &mut self.scratch);
+        debug_assert!(outcome.is_ok(), "the plan made these buffers");
+        &self.spectrum
+    }
+}
+
+/// Turns complex amplitudes on a grid of frequencies into a real signal. Every engine ends with it.
 #[derive(Clone)]
 pub(crate) struct InverseFft {
     plan: Arc<dyn ComplexToReal<f32>>,

@@ -1,6 +1,6 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS};
+use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Scene};
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
@@ -50,7 +50,7 @@ impl Instrument {
         let banks = Banks::new(config, patch.noise_engine)?;
         let mut instrument = Self {
             config: *config,
-            sound: Box::new(Sound::new(patch, Kit::default().changed_to(&patch.objects), config)),
+            sound: Box::new(Sound::new(patch, &Kit::default(), None, config)),
             voices: Voices::new(config),
             input: vec![0.0; config.tick()],
             impacts: ImpactLayer::new(config)?,
@@ -71,18 +71,18 @@ impl Instrument {
             &self.config,
             self.noise.banks.clone(),
             self.partials.choir().clone(),
-            self.sound.kit.clone(),
+            &self.sound,
         )
     }
 
     /// Plays `patch` from the next sample, and leaves the old one in its place, to be dropped on
     /// another thread. Held notes go on, and what rings rings out. The new seed applies from the next
     /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency. If the partials
-    /// differ, the notes that play the old ones fade out.
+    /// differ, the notes that play the old ones fade out, and so do recordings that it lacks.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
         std::mem::swap(&mut self.sound, &mut patch.sound);
         self.noise.load(&mut patch.banks, self.sound.seed);
-        self.impacts.load();
+        self.impacts.load(&self.sound, &mut patch.sound);
         self.partials.load(&mut patch.choir);
         self.delay.move_to(self.latency_samples());
         Knob::all().for_each(|knob| self.follow(knob));
@@ -107,6 +107,9 @@ impl Instrument {
             Event::NoteOn(note) => return self.start(note),
             Event::Hit(hit) => {
                 return self.impacts.hit(&hit, sound, &mut self.noise.strikes, position);
+            }
+            Event::Move { source, position } => {
+                return self.impacts.ringing.scene.space.places.move_source(source, position);
             }
             Event::Knob(knob, value) => return self.turn(knob, value),
             Event::Clock { tempo_bpm, beats } => {
@@ -177,11 +180,12 @@ impl Instrument {
 
     /// How many strikes and modes ring, and what they cost.
     pub fn activity(&self) -> Activity {
-        let (pool, live) = (&self.impacts.ringing.pool, &self.impacts.ringing.live);
+        let Scene { pool, live, clips, space, .. } = &self.impacts.ringing.scene;
         Activity {
-            strikes: pool.strikes() + live.strikes(),
+            strikes: pool.strikes() + live.strikes() + clips.len(),
             modes: pool.modes() + live.modes(),
             work: pool.work(),
+            clusters: space.clusters(),
             position_s: self.partials.position_s(&self.sound.knobs),
         }
     }
@@ -223,7 +227,7 @@ impl Instrument {
     }
 
     fn follow(&mut self, knob: Knob) {
-        let left = 1.0 - self.position as f32 / self.config.tick() as f32;
+        let left = self.config.rest_of_tick(self.position);
         self.noise.follow(knob, &self.sound.knobs, left);
         self.impacts.ringing.follow(knob, &self.sound.knobs);
 
@@ -247,7 +251,7 @@ impl Instrument {
 
     fn pass_on(&mut self) {
         if self.voices.take_changes() {
-            self.impacts.ringing.steer(&self.voices);
+            self.impacts.ringing.scene.steer(&self.voices);
             self.noise.strikes.blur.steer(|tag| self.voices.steering(tag));
             self.partials.steer(&self.voices, &self.sound.knobs);
         }
@@ -260,14 +264,19 @@ impl Instrument {
             let until = self.impacts.land(&self.sound, &mut self.noise.strikes, self.position);
             let count = (length - done).min(until - self.position);
             let (left, right) = (&mut left[done..][..count], &mut right[done..][..count]);
-            for (input, (left, right)) in self.input.iter_mut().zip(left.iter().zip(&*right)) {
-                let mean = (left + right) / 2.0;
-                *input = if has_input && USABLE_INPUT.contains(&mean.abs()) { mean } else { 0.0 };
+            self.input[..count].fill(0.0);
+            if has_input {
+                for (input, (left, right)) in self.input.iter_mut().zip(left.iter().zip(&*right)) {
+                    *input = Some((left + right) / 2.0)
+                        .filter(|mean| USABLE_INPUT.contains(&mean.abs()))
+                        .unwrap_or(0.0);
+                }
             }
             self.mix(left, right);
             done += count;
             self.position = (self.position + count) % tick;
             if self.position == 0 {
+                self.impacts.ringing.scene.end_tick(&self.sound);
                 self.voices.end_tick(&self.sound);
                 self.noise.end_tick(&mut self.voices, &self.sound, &self.partials);
                 self.partials.end_tick(&self.sound.knobs);
@@ -278,18 +287,22 @@ impl Instrument {
 
     /// Plays samples that lie within the present tick.
     fn mix(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.delayed_samples = if !self.impacts.ringing.is_heard() && self.partials.is_silent() {
-            self.delayed_samples.saturating_sub(left.len())
-        } else {
-            self.delay.longest()
-        };
+        self.delayed_samples =
+            if !self.impacts.ringing.scene.is_heard() && self.partials.is_silent() {
+                self.delayed_samples.saturating_sub(left.len())
+            } else {
+                self.delay.longest()
+            };
         self.impacts.process(&mut self.voices, &self.input, left, right);
         self.partials.process(left, right, &self.sound.knobs);
         let is_limited = self.sound.knobs.is_on(knobs::LIMITER);
-        for ((left, right), noise) in
-            left.iter_mut().zip(right).zip(&self.noise.samples()[self.position..])
+        let space = &self.impacts.ringing.scene.space;
+        let (lag, others) = (space.lag(), self.noise.samples().iter().zip(space.binaural()));
+        for ((left, right), (noise, binaural)) in
+            left.iter_mut().zip(right).zip(others.skip(self.position))
         {
             let tones = self.delay.exchange([*left, *right]);
+            self.delay.add_late(*binaural, lag);
             let sum = self.limiter.process([tones[0] + noise[0], tones[1] + noise[1]], is_limited);
             [*left, *right] = sum.map(|sample| if sample.abs() < SILENCE { 0.0 } else { sample });
         }

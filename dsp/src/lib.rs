@@ -33,16 +33,20 @@
 //! | `modal` | Strikes to samples |
 //! | `partials` | Tracks to samples |
 //! | `spectral` | The frames and windows that those two share |
-//! | `space`, `output` | Panning, levels, alignment and the limiter |
-//! | `simd`, `fft`, `linear`, `random`, `resample`, `erb` | Shared arithmetic |
+//! | `clips` | Recordings to samples |
+//! | `space` | Places, and their way to stereo or binaural |
+//! | `output` | Levels, alignment and the limiter |
+//! | `simd`, `fft`, `fade`, `linear`, `random`, `resample`, `erb` | Shared arithmetic |
 
 #![forbid(unsafe_code)]
 
 mod activity;
+mod clips;
 mod config;
 mod erb;
 mod error;
 mod event;
+mod fade;
 mod fft;
 mod instrument;
 mod layers;
@@ -70,6 +74,8 @@ pub use noise::{NoiseBank, NoiseEngine};
 pub use partials::{
     Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
 };
-pub use patch::{Body, Curve, Knob, KnobScale, Material, Object, Patch, Setting, Shape, Tuning};
+pub use patch::{
+    Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Setting, Shape, Tuning,
+};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;

@@ -1,10 +1,16 @@
 //! Patches made ready for the audio thread.
 
+use std::sync::Arc;
+
+use crate::clips::Tape;
 use crate::layers::{Banks, Choir, Ringing};
 use crate::modal::AUDIBLE_HALVINGS;
 use crate::noise::band_spacing_hz;
 use crate::patch::{Values, knobs};
-use crate::play::{BURST_LENGTHS, BandMap, Kit, SIZE_OCTAVES, ScatterKind, release_tail_s};
+use crate::play::{
+    BURST_LENGTHS, BandMap, Kit, SIZE_OCTAVES, ScatterKind, pitch_ratio, release_tail_s,
+};
+use crate::space::Responses;
 use crate::{Config, Error, Patch, Tuning};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
@@ -17,11 +23,18 @@ pub struct Preparer {
     choir: Choir,
     /// The last objects, since a large body takes time to compute.
     kit: Kit,
+    responses: Option<Responses>,
 }
 
 impl Preparer {
-    pub(crate) fn new(config: &Config, banks: Banks, choir: Choir, kit: Kit) -> Self {
-        Self { config: *config, banks, choir, kit }
+    pub(crate) fn new(config: &Config, banks: Banks, choir: Choir, sound: &Sound) -> Self {
+        Self {
+            config: *config,
+            banks,
+            choir,
+            kit: sound.kit.clone(),
+            responses: sound.responses.clone(),
+        }
     }
 
     /// Does all the work that allocates or takes time.
@@ -33,10 +46,12 @@ impl Preparer {
         if patch.partials != *self.choir.partials() {
             self.choir = Choir::new(&self.config, &patch.partials)?;
         }
-        self.kit = self.kit.changed_to(&patch.objects);
+        let sound = Sound::new(patch, &self.kit, self.responses.as_ref(), &self.config);
+        self.kit = sound.kit.clone();
+        self.responses = sound.responses.clone().or(self.responses.take());
         Ok(PreparedPatch {
             choir: self.choir.clone(),
-            sound: Box::new(Sound::new(patch, self.kit.clone(), &self.config)),
+            sound: Box::new(sound),
             banks: self.banks.clone(),
         })
     }
@@ -56,16 +71,31 @@ pub(crate) struct Sound {
     pub seed: u32,
     pub bands: BandMap,
     pub kit: Kit,
+    /// Those of the kit, to keep them in memory while they fade out.
+    pub tapes: Vec<Arc<Tape>>,
+    /// Present in binaural.
+    pub responses: Option<Responses>,
     pub tuning: Tuning,
 }
 
 impl Sound {
-    pub(crate) fn new(patch: &Patch, kit: Kit, config: &Config) -> Self {
+    /// It shares what it can with a `kit` and `responses` that are known already.
+    pub(crate) fn new(
+        patch: &Patch,
+        kit: &Kit,
+        responses: Option<&Responses>,
+        config: &Config,
+    ) -> Self {
+        let kit = kit.changed_to(&patch.objects, config.simd);
         Self {
             knobs: patch.knobs.clone(),
             seed: patch.seed,
             bands: BandMap::new(patch, band_spacing_hz(config)),
+            tapes: kit.all().filter_map(|object| object.tape.clone()).collect(),
             kit,
+            responses: patch
+                .is_binaural
+                .then(|| Responses::of(patch.hrtf.as_ref(), responses, config)),
             tuning: patch.tuning.clone(),
         }
     }
@@ -94,8 +124,11 @@ impl Sound {
         };
         let slowest =
             self.kit.all().map(|object| object.slowest_decay_per_s).fold(f32::INFINITY, f32::min);
-        let ring_s = AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest
-            * get(knobs::RING)
+        let clips = self.kit.all().filter_map(|object| object.source.clip.as_ref());
+        let clip_s = clips.map(|clip| clip.duration_s() as f32).fold(0.0, f32::max)
+            / pitch_ratio(get(knobs::TUNE)) as f32;
+        let ring_s = (AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest * get(knobs::RING))
+            .max(clip_s)
             * get(knobs::SIZE)
             * largest;
         let strikes_s = last_strike_s

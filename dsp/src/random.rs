@@ -3,6 +3,7 @@
 //! A generator with state would have to run through silence to stay repeatable. These can be asked
 //! for any place at any time, so silent bands cost nothing and every lane is independent.
 
+use crate::fade::Fade;
 use crate::simd::*;
 
 /// A new seed for each `place` (the SplitMix64 finaliser, by Steele, Lea and Flood).
@@ -79,5 +80,5 @@ impl Random {
 pub(crate) fn wander(seed: u64, time: f64) -> f32 {
     let value = |place: f64| Random::new(seed, place as i64 as u64).signed();
     let (before, x) = (time.floor(), (time - time.floor()) as f32);
-    value(before) + (value(before + 1.0) - value(before)) * x * x * (3.0 - 2.0 * x)
+    value(before) + (value(before + 1.0) - value(before)) * Fade::In.gain(x)
 }

@@ -38,10 +38,12 @@ impl Imported {
             (patch.partials.tracks.len(), "tracks"),
             (patch.partials.envelopes.frames.len(), "frames of noise"),
         ];
+        let clips = patch.objects.iter().filter_map(|object| object.clip.as_ref());
         let found: Vec<_> = counts
             .iter()
             .filter(|(count, _)| *count > 0)
             .map(|(count, what)| format!("{count} {what}"))
+            .chain(clips.map(|clip| format!("a sample of {:.2} s", clip.duration_s())))
             .collect();
         ensure!(
             !found.is_empty(),
@@ -55,6 +57,27 @@ impl Imported {
         }
         patch.check()?;
         Ok(Self { patch, notes })
+    }
+
+    /// Another patch, with this one's object added at the level that it has here.
+    pub fn added_to(self, mut host: Patch) -> Result<Self> {
+        let Self { patch, mut notes } = self;
+        ensure!(
+            !patch.objects.is_empty(),
+            "only modes or a sample can be added to a patch, and this file gave neither"
+        );
+        if !patch.partials.envelopes.frames.is_empty() {
+            notes.push("Its noise was left out, as that belongs to a whole patch.".into());
+        }
+        let db = patch.knob(Knob::find("volume")?) + patch.knob(Knob::find("impact_level")?);
+        for mut object in patch.objects {
+            object.modes.iter_mut().for_each(|mode| mode.gain *= 10_f32.powf(db / 20.0));
+            object.name.clone_from(&patch.name);
+            notes.push(format!("Added it as object {}, {:?}.", host.objects.len(), object.name));
+            host.objects.push(object);
+        }
+        host.check()?;
+        Ok(Self { patch: host, notes })
     }
 }
 

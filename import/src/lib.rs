@@ -1,4 +1,5 @@
-//! Reads users' files: recordings, patches, mode tables, SDIF and SPEAR files, event lists, MIDI files and tunings.
+//! Reads users' files: recordings, meshes, patches, mode tables, SDIF and SPEAR files, event lists, MIDI files,
+//! tunings and HRTFs.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
 //! command, and is not a stable interface.
@@ -8,11 +9,15 @@ mod audio;
 mod events;
 mod fft;
 mod imported;
+mod mesh;
 mod midi;
+mod model;
 mod modes;
 mod progress;
+mod sample;
 mod scala;
 mod sdif;
+mod sofa;
 mod spear;
 mod table;
 mod text;
@@ -21,11 +26,12 @@ mod tracks;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use fracas_dsp::{Event, Patch, Tuning};
+use anyhow::{Context, Result};
+use fracas_dsp::{Event, Hrtf, Patch, Tuning};
 
 pub use imported::Imported;
 use imported::Remarks;
+pub use mesh::MeshOptions;
 pub use modes::mode_table_text;
 use progress::Progress;
 
@@ -41,15 +47,17 @@ pub enum Kind {
     Texture,
     /// Tracks, and noise for the rest.
     Partials,
+    /// An object that plays the recording itself.
+    Sample,
 }
 
 impl Kind {
     /// Every kind.
-    pub const ALL: [Self; 3] = [Self::Impact, Self::Texture, Self::Partials];
+    pub const ALL: [Self; 4] = [Self::Impact, Self::Texture, Self::Partials, Self::Sample];
 
     /// Its name on the command line.
     pub fn id(self) -> &'static str {
-        ["impact", "texture", "partials"][self as usize]
+        ["impact", "texture", "partials", "sample"][self as usize]
     }
 }
 
@@ -58,9 +66,11 @@ impl Kind {
 pub struct Options {
     /// For a recording. With `None`, it is worked out.
     pub kind: Option<Kind>,
+    /// For a mesh.
+    pub mesh: MeshOptions,
 }
 
-/// Turns a recording, a mode table, an SDIF file or SPEAR text into a patch. Which it is, is known by the content.
+/// Turns a recording, a mesh, a mode table, an SDIF file or SPEAR text into a patch. Which it is, is known by the content.
 pub fn import(path: &Path) -> Result<Imported> {
     import_with(path, Options::default(), |_| ControlFlow::Continue(()))
 }
@@ -75,40 +85,28 @@ pub fn import_with(
     naming(path, || {
         let (mut remarks, mut progress) = (Remarks::default(), Progress(&mut progress));
         let patch = if let Some(container) = audio::Container::of(&text::read_head(path)?) {
-            let recording = audio::read(path, container, &mut remarks, &mut progress)?;
-            analysis::patch(&recording, options.kind, &mut remarks, &mut progress)?
+            let is_sample = options.kind == Some(Kind::Sample);
+            let recording = audio::read(path, container, !is_sample, &mut remarks, &mut progress)?;
+            if is_sample {
+                sample::patch(recording, &name, &mut remarks)?
+            } else {
+                analysis::patch(
+                    &recording.at_analysis_rate()?,
+                    options.kind,
+                    &mut remarks,
+                    &mut progress,
+                )?
+            }
         } else {
-            let (kind, patch) = read_model(&text::read_bytes(path)?, &name, &mut remarks)?;
-            let wanted = options.kind.unwrap_or(kind);
-            ensure!(
-                wanted == kind,
-                "only a recording can be taken as {}; this file holds {}",
-                wanted.id(),
-                if kind == Kind::Impact { "modes" } else { "partials" }
-            );
-            patch
+            model::patch(path, &name, &options, &mut remarks, &mut progress)?
         };
+        if options.mesh != MeshOptions::default() && !patch.tags.iter().any(|tag| tag == mesh::TAG)
+        {
+            remarks.add("Only a mesh has a material, a size or a resolution; those were not used.");
+        }
         progress.report(1.0)?;
         Imported::new(patch, &name, remarks)
     })
-}
-
-/// A file that another program has analysed already.
-fn read_model(bytes: &[u8], name: &str, remarks: &mut Remarks) -> Result<(Kind, Patch)> {
-    let mut patch = if bytes.starts_with(b"SDIF") {
-        sdif::parse(bytes, remarks)?
-    } else {
-        let text = text::decode(bytes).context(
-            "Fracas imports WAV, AIFF, FLAC, Ogg Vorbis, MP3, SDIF, SPEAR text and mode tables",
-        )?;
-        if spear::is_spear(&text) {
-            spear::parse(&text, remarks)?
-        } else {
-            modes::patch(&text, name)?
-        }
-    };
-    imported::leave_headroom(&mut patch, remarks)?;
-    Ok((if patch.objects.is_empty() { Kind::Partials } else { Kind::Impact }, patch))
 }
 
 /// Reads a patch file.
@@ -139,6 +137,17 @@ pub fn read_tuning(scale: Option<&Path>, map: Option<&Path>) -> Result<Tuning> {
         Some(path) => naming(path, || tune(scala::Map::parse(&text::read(path)?)?)),
         None => tune(scala::Map::default()),
     }
+}
+
+/// Reads a SOFA file.
+pub fn read_hrtf(path: &Path) -> Result<Hrtf> {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    naming(path, || sofa::parse(&text::read_at_most(path, sofa::MAX_BYTES)?, &name))
+}
+
+/// To so many significant digits, which keeps a patch's text short.
+fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
 }
 
 fn naming<T>(path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -12,12 +12,16 @@ const MAX_BYTES: u64 = Patch::MAX_TEXT_BYTES as u64;
 
 /// A whole file, unless it is empty or too large.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_at_most(path, MAX_BYTES)
+}
+
+pub(crate) fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let file = File::open(path)?;
     let mut bytes = Vec::new();
     // A pipe or a device states no size, so what is read is limited too.
-    let fits = file.metadata()?.len() <= MAX_BYTES
-        && file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 <= MAX_BYTES;
-    ensure!(fits, "the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
+    let fits = file.metadata()?.len() <= limit
+        && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
+    ensure!(fits, "the file is larger than the limit of {} MiB", limit >> 20);
     ensure!(!bytes.is_empty(), "the file is empty");
     Ok(bytes)
 }

@@ -7,7 +7,8 @@ use crate::patch::{Values, knobs};
 use crate::play::{Contact, Mallet, Piece, ScatterKind, Voice, Voices, loudness};
 use crate::prepared::Sound;
 use crate::random::Random;
-use crate::{Config, Error, Hit, space};
+use crate::space::Anchor;
+use crate::{Config, Error, Hit};
 
 /// All notes together scatter at most so many pieces in a tick: 24,000 a second.
 const MOST_PIECES: usize = 32;
@@ -45,7 +46,8 @@ impl ImpactLayer {
     }
 
     /// The driven objects take on the new patch's modes.
-    pub(crate) fn load(&mut self) {
+    pub(crate) fn load(&mut self, sound: &Sound, old: &mut Sound) {
+        self.ringing.scene.load(sound, old);
         self.driven_as = None;
     }
 
@@ -76,8 +78,14 @@ impl ImpactLayer {
         else {
             return;
         };
-        let gains = hit.position.map_or_else(|| space::pan(knobs.get(knobs::PAN)), space::place);
-        let timing = Timing::MayWait { behindness: hit.position.map_or(0.0, space::behindness) };
+        if let (Some(source), Some(position)) = (hit.source, hit.position) {
+            self.ringing.scene.space.places.move_source(source, position);
+        }
+        let anchor = hit
+            .source
+            .map(Anchor::Source)
+            .or(hit.position.map(Anchor::Fixed))
+            .unwrap_or(panned(0.0, knobs));
         let mallet = Mallet::new(pitch + knobs.get(knobs::TUNE), loudness(hit.velocity), knobs)
             .on_piece(
                 1.0,
@@ -88,8 +96,8 @@ impl ImpactLayer {
             hit.object.into_iter().chain(sound.kit.struck(key).filter(|_| hit.object.is_none()))
         {
             self.ringing.strike(
-                Blow::new(object, mallet, gains, None, knobs),
-                timing,
+                Blow::new(object, mallet, anchor, None, knobs),
+                Timing::MayWait,
                 sound,
                 noise,
                 position,
@@ -111,13 +119,7 @@ impl ImpactLayer {
         for object in
             sound.kit.struck(voice.note.key()).filter(|_| ScatterKind::new(knobs).strikes_first())
         {
-            let blow = Blow::new(
-                object,
-                mallet,
-                space::pan(knobs.get(knobs::PAN)),
-                Some(voice.tag),
-                knobs,
-            );
+            let blow = Blow::new(object, mallet, panned(0.0, knobs), Some(voice.tag), knobs);
             self.ringing.strike(blow, Timing::Now, sound, noise, position);
         }
         voice.scatter.set_off(knobs);
@@ -132,7 +134,7 @@ impl ImpactLayer {
         position: usize,
     ) -> usize {
         while let Some((_, blow)) = self.falling.pop_if(|(sample, _)| *sample <= position) {
-            self.ringing.strike(blow, Timing::MayWait { behindness: 0.0 }, sound, noise, position);
+            self.ringing.strike(blow, Timing::MayWait, sound, noise, position);
         }
         self.falling.last().map_or(self.tick, |(sample, _)| *sample)
     }
@@ -155,7 +157,8 @@ impl ImpactLayer {
         }
         let still_drives =
             |tag| voices.get(tag).is_some_and(|voice| voice.is_active && voice.contact.is_driving);
-        self.ringing.end_tick(sound, noise, still_drives);
+        self.ringing.scene.live.end_tick(still_drives);
+        self.ringing.start_waiting(sound, noise);
     }
 
     /// Overwrites both channels, which lie within one tick. `input` is the host's audio, and as long.
@@ -166,7 +169,7 @@ impl ImpactLayer {
         left: &mut [f32],
         right: &mut [f32],
     ) {
-        self.ringing.process(left, right, |tag: Tag, force| {
+        self.ringing.scene.process([left, right], |tag: Tag, force| {
             if let Some(voice) = voices.get_mut(tag) {
                 voice.contact.push(input, force);
             }
@@ -190,12 +193,9 @@ impl ImpactLayer {
             sound.kit.struck(voice.note.key()).next().and_then(|index| sound.kit.get(index))
         {
             let modes = mallet(voice, voice.bends[0], voice.loudness(), sound).strike(object, 1.0);
-            self.ringing.drive(
-                modes,
-                space::pan(sound.knobs.get(knobs::PAN)),
-                voice.tag,
-                voice.steering,
-            );
+            let scene = &mut self.ringing.scene;
+            let route = scene.enter(panned(0.0, &sound.knobs), voice.loudness(), sound);
+            scene.live.drive(modes, route, voice.tag, voice.steering);
         }
     }
 
@@ -216,13 +216,18 @@ impl ImpactLayer {
             let mallet = Mallet::new(pitch, speed * piece.force, knobs)
                 .on_piece(piece.size, piece.position)
                 .varied(knobs.get(knobs::VARIATION), &mut voice.random);
-            let gains = space::pan((knobs.get(knobs::PAN) + piece.place).clamp(-1.0, 1.0));
+            let anchor = panned(piece.place, knobs);
             let sample =
                 (position + (piece.delay_s * self.sample_rate_hz) as usize).min(self.tick - 1);
             let place = self.falling.partition_point(|(other, _)| *other > sample);
-            self.falling.insert(place, (sample, Blow::new(object, mallet, gains, None, knobs)));
+            self.falling.insert(place, (sample, Blow::new(object, mallet, anchor, None, knobs)));
         });
     }
+}
+
+/// The place that the knobs give, moved to the side.
+fn panned(aside: f32, knobs: &Values) -> Anchor {
+    Anchor::Knobs { pan: (knobs.get(knobs::PAN) + aside).clamp(-1.0, 1.0) }
 }
 
 /// A kit's objects are not transposed by their keys.

@@ -6,6 +6,7 @@ mod impacts;
 mod noise;
 mod partials;
 mod ringing;
+mod scene;
 mod strike_noise;
 mod whistles;
 
@@ -15,6 +16,7 @@ pub(crate) use impacts::ImpactLayer;
 pub(crate) use noise::NoiseLayer;
 pub(crate) use partials::PartialLayer;
 pub(crate) use ringing::Ringing;
+pub(crate) use scene::Scene;
 pub(crate) use strike_noise::StrikeNoise;
 
 /// Ticks that a level, the width or a change of engine takes: 11 ms.

@@ -1,14 +1,16 @@
-//! What rings: strikes go to the pool as the budget allows, and to the live bank if they change.
+//! When a strike starts, as the budget allows, and which engine of the scene plays it.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::{RAMP_TICKS, StrikeNoise};
-use crate::modal::{LiveBank, Schedule, Steering, Tag, cost};
-use crate::output::Ramp;
+use super::{Scene, StrikeNoise};
+use crate::clips::{Cue, Tape};
+use crate::modal::{Schedule, Tag, cost};
 use crate::patch::{Values, knobs};
-use crate::play::{Mallet, Voices};
+use crate::play::{Mallet, Struck};
 use crate::prepared::Sound;
-use crate::{Config, Error, ImpactPool, Knob, Landing, ModalWindow, Mode, Strike};
+use crate::space::Anchor;
+use crate::{Config, Error, Knob, Landing, ModalWindow, Strike};
 
 /// In the order of the knob's choices.
 const WINDOWS: [ModalWindow; 5] = [
@@ -34,8 +36,7 @@ const LEAST_BUDGET: usize = 2 * cost::LEAST_STRIKE;
 pub(super) enum Timing {
     /// The player's own notes are never delayed.
     Now,
-    /// For longer behind the listener, at 1, than ahead, at 0.
-    MayWait { behindness: f32 },
+    MayWait,
 }
 
 /// A strike, with all that the knobs decided at its time.
@@ -43,6 +44,7 @@ pub(super) enum Timing {
 pub(super) struct Blow {
     object: usize,
     mallet: Mallet,
+    anchor: Anchor,
     strike: Strike,
     /// Factors on its modes and on its click.
     gain: f32,
@@ -55,7 +57,7 @@ impl Blow {
     pub(super) fn new(
         object: usize,
         mallet: Mallet,
-        gains: [f32; 2],
+        anchor: Anchor,
         tag: Option<Tag>,
         knobs: &Values,
     ) -> Self {
@@ -63,7 +65,13 @@ impl Blow {
         Self {
             object,
             mallet,
-            strike: Strike { gains, window, bins: 2 * knobs.choice(knobs::MODAL_BINS) + 1, tag },
+            anchor,
+            strike: Strike {
+                window,
+                bins: 2 * knobs.choice(knobs::MODAL_BINS) + 1,
+                tag,
+                ..Strike::default()
+            },
             gain: knobs.gain(knobs::STRIKE_LEVEL),
             click: knobs.gain(knobs::STRIKE_LEVEL) * knobs.gain(knobs::CLICK_LEVEL),
             blurred: knobs.get(knobs::BLUR),
@@ -73,89 +81,40 @@ impl Blow {
 }
 
 pub(crate) struct Ringing {
-    pub pool: ImpactPool,
-    pub live: LiveBank,
+    pub scene: Scene,
     pub landings: VecDeque<Landing>,
     waiting: Schedule<Blow>,
     /// Bins that the waiting hits have earned and not spent.
     credit: usize,
-    gain: Ramp,
-    tick: usize,
-    sample_rate_hz: f32,
+    config: Config,
 }
 
 impl Ringing {
     pub(crate) fn new(config: &Config) -> Result<Self, Error> {
         Ok(Self {
-            pool: ImpactPool::new(config)?,
-            live: LiveBank::new(config),
+            scene: Scene::new(config)?,
             landings: VecDeque::with_capacity(MOST_LANDINGS),
-            tick: config.tick(),
+
             waiting: Schedule::new(),
             credit: 0,
-            gain: Ramp::new(RAMP_TICKS * config.tick()),
-            sample_rate_hz: config.sample_rate_hz as f32,
+            config: *config,
         })
     }
 
     pub(crate) fn reset(&mut self) {
-        self.pool.reset();
-        self.live.reset();
+        self.scene.reset();
         self.landings.clear();
         self.waiting.clear();
         self.credit = 0;
     }
 
     pub(crate) fn silence(&mut self) {
-        self.pool.silence();
-        self.live.silence();
+        self.scene.silence();
         self.waiting.clear();
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        !self.is_heard() && self.waiting.len() == 0
-    }
-
-    /// Whether the next samples can be other than zero.
-    pub(crate) fn is_heard(&self) -> bool {
-        !self.pool.is_silent() || !self.live.is_silent()
-    }
-
-    /// Follows the notes. A strike leaves the pool once its note bends or damps it.
-    pub(crate) fn steer(&mut self, voices: &Voices) {
-        let has_changed =
-            |tag| voices.steering(tag).is_some_and(|steering| steering != Steering::NONE);
-        self.pool.hand_over(has_changed, &mut self.live);
-        self.live.steer(|tag| voices.steering(tag));
-    }
-
-    /// As [`LiveBank::drive`].
-    pub(super) fn drive(
-        &mut self,
-        modes: impl ExactSizeIterator<Item = Mode>,
-        gains: [f32; 2],
-        tag: Tag,
-        steering: Steering,
-    ) {
-        self.wake();
-        self.live.drive(modes, gains, tag, steering);
-    }
-
-    /// The level need not fade to where the knobs are while nothing sounds.
-    fn wake(&mut self) {
-        if !self.is_heard() {
-            self.gain.settle();
-        }
-    }
-
-    pub(super) fn end_tick(
-        &mut self,
-        sound: &Sound,
-        noise: &mut StrikeNoise,
-        still_drives: impl Fn(Tag) -> bool,
-    ) {
-        self.live.end_tick(still_drives);
-        self.start_waiting(sound, noise);
+        !self.scene.is_heard() && self.waiting.len() == 0
     }
 
     pub(crate) fn longest_wait_s(knobs: &Values) -> f32 {
@@ -164,15 +123,12 @@ impl Ringing {
 
     /// Follows a knob that has moved.
     pub(crate) fn follow(&mut self, knob: Knob, knobs: &Values) {
-        match knob {
-            knobs::VOLUME | knobs::IMPACT_LEVEL => {
-                self.gain.move_to(knobs.gain(knobs::VOLUME) * knobs.gain(knobs::IMPACT_LEVEL))
-            }
-            knobs::BUDGET => self
+        if knob == knobs::BUDGET {
+            self.scene
                 .pool
-                .set_budget(knobs.is_on(knob).then(|| LEAST_BUDGET.max(knobs.get(knob) as usize))),
-            _ => {}
+                .set_budget(knobs.is_on(knob).then(|| LEAST_BUDGET.max(knobs.get(knob) as usize)));
         }
+        self.scene.follow(knob, knobs);
     }
 
     /// `position` is the sample of the tick.
@@ -185,24 +141,28 @@ impl Ringing {
         position: usize,
     ) {
         let Some(object) = sound.kit.get(blow.object) else { return };
-        let [left, right] = blow.strike.gains;
-        let strength = blow.gain * blow.mallet.strength(object) * left.hypot(right);
-        if !(sound.knobs.is_on(knobs::IMPACT_LEVEL) && strength > 0.0 && strength.is_finite()) {
+        let bearing = self.scene.space.places.bearing(blow.anchor);
+        let strength = blow.gain * blow.mallet.strength(object) * bearing.gain;
+        let level = if object.tape.is_some() { knobs::SAMPLE_LEVEL } else { knobs::IMPACT_LEVEL };
+        if !(sound.knobs.is_on(level) && strength > 1e-12 && strength.is_finite()) {
             return;
         }
-        let left = 1.0 - position as f32 / self.tick as f32;
+        if let Some(tape) = &object.tape {
+            return self.cue(blow, object, tape, sound);
+        }
+        let left = self.config.rest_of_tick(position);
         match timing {
-            Timing::MayWait { behindness } if self.pool.budget().is_some() => {
-                if self.waiting.len() == 0 && self.pool.spare() >= cost::LEAST_STRIKE {
-                    let allowance = (self.pool.spare() / 2).max(cost::LEAST_STRIKE);
+            Timing::MayWait if self.scene.pool.budget().is_some() => {
+                if self.waiting.len() == 0 && self.scene.pool.spare() >= cost::LEAST_STRIKE {
+                    let allowance = (self.scene.pool.spare() / 2).max(cost::LEAST_STRIKE);
                     self.start(blow, Some(allowance), sound, noise, left);
                 } else {
                     let [ahead_s, behind_s] = LONGEST_WAITS_S;
-                    let wait_s = ahead_s + (behind_s - ahead_s) * behindness;
+                    let wait_s = ahead_s + (behind_s - ahead_s) * bearing.behindness();
                     self.waiting.add(
                         blow,
                         strength,
-                        self.pool.now() + (wait_s * self.sample_rate_hz) as u64,
+                        self.scene.pool.now() + (wait_s * self.config.sample_rate_hz as f32) as u64,
                     );
                 }
             }
@@ -212,35 +172,53 @@ impl Ringing {
 
     /// At the start of a tick, starts the strongest waiting hits that its part of the budget pays for.
     /// The longer the backlog, the fewer modes each gets, so that more of them sound.
-    fn start_waiting(&mut self, sound: &Sound, noise: &mut StrikeNoise) {
-        if self.pool.ticks_left() == 1 {
-            self.waiting.drop_late(self.pool.now());
+    pub(super) fn start_waiting(&mut self, sound: &Sound, noise: &mut StrikeNoise) {
+        if self.scene.pool.ticks_left() == 1 {
+            self.waiting.drop_late(self.scene.pool.now());
         }
-        self.pool.set_pressed(self.waiting.len() > 0);
+        self.scene.pool.set_pressed(self.waiting.len() > 0);
         if self.waiting.len() == 0 {
             self.credit = 0;
             return;
         }
-        let spare = self.pool.spare().min(usize::MAX / 2 / BACKLOG_TICKS);
-        let income = spare.saturating_sub(self.credit) / self.pool.ticks_left();
+        let spare = self.scene.pool.spare().min(usize::MAX / 2 / BACKLOG_TICKS);
+        let income = spare.saturating_sub(self.credit) / self.scene.pool.ticks_left();
         self.credit = (self.credit + income).min(spare);
         let allowance =
             (income * BACKLOG_TICKS / self.waiting.len()).min(spare / 2).max(cost::LEAST_STRIKE);
-        let is_limited = self.pool.budget().is_some();
+        let is_limited = self.scene.pool.budget().is_some();
         while (self.credit >= allowance || !is_limited)
-            && let Some(blow) = self.waiting.take(self.pool.now())
+            && let Some(blow) = self.waiting.take(self.scene.pool.now())
         {
-            let before = self.pool.spare();
+            let before = self.scene.pool.spare();
             self.start(blow, is_limited.then_some(allowance), sound, noise, 1.0);
-            self.credit =
-                self.credit.saturating_sub((before - self.pool.spare()).max(cost::MODE_BIRTH));
+            self.credit = self
+                .credit
+                .saturating_sub((before - self.scene.pool.spare()).max(cost::MODE_BIRTH));
         }
+    }
+
+    /// A recording is never delayed.
+    fn cue(&mut self, blow: Blow, object: &Struck, tape: &Arc<Tape>, sound: &Sound) {
+        let route = self.scene.enter(blow.anchor, blow.gain * blow.mallet.strength(object), sound);
+        self.note_landing(blow, object, route.ears);
+        let (gain, ratio) = blow.mallet.on_clip();
+        let bins = self
+            .scene
+            .clips
+            .start(tape, Cue { gain: gain * blow.gain, ratio, route, tag: blow.strike.tag });
+        self.scene.pool.spend(bins);
+    }
+
+    fn note_landing(&mut self, blow: Blow, object: &Struck, ears: [f32; 2]) {
+        self.landings.drain(..usize::from(self.landings.len() == MOST_LANDINGS));
+        self.landings.push_back(blow.mallet.landing(object, ears.map(|gain| gain * blow.gain)));
     }
 
     /// With an allowance of bins, takes only the strongest modes whose births it pays for.
     fn start(
         &mut self,
-        blow: Blow,
+        mut blow: Blow,
         allowance: Option<usize>,
         sound: &Sound,
         noise: &mut StrikeNoise,
@@ -250,12 +228,19 @@ impl Ringing {
         let most_modes = allowance.map_or(usize::MAX, |bins| {
             cost::most_births(bins) / if blow.blurred > 0.0 { 2 } else { 1 }
         });
+        // Bubbles that have one anchor share a voice of the live bank.
+        if blow.glide_semitones != 0.0
+            && blow.strike.tag.is_none()
+            && blow.mallet.strike(object, 1.0).len() == 1
+        {
+            let (anchor, gain) = blow.anchor.shared();
+            blow = Blow { anchor, gain: gain * blow.gain, click: gain * blow.click, ..blow };
+        }
         let modes =
             |share: f32| blow.mallet.strike(object, blow.gain * share.sqrt()).take(most_modes);
-        let Strike { gains, tag, .. } = blow.strike;
-        self.wake();
-        self.landings.drain(..usize::from(self.landings.len() == MOST_LANDINGS));
-        self.landings.push_back(blow.mallet.landing(object, gains.map(|gain| gain * blow.gain)));
+        let route = self.scene.enter(blow.anchor, blow.gain * blow.mallet.strength(object), sound);
+        let (gains, tag) = (route.ears, blow.strike.tag);
+        self.note_landing(blow, object, gains);
         if blow.click > 0.0 {
             noise.click(
                 &blow.mallet.click(object, gains.map(|gain| gain * blow.click)),
@@ -267,35 +252,13 @@ impl Ringing {
         if blow.blurred > 0.0 {
             noise.blur.strike(modes(blow.blurred), gains, tag, left);
             blur_cost = modes(1.0).len() * cost::MODE_BIRTH;
-            self.pool.spend(blur_cost);
+            self.scene.pool.spend(blur_cost);
         }
-        match allowance {
-            _ if blow.blurred == 1.0 => {}
-            _ if blow.glide_semitones != 0.0 => {
-                self.live.strike(modes(1.0 - blow.blurred), gains, tag, blow.glide_semitones)
-            }
-            Some(bins) => self.pool.strike_within(
-                modes(1.0 - blow.blurred),
-                blow.strike,
-                Some(bins - blur_cost),
-            ),
-            None => self.pool.strike(modes(1.0 - blow.blurred), blow.strike),
-        }
-    }
-
-    /// Overwrites both channels, which lie within one tick. `push` is as for [`LiveBank::process`].
-    pub(super) fn process(
-        &mut self,
-        left: &mut [f32],
-        right: &mut [f32],
-        push: impl FnMut(Tag, &mut [f32]),
-    ) {
-        self.pool.process(left, right);
-        self.live.process(left, right, push);
-        for (left, right) in left.iter_mut().zip(right) {
-            let gain = self.gain.advance();
-            *left *= gain;
-            *right *= gain;
+        let (pure, allowance) = (modes(1.0 - blow.blurred), allowance.map(|bins| bins - blur_cost));
+        if blow.blurred < 1.0 && blow.glide_semitones != 0.0 {
+            self.scene.live.strike(pure, route, tag, blow.glide_semitones);
+        } else if blow.blurred < 1.0 {
+            self.scene.pool.strike_within(pure, blow.strike, route, allowance);
         }
     }
 }

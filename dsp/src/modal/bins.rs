@@ -3,11 +3,12 @@
 use std::f32::consts::{LN_2, TAU};
 
 use super::group::Group;
+use crate::config::BASE_FRAME;
 use crate::simd::*;
 use crate::spectral::{CELL_BINS, Cells, DC_CELL, Layout, Shape};
 
 /// 75 dB for a steady mode.
-pub(super) const LAYOUT: Layout = Layout { fft_size: 1024, frame: 512, bins: CELL_BINS };
+pub(super) const LAYOUT: Layout = Layout { fft_size: 1024, frame: BASE_FRAME, bins: CELL_BINS };
 
 /// Halvings a frame (76/s at 48 kHz) above which four bins give less than 61 dB. Faster modes stay
 /// in the time domain, where they die before they cost much.

@@ -9,39 +9,48 @@ use super::overlap::{Bins, Kind, OverlapFrame};
 use super::resonators::{Resonators, SPAN};
 use super::store::Groups;
 use crate::Config;
+use crate::fade::Fade;
 use crate::simd::*;
+use crate::space::Feed;
 use crate::spectral::{Frame, Shape};
 
-/// When a voice was struck, and how loud it is in each channel.
+/// When a voice was struck, and where it is added.
 #[derive(Clone, Copy)]
 pub(super) struct Placement {
     pub born: u64,
-    pub gains: [f32; 2],
+    pub feed: Feed,
 }
 
-impl Placement {
-    /// Adding a voice like this takes it out again.
-    pub(super) fn negated(self) -> Self {
-        Self { gains: self.gains.map(|gain| -gain), ..self }
+#[derive(Clone)]
+struct Bus {
+    /// The playing frame, then what is known of the next.
+    channels: [Vec<f32>; 2],
+    /// The samples from this time on are zero.
+    silent_from: u64,
+    /// The next frame, for each [`Fade`].
+    frames: [Frame<2>; 3],
+    /// The same for each [`Kind`].
+    overlapping: [OverlapFrame; Kind::ALL.len()],
+}
+
+impl Bus {
+    fn clear(&mut self) {
+        self.channels.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.frames.iter_mut().for_each(Frame::clear);
+        self.overlapping.iter_mut().for_each(OverlapFrame::clear);
+        self.silent_from = 0;
     }
-}
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fade {
-    None,
-    In,
-    Out,
-}
-
-impl Fade {
-    /// The gain at `x`, which runs from 0 to 1. It is smooth at both ends.
-    #[inline(always)]
-    fn gain(self, x: f32) -> f32 {
-        let rise = x * x * (3.0 - 2.0 * x);
-        match self {
-            Self::None => 1.0,
-            Self::In => rise,
-            Self::Out => 1.0 - rise,
+    fn advance(&mut self, frame_samples: usize) {
+        for channel in &mut self.channels {
+            channel.copy_within(frame_samples.., 0);
+            channel[frame_samples..].fill(0.0);
+        }
+        for frame in &mut self.frames {
+            frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
+        }
+        for frame in &mut self.overlapping {
+            frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
         }
     }
 }
@@ -53,72 +62,65 @@ pub(super) struct Mixer {
     /// The time of the playing frame's first sample.
     start: u64,
     frame_samples: usize,
-    /// The playing frame, then what is known of the next.
-    channels: [Vec<f32>; 2],
-    /// The samples from this time on are zero.
-    silent_from: u64,
-    /// The next frame, for each [`Fade`].
-    frames: [Frame<2>; 3],
-    /// The same for each [`Kind`].
-    overlapping: [OverlapFrame; Kind::ALL.len()],
+    buses: Vec<Bus>,
     writer: BinWriter,
     resonators: Resonators,
 }
 
 impl Mixer {
-    pub(super) fn new(config: &Config) -> Self {
+    pub(super) fn new(config: &Config, buses: usize) -> Self {
         let (shape, scale) = (Shape::optimal(LAYOUT), config.scale());
-        let frame_samples = LAYOUT.frame * scale;
-        Self {
-            simd: config.simd,
-            work: 0,
-            start: 0,
-            frame_samples,
-            channels: std::array::from_fn(|_| vec![0.0; 2 * frame_samples]),
+        let bus = Bus {
+            channels: std::array::from_fn(|_| vec![0.0; 2 * config.frame()]),
             silent_from: 0,
             frames: [Fade::None, Fade::In, Fade::Out]
                 .map(|fade| Frame::new(&shape, scale, |x| fade.gain(x))),
             overlapping: Kind::ALL.map(|kind| OverlapFrame::new(kind, scale)),
+        };
+        Self {
+            simd: config.simd,
+            work: 0,
+            start: 0,
+            frame_samples: config.frame(),
+            buses: vec![bus; buses],
             writer: BinWriter::new(&shape, scale),
             resonators: Resonators::new(),
         }
     }
 
     pub(super) fn clear(&mut self) {
-        self.channels.iter_mut().for_each(|channel| channel.fill(0.0));
-        self.frames.iter_mut().for_each(Frame::clear);
-        self.overlapping.iter_mut().for_each(OverlapFrame::clear);
-        (self.start, self.silent_from, self.work) = (0, 0, 0);
+        self.buses.iter_mut().for_each(Bus::clear);
+        (self.start, self.work) = (0, 0);
     }
 
-    pub(super) fn is_silent_from(&self, time: u64) -> bool {
-        time >= self.silent_from
+    /// The buses that are not all zero from `time` on.
+    pub(super) fn sounding(&self, time: u64) -> impl Iterator<Item = usize> {
+        (0..self.buses.len()).filter(move |&bus| time < self.buses[bus].silent_from)
     }
 
     pub(super) fn next_frame(&self) -> Range<u64> {
         self.start + self.frame_samples as u64..self.start + 2 * self.frame_samples as u64
     }
 
-    /// The samples of the playing frame from `time` on.
-    pub(super) fn samples(&self, channel: usize, time: u64) -> &[f32] {
-        &self.channels[channel][(time - self.start) as usize..self.frame_samples]
+    /// Overwrites both channels with a bus's playing frame, from `time` on.
+    pub(super) fn read(&self, bus: usize, time: u64, channels: [&mut [f32]; 2]) {
+        for (out, channel) in channels.into_iter().zip(&self.buses[bus].channels) {
+            out.copy_from_slice(&channel[(time - self.start) as usize..][..out.len()]);
+        }
     }
 
     /// Makes the next frame the playing one.
     pub(super) fn advance(&mut self) {
-        if !self.is_silent_from(self.start) {
-            for channel in &mut self.channels {
-                channel.copy_within(self.frame_samples.., 0);
-                channel[self.frame_samples..].fill(0.0);
-            }
-            for frame in &mut self.frames {
-                frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
-            }
-            for frame in &mut self.overlapping {
-                frame.finish(self.channels.each_mut().map(Vec::as_mut_slice));
-            }
-        }
+        let sounding = self.buses.iter_mut().filter(|bus| self.start < bus.silent_from);
+        sounding.for_each(|bus| bus.advance(self.frame_samples));
         self.start += self.frame_samples as u64;
+    }
+
+    /// The bus of a voice that is added up to `end`.
+    fn sound_until(&mut self, placement: Placement, end: u64) -> usize {
+        let bus = &mut self.buses[placement.feed.bus()];
+        bus.silent_from = bus.silent_from.max(end);
+        placement.feed.bus()
     }
 
     /// Adds groups to the next frame's spectrum, and returns their power.
@@ -127,9 +129,9 @@ impl Mixer {
             return 0.0;
         }
         self.work += groups.len() * cost::GROUP_IN_FREQUENCY;
-        self.silent_from = self.silent_from.max(self.next_frame().end);
+        let bus = self.sound_until(placement, self.next_frame().end);
         let age = self.next_frame().start + self.frame_samples as u64 / 2 - placement.born;
-        run!(self.simd, self.writer => add(groups, age, placement.gains, &mut self.frames[fade as usize].cells))
+        run!(self.simd, self.writer => add(groups, age, placement.feed.gains, &mut self.buses[bus].frames[fade as usize].cells))
     }
 
     /// Adds groups to the next frame of one of Bonneel's windows, and returns their power.
@@ -140,9 +142,9 @@ impl Mixer {
         kind: Kind,
         bins: Bins,
     ) -> f32 {
-        self.silent_from = self.next_frame().end + self.frame_samples as u64;
+        let bus = self.sound_until(placement, self.next_frame().end + self.frame_samples as u64);
         let age = self.next_frame().start - placement.born;
-        let (power, written) = run!(self.simd, self.overlapping[kind as usize] => add(groups, age, placement.gains, bins));
+        let (power, written) = run!(self.simd, self.buses[bus].overlapping[kind as usize] => add(groups, age, placement.feed.gains, bins));
         self.work += written;
         power
     }
@@ -159,7 +161,7 @@ impl Mixer {
             return 0.0;
         }
         self.work += groups.len() * self.cost_in_time(&times);
-        self.silent_from = self.silent_from.max(times.end);
+        self.sound_until(placement, times.end);
         run!(self.simd, add_samples(self, groups, placement, times, fade))
     }
 
@@ -190,7 +192,8 @@ fn add_samples<S: Simd>(
                 *sample *= fade.gain(t as f32 / length);
             }
         }
-        for (channel, gain) in mixer.channels.iter_mut().zip(placement.gains) {
+        let channels = &mut mixer.buses[placement.feed.bus()].channels;
+        for (channel, gain) in channels.iter_mut().zip(placement.feed.gains) {
             for (out, sample) in channel[(from - mixer.start) as usize..].iter_mut().zip(&*samples)
             {
                 *out += gain * sample;

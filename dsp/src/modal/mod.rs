@@ -24,7 +24,7 @@ mod store;
 mod voice;
 mod voices;
 
-pub(crate) use budget::{Schedule, cost};
+pub(crate) use budget::{Guest, MOST_GUESTS, Schedule, cost, masking_band};
 pub(crate) use live::{LiveBank, Steering};
 pub use pool::ImpactPool;
 pub(crate) use staging::AUDIBLE_HALVINGS;

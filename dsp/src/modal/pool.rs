@@ -1,19 +1,21 @@
 //! The voices, and when each of them is summed.
 
-use super::budget::{Budget, cost};
-use super::mixer::{Fade, Mixer, Placement};
+use super::budget::{Budget, Guest, cost};
+use super::mixer::Mixer;
 use super::overlap::{Bins, Kind, MAX_BINS};
 use super::staging::{Order, Staging};
 use super::store::Store;
 use super::voice::Voice;
 use super::voices::Voices;
 use super::{LiveBank, Mode, Strike, Tag};
+use crate::fade::Fade;
+use crate::space::{Buses, Route};
 use crate::{Config, Error};
 
 /// Ticks over which a stolen voice fades: 5 ms.
 const FADE_TICKS: u64 = 4;
 
-/// Turning a frame into samples takes as long as summing this many modes, so the last tick sums fewer.
+/// Turning a bus's frame into samples takes as long as summing this many modes, so the last tick sums fewer.
 const FINISH_MODES: usize = 2000;
 
 /// A fixed number of ringing strikes, in stereo, without latency.
@@ -48,12 +50,16 @@ impl ImpactPool {
 
     /// Designs the window and takes all memory.
     pub fn new(config: &Config) -> Result<Self, Error> {
+        Self::with_buses(config, 1)
+    }
+
+    pub(crate) fn with_buses(config: &Config, buses: usize) -> Result<Self, Error> {
         config.check()?;
         Ok(Self {
             voices: Voices::new(config.max_strikes),
             staging: Staging::new(config),
             store: Store::new(config),
-            mixer: Mixer::new(config),
+            mixer: Mixer::new(config, buses),
             budget: Budget::new(config),
             committed: 0,
             last_work: 0,
@@ -67,30 +73,30 @@ impl ImpactPool {
     ///
     /// Under a [budget](Self::set_budget) it starts all the same, if need be with its weaker modes resting.
     pub fn strike(&mut self, modes: impl IntoIterator<Item = Mode>, strike: Strike) {
-        let allowance = self.budget.limit.map(|limit| (self.spare() / 2).max(limit / 4));
-        self.strike_within(modes.into_iter(), strike, allowance);
+        self.strike_within(modes.into_iter(), strike, Route::direct(strike.gains), None);
     }
 
-    /// As [`strike`](Self::strike), waking only the modes that `allowance` pays for.
+    /// As [`strike`](Self::strike), along a route. With an `allowance`, it wakes only the modes that this pays for.
     pub(crate) fn strike_within(
         &mut self,
         modes: impl Iterator<Item = Mode>,
         strike: Strike,
+        route: Route,
         allowance: Option<usize>,
     ) {
+        let allowance =
+            allowance.or(self.budget.limit.map(|limit| (self.spare() / 2).max(limit / 4)));
         self.staging.stage(
             modes,
             strike.window,
             if allowance.is_some() { Order::Energy } else { Order::Lifetime },
         );
-        self.start_staged(strike, allowance);
+        self.start_staged(strike, route, allowance);
     }
 
-    fn start_staged(&mut self, strike: Strike, allowance: Option<usize>) {
-        let gains =
-            strike.gains.map(|gain| if (1e-9..1e6).contains(&gain.abs()) { gain } else { 0.0 });
+    fn start_staged(&mut self, strike: Strike, route: Route, allowance: Option<usize>) {
         let count = self.staging.len();
-        if count == 0 || gains == [0.0; 2] {
+        if count == 0 || route.feeds[1].gains == [0.0; 2] {
             return;
         }
         self.spend(count * cost::MODE_BIRTH);
@@ -101,10 +107,8 @@ impl ImpactPool {
         let (next, kind) = (self.mixer.next_frame(), Kind::of(strike.window, true));
         let mut voice = Voice {
             chain: self.store.link(&self.staging),
-            placement: Placement {
-                born: if kind.is_some() { next.start } else { self.now },
-                gains,
-            },
+            born: if kind.is_some() { next.start } else { self.now },
+            route,
             window: strike.window,
             bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
             tag: strike.tag,
@@ -136,7 +140,7 @@ impl ImpactPool {
         (voice.chain.awake, voice.is_whole) = ([awake; 2], awake == voice.chain.groups);
         let [in_time, in_frequency] = self.store.domains(&voice.chain);
         for groups in [in_time.first(awake[0]), in_frequency.first(awake[1])] {
-            self.mixer.add_samples(groups, voice.placement, onset.clone(), Fade::None);
+            self.mixer.add_samples(groups, voice.placement(0, 1.0), onset.clone(), Fade::None);
         }
         cost::of(awake, prices)
     }
@@ -189,14 +193,26 @@ impl ImpactPool {
         let mut done = 0;
         while done < length {
             let count = (length - done).min((self.tick - self.now % self.tick) as usize);
-            left[done..][..count].copy_from_slice(&self.mixer.samples(0, self.now)[..count]);
-            right[done..][..count].copy_from_slice(&self.mixer.samples(1, self.now)[..count]);
+            self.mixer.read(0, self.now, [&mut left[done..][..count], &mut right[done..][..count]]);
             done += count;
             self.now += count as u64;
-            if self.now.is_multiple_of(self.tick) {
-                self.sum_share();
+            if self.now.is_multiple_of(self.tick) && self.sum_share() {
+                self.begin_frame(&mut []);
             }
         }
+    }
+
+    /// Overwrites the buses with the next samples. A tick's last are followed by [`sum_share`](Self::sum_share).
+    pub(crate) fn play_into(&mut self, buses: &mut Buses) {
+        self.mixer
+            .sounding(self.now)
+            .for_each(|bus| self.mixer.read(bus, self.now, buses.bus(bus)));
+        self.now += buses.len() as u64;
+    }
+
+    /// They may be changed straight after a frame begins, and then apply to the next.
+    pub(crate) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
+        self.voices.routes()
     }
 
     /// Fades every strike out: within 5 ms, or by the end of the next frame under a budget or with one of
@@ -228,36 +244,36 @@ impl ImpactPool {
 
     /// Whether the output stays zero until the next strike.
     pub(crate) fn is_silent(&self) -> bool {
-        self.voices.len() == 0 && self.mixer.is_silent_from(self.now)
+        self.voices.len() == 0 && self.mixer.sounding(self.now).next().is_none()
     }
 
-    /// Sums one tick's share of the next frame, so that no block pays for a whole one.
-    fn sum_share(&mut self) {
+    /// Sums one tick's share of the next frame, so that no block pays for a whole one. Returns whether that frame
+    /// is complete, and must [begin](Self::begin_frame).
+    pub(crate) fn sum_share(&mut self) -> bool {
         let (next, ticks_left) = (self.mixer.next_frame().start, self.ticks_left());
-        let work = self.voices.unsummed_modes() + FINISH_MODES;
-        let leave = (work * ticks_left / (ticks_left + 1)).saturating_sub(FINISH_MODES);
+        let finish = FINISH_MODES * self.mixer.sounding(self.now).count().max(1);
+        let work = self.voices.unsummed_modes() + finish;
+        let leave = (work * ticks_left / (ticks_left + 1)).saturating_sub(finish);
         while self.voices.unsummed_modes() > leave {
             self.voices.sum_next(|voice| {
-                let age = if voice.is_spent(next) {
-                    f32::INFINITY
-                } else {
-                    (next - voice.placement.born) as f32
-                };
+                let age =
+                    if voice.is_spent(next) { f32::INFINITY } else { (next - voice.born) as f32 };
                 self.store.release_ended(&mut voice.chain, age);
                 (!voice.chain.is_empty())
-                    .then(|| voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement))
+                    .then(|| voice.add_to_next_frame(&mut self.mixer, &self.store, 1.0))
             });
         }
-        if ticks_left == 0 {
-            self.begin_frame();
-        }
+        ticks_left == 0
     }
 
-    fn begin_frame(&mut self) {
+    /// The `guests` share the budget, if there is one.
+    pub(crate) fn begin_frame(&mut self, guests: &mut [Guest]) {
         self.mixer.advance();
         let voices = self.voices.begin_frame(self.store.modes);
-        let [estimating, ringing] = self.budget.plan(voices, &self.store, &self.mixer.next_frame());
-        self.last_work = std::mem::replace(&mut self.mixer.work, estimating);
+        let [estimating, ringing] =
+            self.budget.plan(voices, guests, &self.store, &self.mixer.next_frame());
+        let playing: usize = guests.iter().filter(|it| it.is_awake).map(|it| it.bins).sum();
+        self.last_work = std::mem::replace(&mut self.mixer.work, estimating + playing);
         self.committed = estimating + ringing;
     }
 
@@ -267,11 +283,11 @@ impl ImpactPool {
         for index in (0..self.voices.len()).rev() {
             if self.voices.get(index).tag.is_some_and(&wanted) {
                 let voice = self.take_from_next_frame(index);
-                let (next, born) = (self.mixer.next_frame(), voice.placement.born);
+                let (next, born) = (self.mixer.next_frame(), voice.born);
                 let fade_in = (!voice.is_whole).then(|| next.start - self.now..next.end - self.now);
                 let groups = self.store.groups(&voice.chain);
                 let age = self.now.saturating_sub(born);
-                live.adopt(groups, age, voice.placement.gains, voice.tag, fade_in);
+                live.adopt(groups, age, voice.route.held(), voice.tag, fade_in);
                 if voice.is_whole {
                     self.take_from_playing_frame(&voice);
                 } else {
@@ -291,7 +307,7 @@ impl ImpactPool {
             self.take_from_playing_frame(&voice);
             let (groups, end) =
                 (self.store.groups(&voice.chain), self.now + FADE_TICKS * self.tick);
-            self.mixer.add_samples(groups, voice.placement, self.now..end, Fade::Out);
+            self.mixer.add_samples(groups, voice.placement(0, 1.0), self.now..end, Fade::Out);
         } else {
             // Waiting for the frame costs far less.
             self.fade_over_next_frame(voice);
@@ -303,7 +319,7 @@ impl ImpactPool {
     fn take_from_next_frame(&mut self, index: usize) -> Voice {
         let (voice, was_summed) = self.voices.remove(index);
         if was_summed {
-            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement.negated());
+            voice.add_to_next_frame(&mut self.mixer, &self.store, -1.0);
         }
         voice
     }
@@ -311,14 +327,14 @@ impl ImpactPool {
     fn take_from_playing_frame(&mut self, voice: &Voice) {
         let (groups, rest) =
             (self.store.groups(&voice.chain), self.now..self.mixer.next_frame().start);
-        self.mixer.add_samples(groups, voice.placement.negated(), rest, Fade::None);
+        self.mixer.add_samples(groups, voice.placement(0, -1.0), rest, Fade::None);
     }
 
     /// Overlapping frames fade by themselves.
     fn fade_over_next_frame(&mut self, mut voice: Voice) {
         if voice.kind(self.mixer.next_frame().start).is_none() {
             voice.chain.awake[1] = [0; 2];
-            voice.add_to_next_frame(&mut self.mixer, &self.store, voice.placement);
+            voice.add_to_next_frame(&mut self.mixer, &self.store, 1.0);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The list of voices, and how far it has been summed.
 
 use super::voice::Voice;
+use crate::space::Route;
 
 pub(super) struct Voices {
     /// Those before `summed` are in the next frame already. All are in the playing one.
@@ -52,6 +53,12 @@ impl Voices {
         &self.list[index]
     }
 
+    /// Each with its voice's amplitude at the listener.
+    pub(super) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
+        let amplitudes = self.loudness.iter().map(|&bits| f32::from_bits(bits as u32).sqrt());
+        self.list.iter_mut().map(|voice| &mut voice.route).zip(amplitudes)
+    }
+
     pub(super) fn quietest(&self) -> Option<usize> {
         let least = self.loudness.iter().copied().min()?;
         self.loudness.iter().position(|&loudness| loudness == least)
@@ -93,5 +100,5 @@ impl Voices {
 }
 
 fn loudness(voice: &Voice, power: f32) -> i32 {
-    (power * voice.power_gain()).to_bits() as i32
+    (power * voice.route.power_gain()).to_bits() as i32
 }

@@ -38,6 +38,12 @@ impl Delay {
         self.lengths[0].max(self.lengths[1])
     }
 
+    /// Adds to what went in `lag` samples before the newest, which must not have come out yet.
+    pub(crate) fn add_late(&mut self, sample: [f32; 2], lag: usize) {
+        let index = self.newest.wrapping_sub(lag) & (self.samples.len() - 1);
+        self.samples[index].iter_mut().zip(sample).for_each(|(sum, part)| *sum += part);
+    }
+
     pub(crate) fn exchange(&mut self, sample: [f32; 2]) -> [f32; 2] {
         let mask = self.samples.len() - 1;
         self.newest = (self.newest + 1) & mask;

@@ -31,6 +31,14 @@ impl Ramp {
         self.value()
     }
 
+    /// Its next values.
+    pub(crate) fn fill(&mut self, values: &mut [f32]) {
+        match self.steps_left {
+            0 => values.fill(self.target),
+            _ => values.fill_with(|| self.advance()),
+        }
+    }
+
     pub(crate) fn skip(&mut self, samples: usize) {
         self.steps_left = self.steps_left.saturating_sub(samples);
     }

@@ -121,14 +121,20 @@ knobs! {
         CRACKLE_SPREAD "crackle_spread" "Crackle Spread" amount(0.6), "From all equally loud to a few loud ones among many faint.";
     }
     "Strikes" {
-        IMPACT_LEVEL "impact_level" "Impact Level" level(24.0, 0.0), "The level of the objects, however they are played.";
+        IMPACT_LEVEL "impact_level" "Impact Level" level(24.0, 0.0), "The level of the objects' modes, however they are played.";
         STRIKE_LEVEL "strike_level" "Strike Level" level(24.0, 0.0), "The level of new strikes. With `off`, objects are only rubbed.";
         HARDNESS "hardness" "Hardness" amount(1.0), "From a soft mallet, which leaves the high modes out, to an ideal impulse.";
         POSITION "position" "Position" amount(0.25), "Where the mallet lands: from the centre to the edge, or from a bell's rim to its crown.";
         VARIATION "variation" "Variation" amount(0.0), "How much each strike differs in position, force, pitch and colour.";
         CLICK_LEVEL "click_level" "Click Level" level(24.0, OFF), "The level of a burst of noise on each strike. A harder mallet makes it brighter.";
         CLICK_DECAY "click_decay" "Click Decay" ratio([0.002, 4.0], 0.02, "s"), "The time in which it falls by 60 dB.";
+        SAMPLE_LEVEL "sample_level" "Sample Level" level(24.0, 0.0), "The level of the objects that are recordings.";
+    }
+    "Space" {
         PAN "pan" "Pan" bipolar(1.0, ""), "Where new strikes and tracks lie, from left to right.";
+        AZIMUTH "azimuth" "Azimuth" bipolar(180.0, "deg"), "Turns the strikes round the listener to the right, ringing ones too.";
+        ELEVATION "elevation" "Elevation" bipolar(90.0, "deg"), "Lowers or raises them.";
+        DISTANCE "distance" "Distance" ratio([1.0, 100.0], 1.0, "m"), "Moves them away: 6 dB quieter for each doubling.";
     }
     "Objects" {
         SIZE "size" "Size" ratio([0.125, 8.0], 1.0, ""), "A factor on every object's size: a larger one is lower and rings longer.";

@@ -1,11 +1,14 @@
 //! What a sound is, in hertz, seconds and decibels, and its form as text.
 
 mod body;
+mod clip;
 mod curve;
+mod hrtf;
 mod knob;
 pub(crate) mod knobs;
 mod object;
 mod packed;
+mod pcm;
 mod read;
 mod resonance;
 mod settings;
@@ -14,10 +17,13 @@ mod voicing;
 mod write;
 
 pub use body::{Body, Material, Shape};
+pub use clip::Clip;
 pub use curve::Curve;
+pub use hrtf::Hrtf;
 pub(crate) use knob::Values;
 pub use knob::{Knob, KnobScale};
 pub use object::Object;
+use pcm::Pcm;
 pub(crate) use resonance::Resonance;
 pub use settings::Setting;
 pub use tuning::Tuning;
@@ -28,6 +34,9 @@ use crate::{Error, NoiseEngine, Partials};
 
 /// The version of the text that this release writes, and the newest that it reads.
 const FORMAT: i64 = 1;
+
+/// In all clips together. Their text then stays under [`Patch::MAX_TEXT_BYTES`].
+const MOST_CLIP_SAMPLES: usize = 1 << 24;
 
 /// A sound. The default one is flat noise, with no object.
 ///
@@ -66,6 +75,9 @@ pub struct Patch {
     pub objects: Vec<Object>,
     /// What notes play beside the object and the noise.
     pub partials: Partials,
+    /// The head for `space = "binaural"`. With `None`, it is a model.
+    pub hrtf: Option<Hrtf>,
+    pub(crate) is_binaural: bool,
     pub(crate) knobs: Values,
 }
 
@@ -109,6 +121,12 @@ impl Patch {
                 .check()
                 .map_err(|error| error.at(format_args!("object {index} ({:?})", object.name)))?;
         }
+        let clips = self.objects.iter().filter_map(|object| object.clip.as_ref());
+        let samples: usize = clips.map(|clip| clip.samples().len()).sum();
+        ensure!(
+            samples <= MOST_CLIP_SAMPLES,
+            "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
+        );
         self.partials.check()
     }
 }

@@ -7,7 +7,7 @@ use toml::de::{DeTable, Deserializer};
 use toml::{Spanned, Value};
 
 use super::packed::Packed;
-use super::{Curve, FORMAT, Object, Patch};
+use super::{Clip, Curve, FORMAT, Hrtf, Object, Patch, Pcm};
 use crate::error::ensure;
 use crate::{Body, Error, Material, Mode, NoiseEnvelopes, Shape, Track, TrackPoint, Tuning};
 
@@ -25,6 +25,7 @@ struct PatchText {
     noise: NoiseText,
     object: Vec<Spanned<ObjectText>>,
     track: Vec<TrackText>,
+    hrtf: Option<Spanned<HrtfText>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -52,7 +53,27 @@ struct ObjectText {
     key: Option<u8>,
     chokes: Option<u8>,
     modes: Vec<Spanned<Vec<f64>>>,
+    spots: Vec<Vec<f32>>,
     body: Option<BodyText>,
+    clip: Option<ClipText>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ClipText {
+    sample_rate_hz: f64,
+    peak: f32,
+    data: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct HrtfText {
+    name: String,
+    sample_rate_hz: f64,
+    directions: Vec<[f32; 3]>,
+    peak: f32,
+    data: String,
 }
 
 #[derive(Deserialize)]
@@ -114,12 +135,14 @@ impl Source<'_> {
 
     fn object(self, text: Spanned<ObjectText>) -> Result<Object, Error> {
         let at = text.span().start;
-        let ObjectText { name, key, chokes, modes, body: body_text } = text.into_inner();
+        let ObjectText { name, key, chokes, modes, spots, body: body_text, clip: clip_text } =
+            text.into_inner();
         let modes =
             modes.into_iter().map(|numbers| self.convert(numbers, |numbers| mode(&numbers)));
         let modes = modes.collect::<Result<_, _>>()?;
         let body = body_text.map(body).transpose().map_err(|error| self.fault(at, error))?;
-        Ok(Object { name, modes, body, key, chokes })
+        let clip = clip_text.map(clip).transpose().map_err(|error| self.fault(at, error))?;
+        Ok(Object { name, modes, spots, body, clip, key, chokes })
     }
 
     fn tuning(self, text: Option<Spanned<TuningText>>) -> Result<Tuning, Error> {
@@ -149,6 +172,7 @@ impl Patch {
             attack_curve: source.curve(text.noise.attack_curve)?,
             decay_curve: source.curve(text.noise.decay_curve)?,
             tuning: source.tuning(text.tuning)?,
+            hrtf: text.hrtf.map(|text| source.convert(text, hrtf)).transpose()?,
             objects: text
                 .object
                 .into_iter()
@@ -212,6 +236,19 @@ fn body(text: BodyText) -> Result<Body, Error> {
         ..usual
     };
     body.check().map(|()| body)
+}
+
+fn clip(text: ClipText) -> Result<Clip, Error> {
+    Clip::from_pcm(text.sample_rate_hz, Pcm::from_text(text.peak, &text.data)?)
+}
+
+fn hrtf(text: HrtfText) -> Result<Hrtf, Error> {
+    Hrtf::from_parts(
+        text.name,
+        text.sample_rate_hz,
+        text.directions,
+        Pcm::from_text(text.peak, &text.data)?,
+    )
 }
 
 fn mode(numbers: &[f64]) -> Result<Mode, Error> {

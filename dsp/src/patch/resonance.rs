@@ -29,11 +29,25 @@ impl Resonance {
         Self { mode, friction_per_s: 0.0, points }
     }
 
+    /// With these factors at evenly spaced positions.
+    pub(super) fn from_spots(mode: Mode, spots: &[f32]) -> Self {
+        let points =
+            std::array::from_fn(|point| between(spots, point as f32 / (POINTS - 1) as f32));
+        Self { mode, friction_per_s: 0.0, points }
+    }
+
     /// Its gain when struck at a position from 0 to 1.
     pub(crate) fn gain_at(&self, position: f32) -> f32 {
-        let place = position.clamp(0.0, 1.0) * (POINTS - 1) as f32;
-        let below = (place as usize).min(POINTS - 2);
-        let [from, to] = [self.points[below], self.points[below + 1]];
-        self.mode.gain * (from + (to - from) * (place - below as f32))
+        self.mode.gain * between(&self.points, position)
     }
+}
+
+/// Reads values that are evenly spaced from position 0 to 1. There is at least one.
+#[inline]
+fn between(values: &[f32], position: f32) -> f32 {
+    let last = values.len() - 1;
+    let place = position.clamp(0.0, 1.0) * last as f32;
+    let below = (place as usize).min(last);
+    let [from, to] = [values[below], values[last.min(below + 1)]];
+    from + (to - from) * (place - below as f32)
 }

@@ -13,6 +13,7 @@ pub struct Setting {
 
 const WINDOWS: [(&str, PartialWindow); 2] =
     [("optimal", PartialWindow::Optimal), ("kaiser", PartialWindow::Kaiser)];
+const SPACES: [(&str, bool); 2] = [("stereo", false), ("binaural", true)];
 const BORDERS: [(&str, bool); 2] = [("free", false), ("exact", true)];
 
 fn names<T>(choices: [(&str, T); 2]) -> String {
@@ -27,7 +28,7 @@ fn named<T>(choices: [(&str, T); 2], text: &str) -> Option<T> {
     choices.into_iter().find(|(name, _)| *name == text).map(|(_, value)| value)
 }
 
-const SETTINGS: [Setting; 5] = [
+const SETTINGS: [Setting; 6] = [
     Setting {
         id: "seed",
         range: || format!("0 to {}", u32::MAX),
@@ -43,6 +44,12 @@ const SETTINGS: [Setting; 5] = [
                 .find(|engine| engine.id() == text)
                 .map(|engine| patch.noise_engine = engine)
         },
+    },
+    Setting {
+        id: "space",
+        range: || names(SPACES),
+        get: |patch| name_of(SPACES, patch.is_binaural),
+        set: |patch, text| named(SPACES, text).map(|is_binaural| patch.is_binaural = is_binaural),
     },
     Setting {
         id: "partials_quality",

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::packed::Packed;
 use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
-use crate::{Body, NoiseEnvelopes, Track, Tuning};
+use crate::{Body, Hrtf, NoiseEnvelopes, Track, Tuning};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -47,7 +47,8 @@ fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     curve(f, "decay_curve", "frequency_hz, doublings", &patch.decay_curve)?;
     envelopes(f, &patch.partials.envelopes)?;
     patch.objects.iter().try_for_each(|each| object(f, each))?;
-    patch.partials.tracks.iter().try_for_each(|each| track(f, each))
+    patch.partials.tracks.iter().try_for_each(|each| track(f, each))?;
+    patch.hrtf.iter().try_for_each(|each| hrtf(f, each))
 }
 
 fn envelopes(f: &mut Formatter, envelopes: &NoiseEnvelopes) -> fmt::Result {
@@ -101,7 +102,26 @@ fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
         write!(f, "{:?}, {:?}, {:?}", mode.frequency_hz, mode.gain, mode.decay_per_s)?;
         if mode.phase_rad == 0.0 { Ok(()) } else { write!(f, ", {:?}", mode.phase_rad) }
     })?;
+    rows(
+        f,
+        "spots",
+        "factors on each mode's gain, from position 0 to 1",
+        &object.spots,
+        |f, row| f.write_str(format!("{row:?}").trim_matches(['[', ']'])),
+    )?;
+    if let Some(clip) = &object.clip {
+        write!(f, "[object.clip]\nsample_rate_hz = {:?}\n{}", clip.sample_rate_hz, clip.pcm)?;
+    }
     object.body.iter().try_for_each(|each| body(f, each))
+}
+
+fn hrtf(f: &mut Formatter, hrtf: &Hrtf) -> fmt::Result {
+    writeln!(f, "\n[hrtf]\nname = {}", quoted(&hrtf.name))?;
+    writeln!(f, "sample_rate_hz = {:?}", hrtf.sample_rate_hz)?;
+    rows(f, "directions", "right, ahead, up", &hrtf.directions, |f, [x, y, z]| {
+        write!(f, "{x:?}, {y:?}, {z:?}")
+    })?;
+    write!(f, "{}", hrtf.taps)
 }
 
 fn body(f: &mut Formatter, body: &Body) -> fmt::Result {

@@ -1,6 +1,6 @@
 //! How a strike weights and tunes an object's modes.
 
-use std::f32::consts::PI;
+use std::f32::consts::{PI, SQRT_2};
 
 use super::{Burst, Struck, pitch_ratio};
 use crate::patch::{Values, Voicing, knobs};
@@ -10,6 +10,9 @@ use crate::{Landing, Mode};
 /// The amplitude of a mode with a gain of one at full velocity, before panning. It leaves room for an
 /// object's many modes to add up.
 const STRIKE_GAIN: f32 = 0.25;
+
+/// A recording's gain over a mode's. At full velocity in the centre, each channel then has it as it is.
+pub(super) const CLIP_GAIN: f32 = SQRT_2 / STRIKE_GAIN;
 
 /// The corner of the softest mallet's spectrum at full speed.
 const SOFTEST_HZ: f32 = 200.0;
@@ -83,11 +86,15 @@ impl Mallet {
     }
 
     pub(crate) fn landing(self, object: &Struck, gains: [f32; 2]) -> Landing {
-        let strongest_hz = object.resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Landing {
-            frequency_hz: (strongest_hz * self.pitch_ratio) as f32 / self.size,
+            frequency_hz: (object.strongest_hz * self.pitch_ratio) as f32 / self.size,
             amplitudes: gains.map(|gain| gain * self.strength(object)),
         }
+    }
+
+    /// The factors on a recording's amplitude and on its speed.
+    pub(crate) fn on_clip(self) -> (f32, f64) {
+        (self.gain * CLIP_GAIN, self.pitch_ratio / f64::from(self.size))
     }
 
     /// The noise of its contact with the object, at a click level of 0 dB.

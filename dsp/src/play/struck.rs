@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::Object;
+use super::mallet::CLIP_GAIN;
+use crate::clips::Tape;
 use crate::patch::{Resonance, knobs};
+use crate::{Object, SimdLevel};
 
 /// One object.
 pub(crate) struct Struck {
@@ -15,24 +17,35 @@ pub(crate) struct Struck {
     pub(super) amplitude: f32,
     /// That of the mode that rings longest, on the lowest note.
     pub slowest_decay_per_s: f32,
+    pub(super) strongest_hz: f64,
+    /// What it plays in place of modes.
+    pub tape: Option<Arc<Tape>>,
     pub source: Object,
 }
 
 impl Struck {
-    fn new(object: &Object) -> Self {
+    fn new(object: &Object, simd: SimdLevel) -> Self {
         let power = |each: &Resonance| each.gain_at(knobs::POSITION.default_value()).powi(2);
         let energy = |each: &Resonance| power(each) / each.mode.decay_per_s.max(1e-3);
         let (mut resonances, fundamental_hz) = (object.resonances(), object.fundamental_hz());
         resonances.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
         let decays = resonances.iter().map(|each| each.mode.decay_per_s - each.friction_per_s);
+        let tape = object.clip.as_ref().map(|clip| Arc::new(Tape::new(clip, simd)));
+        let strongest_hz = resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Self {
+            strongest_hz: tape.as_ref().map_or(strongest_hz, |tape| tape.strongest_hz().into()),
             octaves: resonances
                 .iter()
                 .map(|each| (each.mode.frequency_hz / fundamental_hz).log2() as f32)
                 .collect(),
-            amplitude: resonances.iter().map(power).sum::<f32>().sqrt(),
+            amplitude: tape
+                .as_ref()
+                .map_or(resonances.iter().map(power).sum::<f32>().sqrt(), |tape| {
+                    CLIP_GAIN * tape.peak
+                }),
             slowest_decay_per_s: decays.fold(f32::INFINITY, f32::min),
             resonances,
+            tape,
             source: object.clone(),
         }
     }
@@ -44,13 +57,13 @@ pub(crate) struct Kit(Vec<Arc<Struck>>);
 
 impl Kit {
     /// A kit of these objects, which shares those that this one has already.
-    pub(crate) fn changed_to(&self, objects: &[Object]) -> Self {
+    pub(crate) fn changed_to(&self, objects: &[Object], simd: SimdLevel) -> Self {
         let known =
             |object: &Object| self.0.iter().find(|struck| struck.source == *object).cloned();
         Self(
             objects
                 .iter()
-                .map(|object| known(object).unwrap_or_else(|| Struck::new(object).into()))
+                .map(|object| known(object).unwrap_or_else(|| Struck::new(object, simd).into()))
                 .collect(),
         )
     }

@@ -188,7 +188,7 @@ impl Voices {
 
     /// Follows the wheels, the pedals and the knobs, one of which has moved.
     pub(crate) fn follow(&mut self, sound: &Sound, position: usize) {
-        let left = 1.0 - position as f32 / self.config.tick() as f32;
+        let left = self.config.rest_of_tick(position);
         for voice in &mut self.slots {
             let live = self.channels.controls(voice.note.channel, &sound.knobs);
             let before = (voice.stage, voice.steering);

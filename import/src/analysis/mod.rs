@@ -11,8 +11,8 @@ mod tracks;
 use anyhow::Result;
 use fracas_dsp::{Knob, Object, Patch};
 
-use crate::audio::{RATE, Recording};
-use crate::{Kind, Progress, Remarks};
+use crate::audio::{RATE, Recording, peak};
+use crate::{Kind, Progress, Remarks, significant};
 use bands::Noise;
 use hits::Hits;
 use peaks::Framer;
@@ -61,7 +61,7 @@ pub(crate) fn patch(
     match kind {
         Kind::Impact => impact(&mut patch, &samples, &hits, recording.start_s, remarks, progress)?,
         Kind::Texture => texture(&mut patch, sound, recording.width, remarks, progress)?,
-        Kind::Partials => partials(&mut patch, sound, remarks, progress)?,
+        _ => partials(&mut patch, sound, remarks, progress)?,
     }
     let (volume, peak_db) = (Knob::find("volume")?, 20.0 * peak.log10());
     let level_db = peak_db.clamp(volume.range()[0] + 20.0, HIGHEST_PEAK_DB);
@@ -147,13 +147,4 @@ fn quantile(values: &[f32], part: f32) -> f32 {
 fn power(samples: &[f32]) -> f32 {
     (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>()
         / samples.len().max(1) as f64) as f32
-}
-
-/// To so many significant digits, which keeps a patch's text short.
-fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
-}
-
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }

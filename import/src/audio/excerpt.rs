@@ -113,9 +113,7 @@ impl Excerpt {
         ensure!(self.has_begun, "the file is silent");
         if self.goes_on {
             let length_s = (self.samples.len() / self.channels) as f64 / f64::from(self.rate_hz);
-            remarks.add(format!(
-                "Read only the first {length_s:.0} s of sound, which is all that is needed."
-            ));
+            remarks.add(format!("Read only the first {length_s:.0} s of sound."));
         }
         if self.has_faults {
             remarks.add("Samples that are not finite were taken as silence.");

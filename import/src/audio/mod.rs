@@ -1,4 +1,4 @@
-//! Audio files, as one clean channel at one rate.
+//! Audio files, as one clean channel.
 
 mod declip;
 mod excerpt;
@@ -25,10 +25,28 @@ const LOWEST_HZ: f32 = 30.0;
 
 pub(crate) struct Recording {
     pub samples: Vec<f32>,
+    pub rate_hz: usize,
     /// The `width` at which the noise's channels are as alike as the file's.
     pub width: f32,
     /// Where in the file it begins.
     pub start_s: f64,
+}
+
+impl Recording {
+    /// At [`RATE`], and without rumble.
+    pub(crate) fn at_analysis_rate(self) -> Result<Self> {
+        Self { samples: resampled(&self.samples, self.rate_hz), rate_hz: RATE, ..self }
+            .unless_silent()
+    }
+
+    fn unless_silent(self) -> Result<Self> {
+        ensure!(peak(&self.samples) > 1e-6, "the file is silent");
+        Ok(self)
+    }
+}
+
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,9 +73,11 @@ impl Container {
     }
 }
 
+/// An analysis needs clipped peaks restored. A sample is left as its maker had it.
 pub(crate) fn read(
     path: &Path,
     container: Container,
+    restores_peaks: bool,
     remarks: &mut Remarks,
     progress: &mut Progress,
 ) -> Result<Recording> {
@@ -77,13 +97,12 @@ pub(crate) fn read(
         "the sound is only {length} samples long; it must last at least {} ms",
         SHORTEST_S * 1e3
     );
-    if declip::restore(&mut channels, progress)? {
+    if restores_peaks && declip::restore(&mut channels, progress)? {
         remarks.add("The recording is clipped; its peaks were restored.");
     }
-    let (mono, width) = mix::down(channels, remarks);
-    let samples = resampled(&mono, rate_hz as usize);
-    ensure!(samples.iter().any(|sample| sample.abs() > 1e-7), "the file is silent");
-    Ok(Recording { samples, width, start_s: excerpt.start_s() })
+    let (samples, width) = mix::down(channels, remarks);
+    Recording { samples, rate_hz: rate_hz as usize, width, start_s: excerpt.start_s() }
+        .unless_silent()
 }
 
 /// Smoothly from 0 to 1.
@@ -106,7 +125,6 @@ pub(crate) fn rumble(samples: &[f32], fft: &mut Fft) -> Vec<f32> {
     fft.inverse(spectrum, size)
 }
 
-/// At [`RATE`], and without rumble.
 fn resampled(samples: &[f32], rate_hz: usize) -> Vec<f32> {
     let (mut divisor, mut rest) = (RATE, rate_hz);
     while rest > 0 {

@@ -22,6 +22,11 @@ pub(in crate::modal) const FIRST_GROUP: usize = 2 * GROUP_IN_TIME;
 /// Enough for a strike of two groups, one of them awake.
 pub(crate) const LEAST_STRIKE: usize = 2 * LANES * MODE_BIRTH + FIRST_GROUP;
 
+/// A frame of a recording that is read as it is, or else resampled.
+pub(crate) fn clip(is_copied: bool) -> usize {
+    if is_copied { 256 } else { 2560 }
+}
+
 /// The modes that a strike may bring, if it has `bins` in all. Half are kept for its onset.
 pub(crate) fn most_births(bins: usize) -> usize {
     bins.saturating_sub(FIRST_GROUP).min(bins / 2) / MODE_BIRTH

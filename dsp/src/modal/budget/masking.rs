@@ -23,6 +23,25 @@ const LAST_ENERGY: f32 = 1e-6;
 /// The lowest bits of a step that do not matter for its band.
 const FINE_BITS: u32 = 20;
 
+/// By Zwicker and Terhardt's formula.
+pub(crate) fn masking_band(frequency_hz: f32) -> usize {
+    let bark =
+        13.0 * (0.00076 * frequency_hz).atan() + 3.5 * (frequency_hz / 7500.0).powi(2).atan();
+    ((bark / BARKS_PER_BAND) as usize).min(BANDS - 1)
+}
+
+/// How far the masked threshold lies under its masker, in halvings of power.
+fn offset(band: usize, tonality: f32) -> f32 {
+    ((14.5 + (band as f32 + 0.5) * BARKS_PER_BAND) * tonality + 5.5 * (1.0 - tonality)) / 3.0103
+}
+
+/// The lower bound of a recording's power, as that of modes that would mask as much.
+pub(super) fn as_modes(Block(powers): &Block, tonality: f32) -> Block {
+    Block(std::array::from_fn(|band| {
+        powers[band] * (offset(band, TONALITY) - offset(band, tonality)).exp2()
+    }))
+}
+
 /// A voice's power in each band, at any age.
 #[derive(Clone, Copy)]
 pub(super) struct Profile {
@@ -35,12 +54,16 @@ pub(super) struct Profile {
 }
 
 impl Profile {
-    /// The lower and the upper bound.
+    /// A lower bound, which is the first, or an upper one.
     #[inline(always)]
-    fn powers<S: Simd>(&self, simd: S, age: u64, bound: usize, at: usize) -> Floats<S> {
-        let fall = exp2(simd, load(simd, &self.decays[bound].0, at) * (-2.0 * age as f32));
-        let power = load(simd, &self.power.0, at) * fall;
-        power.simd_lt(1e-20).select(splat(simd, 0.0), power)
+    pub(super) fn powers<S: Simd>(&self, simd: S, age: u64, bound: usize) -> Block {
+        let mut powers = Block::default();
+        for at in parts::<S>() {
+            let fall = exp2(simd, load(simd, &self.decays[bound].0, at) * (-2.0 * age as f32));
+            let power = load(simd, &self.power.0, at) * fall;
+            store(power.simd_lt(1e-20).select(splat(simd, 0.0), power), &mut powers.0, at);
+        }
+        powers
     }
 }
 
@@ -59,16 +82,11 @@ impl Masking {
         let band = |coarse: u32| {
             let hz = ((f64::from(coarse) + 0.5) * sample_rate_hz
                 / 2_f64.powi(32 - FINE_BITS as i32)) as f32;
-            // Zwicker and Terhardt's formula.
-            let bark = 13.0 * (0.00076 * hz).atan() + 3.5 * (hz / 7500.0).powi(2).atan();
-            ((bark / BARKS_PER_BAND) as u8).min(BANDS as u8 - 1)
-        };
-        let offset_db = |band: usize| {
-            (14.5 + (band as f32 + 0.5) * BARKS_PER_BAND) * TONALITY + 5.5 * (1.0 - TONALITY)
+            masking_band(hz) as u8
         };
         Self {
             bands: (0..1 << (31 - FINE_BITS)).map(band).collect(),
-            offsets: Block(std::array::from_fn(|band| 10_f32.powf(-offset_db(band) / 10.0))),
+            offsets: Block(std::array::from_fn(|band| (-offset(band, TONALITY)).exp2())),
             room: Default::default(),
         }
     }
@@ -102,20 +120,9 @@ impl Masking {
         self.room = Default::default();
     }
 
-    /// `age` is the voice's at the end of the frame.
-    #[inline(always)]
-    pub(super) fn add_masker<S: Simd>(
-        &mut self,
-        simd: S,
-        profile: &Profile,
-        age: u64,
-        gains: [f32; 2],
-    ) {
-        for at in parts::<S>() {
-            let power = profile.powers(simd, age, 0, at);
-            for (Block(room), gain) in self.room.iter_mut().zip(gains) {
-                store(power.mul_add(gain * gain, load(simd, room, at)), room, at);
-            }
+    pub(super) fn add_masker(&mut self, Block(powers): &Block, ears: [f32; 2]) {
+        for (Block(room), gain) in self.room.iter_mut().zip(ears) {
+            room.iter_mut().zip(powers).for_each(|(room, power)| *room += power * gain * gain);
         }
     }
 
@@ -132,28 +139,19 @@ impl Masking {
         }
     }
 
-    /// Whether the voice, together with all that were masked before it, lies under the threshold in
-    /// every band of both channels. `age` is its age at the start of the frame.
-    #[inline(always)]
-    pub(super) fn try_to_mask<S: Simd>(
-        &mut self,
-        simd: S,
-        profile: &Profile,
-        age: u64,
-        gains: [f32; 2],
-    ) -> bool {
-        let mut room = self.room;
-        for at in parts::<S>() {
-            let power = profile.powers(simd, age, 1, at);
-            for (Block(room), gain) in room.iter_mut().zip(gains) {
-                let left = power.mul_add(-gain * gain, load(simd, room, at));
-                if left.simd_lt(0.0).any_true() {
-                    return false;
-                }
-                store(left, room, at);
-            }
+    /// Whether these powers, together with all that were masked before, lie under the threshold in every band of
+    /// both channels.
+    pub(super) fn try_to_mask(&mut self, Block(powers): &Block, ears: [f32; 2]) -> bool {
+        let left = [0, 1].map(|ear| {
+            Block(std::array::from_fn(|band| {
+                self.room[ear].0[band] - powers[band] * ears[ear] * ears[ear]
+            }))
+        });
+        let is_masked =
+            left.iter().flat_map(|room| room.0).fold(true, |all, room| all & (room >= 0.0));
+        if is_masked {
+            self.room = left;
         }
-        self.room = room;
-        true
+        is_masked
     }
 }

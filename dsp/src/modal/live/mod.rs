@@ -6,7 +6,7 @@
 mod lanes;
 mod voice;
 
-use std::f32::consts::{FRAC_PI_2, LOG2_E};
+use std::f32::consts::LOG2_E;
 use std::ops::Range;
 
 use super::staging::AUDIBLE_HALVINGS;
@@ -14,6 +14,7 @@ use super::store::Groups;
 use super::{Mode, Tag};
 use crate::Config;
 use crate::simd::*;
+use crate::space::{Buses, Route};
 use lanes::{Lanes, Pair, Tension};
 use voice::Voice;
 
@@ -22,9 +23,6 @@ const PAIR_MODES: usize = 2 * LANES;
 /// Past either of these, the quietest voices are cut. There is as much room again for those that fade.
 const MOST_VOICES: usize = 512;
 const MOST_MODES: usize = 65_536;
-
-/// Bubbles share voices, at so many places from left to right.
-const PLACES: f32 = 9.0;
 
 /// What a note asks of its strikes now.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,16 +87,16 @@ impl LiveBank {
     pub(crate) fn strike(
         &mut self,
         mut modes: impl ExactSizeIterator<Item = Mode> + Clone,
-        gains: [f32; 2],
+        route: Route,
         tag: Option<Tag>,
         glide_semitones: f32,
     ) {
         let Some(first) = modes.clone().next() else { return };
         let glide = [glide_semitones / 12.0, first.decay_per_s * self.config.tick_s()];
         if modes.len() == 1 && tag.is_none() {
-            return self.bubble(first, gains, glide);
+            return self.bubble(first, route, glide);
         }
-        let Some(index) = self.add(modes.len(), gains, tag) else { return };
+        let Some(index) = self.add(modes.len(), route, tag) else { return };
         self.write(index, modes.clone());
         self.voices[index].glides = true;
         for lanes in self.pairs[self.voices[index].pairs.clone()].as_flattened_mut() {
@@ -110,30 +108,21 @@ impl LiveBank {
     }
 
     /// One mode would waste a voice's other lanes, and a stream has hundreds. So it takes a free lane in a
-    /// voice that lies at nearly the same place.
-    fn bubble(&mut self, mode: Mode, [left, right]: [f32; 2], glide: [f32; 2]) {
-        let angle =
-            (right.atan2(left) / FRAC_PI_2 * (PLACES - 1.0)).round() / (PLACES - 1.0) * FRAC_PI_2;
-        let gains = [(FRAC_PI_2 - angle).sin(), angle.sin()];
-        let mut shared = self
-            .voices
-            .iter()
-            .enumerate()
-            .filter(|(_, voice)| voice.is_shared && !voice.is_cut && voice.gains == gains);
+    /// voice that has the same anchor.
+    fn bubble(&mut self, mode: Mode, route: Route, glide: [f32; 2]) {
+        let mut shared = self.voices.iter().enumerate().filter(|(_, voice)| {
+            voice.is_shared && !voice.is_cut && voice.route.anchor == route.anchor
+        });
         let room = shared.find_map(|(index, voice)| {
             Some((index, lanes::free_lane(&self.pairs[voice.pairs.start])?))
         });
-        let Some((index, lane)) = room.or_else(|| Some((self.add(0, gains, None)?, 0))) else {
+        let Some((index, lane)) = room.or_else(|| Some((self.add(0, route, None)?, 0))) else {
             return;
         };
         let voice = &mut self.voices[index];
         (voice.is_shared, voice.glides, voice.modes) = (true, true, voice.modes.max(lane + 1));
         let lanes = &mut self.pairs[voice.pairs.start][lane / LANES];
-        lanes.set(
-            lane % LANES,
-            Mode { gain: mode.gain * left.hypot(right), ..mode },
-            self.config.sample_rate_hz,
-        );
+        lanes.set(lane % LANES, mode, self.config.sample_rate_hz);
         lanes.strike(lane % LANES, mode.phase_rad, glide);
         self.finish(index);
     }
@@ -142,7 +131,7 @@ impl LiveBank {
     pub(crate) fn drive(
         &mut self,
         modes: impl ExactSizeIterator<Item = Mode>,
-        gains: [f32; 2],
+        route: Route,
         tag: Tag,
         steering: Steering,
     ) {
@@ -151,7 +140,7 @@ impl LiveBank {
             self.voices[index].is_driven = false;
         }
         let kept = old.filter(|&index| self.voices[index].modes == modes.len());
-        let Some(index) = kept.or_else(|| self.add(modes.len(), gains, Some(tag))) else { return };
+        let Some(index) = kept.or_else(|| self.add(modes.len(), route, Some(tag))) else { return };
         (self.voices[index].is_driven, self.voices[index].steering) = (true, steering);
         self.write(index, modes);
         self.finish(index);
@@ -162,11 +151,11 @@ impl LiveBank {
         &mut self,
         groups: Groups,
         age: u64,
-        gains: [f32; 2],
+        route: Route,
         tag: Option<Tag>,
         fade_in: Option<Range<u64>>,
     ) {
-        let Some(index) = self.add(groups.len() * LANES, gains, tag) else { return };
+        let Some(index) = self.add(groups.len() * LANES, route, tag) else { return };
         let voice = &mut self.voices[index];
         let is_used = |amplitude: &&f32| **amplitude != 0.0;
         voice.modes = groups.clone().flat_map(|group| &group.amplitude.0).filter(is_used).count();
@@ -194,14 +183,16 @@ impl LiveBank {
         (0..self.voices.len()).for_each(|index| self.cut(index));
     }
 
-    /// Adds to both channels, which lie within one tick. `push` writes the force of a note that drives a voice.
-    pub(crate) fn process(
-        &mut self,
-        left: &mut [f32],
-        right: &mut [f32],
-        mut push: impl FnMut(Tag, &mut [f32]),
-    ) {
-        let force = &mut self.force[..left.len()];
+    pub(crate) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
+        self.voices.iter_mut().map(|voice| {
+            let loudness = voice.loudness();
+            (&mut voice.route, loudness)
+        })
+    }
+
+    /// Adds to the buses. `push` writes the force of a note that drives a voice.
+    pub(crate) fn process(&mut self, buses: &mut Buses, mut push: impl FnMut(Tag, &mut [f32])) {
+        let force = &mut self.force[..buses.len()];
         for voice in &mut self.voices {
             force.fill(0.0);
             if let Some(tag) = voice.tag.filter(|_| voice.is_driven) {
@@ -209,7 +200,7 @@ impl LiveBank {
             }
             let pairs = &mut self.pairs[voice.pairs.clone()];
             run!(self.config.simd, lanes::ring(pairs, force, &mut self.sums, &mut self.samples));
-            voice.mix(&mut self.samples[..force.len()], [left, right]);
+            voice.mix(&mut self.samples[..force.len()], buses);
         }
     }
 
@@ -238,7 +229,7 @@ impl LiveBank {
     }
 
     /// A new voice with silent pairs for so many modes, or for as many as there is room for.
-    fn add(&mut self, modes: usize, gains: [f32; 2], tag: Option<Tag>) -> Option<usize> {
+    fn add(&mut self, modes: usize, route: Route, tag: Option<Tag>) -> Option<usize> {
         let wanted = modes.div_ceil(PAIR_MODES).clamp(1, self.most_pairs);
         self.make_room(wanted);
         let start = self.pairs.len();
@@ -250,7 +241,7 @@ impl LiveBank {
         self.voices.push(Voice {
             pairs: start..end,
             modes,
-            gains: gains.map(|gain| if gain > 1e-9 { gain } else { 0.0 }),
+            route,
             tag,
             steering: Steering::NONE,
             glides: false,

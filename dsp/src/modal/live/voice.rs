@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::Steering;
+use crate::fade::Fade;
 use crate::modal::Tag;
+use crate::space::{Buses, Route};
 
 pub(super) struct Voice {
     /// Its place among the bank's pairs.
     pub pairs: Range<usize>,
     pub modes: usize,
-    pub gains: [f32; 2],
+    pub route: Route,
     pub tag: Option<Tag>,
     pub steering: Steering,
     pub glides: bool,
@@ -27,20 +29,18 @@ pub(super) struct Voice {
 }
 
 impl Voice {
+    /// Its amplitude at the listener.
     pub(super) fn loudness(&self) -> f32 {
-        self.power * self.gains[0].hypot(self.gains[1]).powi(2)
+        (self.power * self.route.power_gain()).sqrt()
     }
 
-    /// Adds its next samples to both channels.
-    pub(super) fn mix(&mut self, samples: &mut [f32], channels: [&mut [f32]; 2]) {
+    /// Adds its next samples to the buses.
+    pub(super) fn mix(&mut self, samples: &mut [f32], buses: &mut Buses) {
         let Range { start, end } = self.fade_in;
         for (age, sample) in (self.age..end).zip(samples.iter_mut()) {
-            let x = age.saturating_sub(start) as f32 / (end - start) as f32;
-            *sample *= x * x * (3.0 - 2.0 * x);
+            *sample *= Fade::In.gain(age.saturating_sub(start) as f32 / (end - start) as f32);
         }
         self.age += samples.len() as u64;
-        for (channel, gain) in channels.into_iter().zip(self.gains) {
-            channel.iter_mut().zip(&*samples).for_each(|(out, sample)| *out += gain * sample);
-        }
+        buses.mix(self.route.feeds, samples);
     }
 }

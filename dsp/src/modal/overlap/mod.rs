@@ -4,6 +4,7 @@
 mod windows;
 
 use std::f32::consts::LN_2;
+use std::sync::Arc;
 
 use super::ModalWindow;
 use super::group::Modes;
@@ -78,9 +79,10 @@ impl Bins {
 }
 
 /// One kind of frame, as it is summed.
+#[derive(Clone)]
 pub(super) struct OverlapFrame {
     kind: Kind,
-    design: Design,
+    design: Arc<Design>,
     /// For each bin: left and right, each real and imaginary.
     spectrum: Vec<[f32; 4]>,
     is_empty: bool,
@@ -90,7 +92,7 @@ pub(super) struct OverlapFrame {
 
 impl OverlapFrame {
     pub(super) fn new(kind: Kind, scale: usize) -> Self {
-        let design = Design::new(kind, scale);
+        let design = Arc::new(Design::new(kind, scale));
         let size = design.window.len();
         let bins = size / 2 + 1 + 2 * MARGIN;
         Self {

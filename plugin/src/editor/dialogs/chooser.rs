@@ -118,7 +118,9 @@ impl Chooser {
         if let Some(path) = self.wanted.take() {
             self.job = Some(files.worker.start(move |_| list(&path)));
         }
-        file.filter(|_| opens).map(|file| files.open(file, Options { kind: self.kind })).is_some()
+        file.filter(|_| opens)
+            .map(|file| files.open(file, Options { kind: self.kind, ..Options::default() }))
+            .is_some()
             || is_cancelled
     }
 

@@ -1,0 +1,13 @@
+//! Recordings, played at any speed beside the modes.
+//!
+//! Bonneel et al. mix recordings as spectra, in the frames of their modes. We mix them as samples: that is
+//! half as many numbers, a recording can start at any sample, and it can be transposed. As in the paper,
+//! each one's energy and tonality are computed ahead, for the budget and the masking.
+
+mod bank;
+mod kernels;
+mod profile;
+mod tape;
+
+pub(crate) use bank::{ClipBank, Cue};
+pub(crate) use tape::Tape;

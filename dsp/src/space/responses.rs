@@ -1,0 +1,80 @@
+//! A head's impulse responses at the instrument's sample rate.
+
+use std::sync::Arc;
+
+use super::{Direction, head, separation};
+use crate::fade::Fade;
+use crate::resample::Sinc;
+use crate::{Config, Hrtf};
+
+/// Ticks in a response.
+pub(super) const PARTS: usize = 4;
+
+/// Ticks before the sound reaches the nearer ear, which leave room for the ringing of a fractional delay.
+pub(super) const LEAD_TICKS: f64 = 0.375;
+
+/// A copy shares the tables.
+#[derive(Clone)]
+pub(crate) struct Responses {
+    /// `None` is the head model.
+    source: Option<Hrtf>,
+    directions: Arc<[Direction]>,
+    /// For each direction, the left ear's and then the right's.
+    taps: Arc<[f32]>,
+}
+
+impl Responses {
+    /// Those of `source`, which are taken from `known` if it has them.
+    pub(crate) fn of(source: Option<&Hrtf>, known: Option<&Self>, config: &Config) -> Self {
+        if let Some(known) = known.filter(|known| known.source.as_ref() == source) {
+            return known.clone();
+        }
+        let (length, lead) = (PARTS * config.tick(), LEAD_TICKS * config.tick() as f64);
+        let (directions, mut taps) = match source {
+            Some(hrtf) => {
+                (hrtf.directions.clone(), resampled(hrtf, config.sample_rate_hz, lead, length))
+            }
+            None => head::responses(config.sample_rate_hz, lead, length),
+        };
+        for response in taps.chunks_mut(length) {
+            let end = response.iter_mut().rev().take(config.tick() / 2).enumerate();
+            end.for_each(|(t, tap)| *tap *= Fade::In.gain(2.0 * t as f32 / config.tick() as f32));
+        }
+        Self { source: source.cloned(), directions, taps: taps.into() }
+    }
+
+    pub(super) fn nearest(&self, direction: Direction) -> usize {
+        let rank = |(index, each): (usize, &Direction)| {
+            (u64::from(separation(direction, *each).abs().to_bits()) << 32) | index as u64
+        };
+        self.directions.iter().enumerate().map(rank).min().unwrap_or(0) as u32 as usize
+    }
+
+    pub(super) fn ears(&self, index: usize) -> [&[f32]; 2] {
+        let length = self.taps.len() / self.directions.len() / 2;
+        self.taps[2 * index * length..][..2 * length].split_at(length).into()
+    }
+}
+
+/// Each response with `length` taps, and its onset at `lead`.
+fn resampled(hrtf: &Hrtf, sample_rate_hz: f64, lead: f64, length: usize) -> Vec<f32> {
+    let (sinc, speed) = (Sinc::new(), hrtf.sample_rate_hz / sample_rate_hz);
+    // Every response is read at the same places, so each tap has one row of weights.
+    let row = |tap: usize| {
+        let place = hrtf.lead() as f64 + (tap as f64 - lead) * speed;
+        let weight = |index: usize| match (index as f64 - place) as f32 {
+            offset if speed == 1.0 => f32::from(offset == 0.0),
+            offset => sinc.weight(offset, speed as f32) * speed as f32,
+        };
+        let weights = (0..hrtf.length()).map(|index| (index, weight(index)));
+        weights.filter(|(_, weight)| *weight != 0.0).collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = (0..length).map(row).collect();
+    let taps: Vec<_> = hrtf.taps.values().collect();
+    let read = |response: &[f32], row: &[(usize, f32)]| {
+        row.iter().map(|&(index, weight)| response[index] * weight).sum::<f32>()
+    };
+    taps.chunks(hrtf.length())
+        .flat_map(|response| rows.iter().map(|row| read(response, row)))
+        .collect()
+}
