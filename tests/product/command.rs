@@ -37,18 +37,27 @@ impl Folder {
         fs::read(self.0.path().join(name)).unwrap()
     }
 
-    /// The left channel.
-    pub(crate) fn render(&self, arguments: &str) -> Vec<f32> {
+    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    pub(crate) fn stereo(&self, arguments: &str) -> [Vec<f32>; 2] {
         self.run(&format!("render {arguments} -o out.wav")).unwrap();
         let mut wav = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
-        match wav.spec().bits_per_sample {
-            32 => wav.samples().step_by(2).map(Result::unwrap).collect(),
+        let samples: Vec<_> = match wav.spec().bits_per_sample {
+            32 => wav.samples().map(Result::unwrap).collect(),
             bits => wav
                 .samples::<i32>()
-                .step_by(2)
                 .map(|sample| sample.unwrap() as f32 / (1 << (bits - 1)) as f32)
                 .collect(),
-        }
+        };
+        [0, 1].map(|channel| samples.chunks(2).map(|pair| pair[channel]).collect())
+    }
+
+    /// The left channel.
+    pub(crate) fn render(&self, arguments: &str) -> Vec<f32> {
+        let [left, _] = self.stereo(arguments);
+        left
     }
 }
 
@@ -104,7 +113,7 @@ fn a_midi_file_plays_as_its_note_would() {
         })
         .collect();
     let folder = Folder::with(&[]);
-    fs::write(folder.0.path().join("one.mid"), bytes).unwrap();
+    folder.write("one.mid", bytes);
     assert!(folder.render("init --midi one.mid") == folder.render("init --note 64 --hold 0.5"));
 }
 
@@ -186,7 +195,7 @@ fn real_sdif_and_spear_files_import_and_play() {
         ["sdif", "spear"].into_iter().flat_map(|kind| fs::read_dir(data.join(kind)).unwrap())
     {
         let path = file.unwrap().path();
-        fs::write(folder.0.path().join("source"), fs::read(&path).unwrap()).unwrap();
+        folder.write("source", fs::read(&path).unwrap());
         folder.run("import source -o sound.toml").unwrap();
         let out = folder.render("sound.toml --velocity 127");
         assert!((0.005..1.0).contains(&peak(&out)) && out.len() > 48_000, "{}", path.display());

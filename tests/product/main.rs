@@ -7,6 +7,7 @@ mod editor;
 #[path = "../../dsp/tests/sound/measure.rs"]
 #[expect(dead_code, reason = "the library's tests use the rest")]
 mod measure;
+mod scenes;
 
 use std::sync::LazyLock;
 

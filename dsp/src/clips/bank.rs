@@ -16,6 +16,9 @@ const MOST_VOICES: usize = MOST_GUESTS / 2;
 /// A voice that is damped ends 100 dB down.
 const FLOOR: f32 = 1e-5;
 
+/// Bands 60 dB under a voice's strongest do not count. Its noise floor would keep it from ever being masked.
+const FAINTEST_BAND: f32 = 1e-6;
+
 /// How a recording is played.
 pub(crate) struct Cue {
     /// Factors on its amplitude and on its speed.
@@ -221,13 +224,14 @@ fn guest(voice: &Voice, gain: f32, masking_bands: &[usize; BANDS], config: &Conf
         }
         tonality = frame.tonality.max(tonality);
     }
+    let faintest = FAINTEST_BAND * most.into_iter().fold(0.0, f32::max);
     let speed = voice.motion[1] as f64 / 2_f64.powi(FRACTION_BITS as i32);
     let octaves = ((speed * config.sample_rate_hz / voice.tape.sample_rate_hz) as f32).log2();
     let (shift, factor) =
         ((octaves * BANDS_PER_OCTAVE).round() as isize, (gain * voice.gain()).powi(2));
     let powers = [least, most].map(|own| {
         let mut powers = Block::default();
-        for (band, power) in own.into_iter().enumerate() {
+        for (band, power) in own.into_iter().enumerate().filter(|(_, power)| *power > faintest) {
             if let Some(&band) = masking_bands.get(band.saturating_add_signed(shift)) {
                 powers.0[band] += (power * factor.max(1e-12)).min(1e18);
             }

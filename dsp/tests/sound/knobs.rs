@@ -1,9 +1,9 @@
 //! What holds for every knob.
 
-use fracas_dsp::{Event, Knob, KnobScale, Mode, Patch, Track, TrackPoint};
+use fracas_dsp::{Event, Knob, KnobScale, Mode, Object, Patch, Track, TrackPoint};
 
 use crate::measure::{peak, roughness, snr_db};
-use crate::session::{Player, midi, off, on, patch, random_modes};
+use crate::session::{Player, midi, off, on, patch, random_clip, random_modes};
 
 /// A patch in which the knob has something to act on, and little else is heard.
 fn stage(knob: Knob) -> Patch {
@@ -15,6 +15,7 @@ fn stage(knob: Knob) -> Patch {
         ("modal_bins", _) => "noise_level=off modal_window=hann",
         ("budget", _) => "noise_level=off scatter=rain scatter_density=4000 ring=20",
         ("intensity", _) | (_, "Noise" | "Bands") => "impact_level=off",
+        ("elevation", _) => "noise_level=off space=binaural",
         (_, "Gusts") => "impact_level=off gusts=0.5 gust_rate=2",
         (_, "Whistles") => "impact_level=off whistle_level=0",
         (_, "Crackles") => "impact_level=off crackle_level=20 crackle_density=200",
@@ -24,6 +25,9 @@ fn stage(knob: Knob) -> Patch {
         _ => "noise_level=off",
     };
     let mut patch = patch(&random_modes(5, 40), settings);
+    if knob.id() == "sample_level" {
+        patch.objects[0] = Object::from_clip("clip", random_clip(5));
+    }
     if knob.group() == "Partials" {
         let points = vec![TrackPoint::new(0.0, 200.0, 0.2), TrackPoint::new(0.2, 900.0, 0.2)];
         patch.partials.tracks.push(Track::new(points));

@@ -1,6 +1,7 @@
 //! What the library's output must be, measured through its public surface.
 
 mod budget;
+mod clips;
 mod instrument;
 mod knobs;
 mod measure;
@@ -13,5 +14,6 @@ mod playing;
 mod realtime;
 mod scatter;
 mod session;
+mod space;
 mod textures;
 mod windows;

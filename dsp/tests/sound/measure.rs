@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use fracas_dsp::Mode;
 use realfft::RealFftPlanner;
+use realfft::num_complex::Complex;
 
 pub(crate) fn db(power_ratio: f64) -> f64 {
     10.0 * power_ratio.log10()
@@ -106,4 +107,24 @@ pub(crate) fn pitch_hz(samples: &[f32], rate_hz: f64, hz: Range<f64>) -> f64 {
     let spectrum = Spectrum::of(samples, rate_hz, samples.len());
     let (line_hz, _) = spectrum.within(hz).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
     spectrum.centroid_hz(line_hz - 3.5 * spectrum.bin_hz..line_hz + 3.5 * spectrum.bin_hz)
+}
+
+/// How much later the left ear hears a sound than the right, under 1.5 kHz, in seconds; and how much louder the
+/// right ear hears it, from 200 Hz to 16 kHz, in decibels.
+pub(crate) fn interaural(ears: &[Vec<f32>; 2], rate_hz: f64) -> (f64, f64) {
+    let at = |hz: f64| {
+        let term = |(n, &tap): (usize, &f32)| {
+            Complex::from_polar(tap.into(), -TAU * hz * n as f64 / rate_hz)
+        };
+        (hz, ears.each_ref().map(|ear| ear.iter().enumerate().map(term).sum::<Complex<f64>>()))
+    };
+    let bins: Vec<_> = (2..=160).map(|bin| at(100.0 * f64::from(bin))).collect();
+    let likeness = |late_s: &f64| {
+        let low = bins.iter().filter(|(hz, _)| *hz <= 1500.0);
+        low.map(|(hz, [left, right])| (left * right.conj() * Complex::cis(TAU * hz * late_s)).re)
+            .sum::<f64>()
+    };
+    let lags_s = (-1000..=1000).map(|microseconds| f64::from(microseconds) * 1e-6);
+    let [left, right] = [0, 1].map(|ear| bins.iter().map(|bin| bin.1[ear].norm_sqr()).sum::<f64>());
+    (lags_s.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap(), db(right / left))
 }

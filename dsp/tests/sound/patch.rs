@@ -3,7 +3,7 @@
 use fracas_dsp::{Curve, Knob, NoiseEngine, Object, Patch};
 use rand::RngExt;
 
-use crate::session::{busy_partials, random, random_modes};
+use crate::session::{busy_partials, random, random_clip, random_hrtf, random_modes};
 
 #[test]
 fn any_patch_comes_back_equal_from_its_text() {
@@ -22,6 +22,10 @@ fn any_patch_comes_back_equal_from_its_text() {
         .unwrap();
         patch.objects =
             (0..3).map(|n| Object::new(format!("]]\r\n{n}"), random_modes(seed, n * 10))).collect();
+        patch.objects[1].spots = (0..10).map(|_| random.random::<[f32; 5]>().into()).collect();
+        patch.objects[0].clip = Some(random_clip(seed));
+        patch.hrtf = Some(random_hrtf(seed));
+        patch.set("space", ["stereo", "binaural"][seed as usize % 2]).unwrap();
         patch.partials = busy_partials(seed);
         patch.partials.quality_db = random.random_range(30.0..100.0);
         patch.set("partials_window", ["optimal", "kaiser"][seed as usize % 2]).unwrap();
@@ -52,6 +56,11 @@ fn faults_are_named_with_their_line() {
         ("format = 1\n[[object]]\nmodes = [[100, 1]]", "line 3: a mode is"),
         ("format = 1\n[noise]\ncurve = [[200, 0], [100, 0]]", "line 3: point 2 is at 100 Hz"),
         ("format = 1\nname = \"open", "line 2:"),
+        ("format = 1\n[[object]]\nmodes = [[9, 1, 1]]\nspots = [[1]]", "must have 2 to 17 factors"),
+        (
+            "format = 1\n[[object]]\nclip = { sample_rate_hz = 8e3, peak = 1, data = 'AA==' }",
+            "line 2: the data ends in the middle of a sample",
+        ),
     ];
     for (text, wanted) in cases {
         let message = Patch::from_toml(text).unwrap_err().to_string();

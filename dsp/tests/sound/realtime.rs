@@ -1,10 +1,14 @@
 //! The real-time contract.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use fracas_dsp::{Config, Curve, Event, Hit, Instrument, Knob, Note, Notes, Patch, SimdLevel};
+use fracas_dsp::{
+    Config, Curve, Event, Hit, Instrument, Knob, Note, Notes, Object, Patch, SimdLevel,
+};
 
 use crate::measure::{peak, snr_db};
-use crate::session::{RATE, busy_partials, on, patch, perform, random_modes, random_score, run};
+use crate::session::{
+    RATE, busy_partials, on, patch, perform, random_clip, random_modes, random_score, run,
+};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -19,8 +23,9 @@ pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
 fn busy_patch() -> Patch {
     let mut patch = patch(
         &random_modes(3, 70),
-        "blur=0.3 seed=5 whistle_level=-9 crackle_level=0 click_level=-9 contact_level=-9 scatter=shatter damping=0.3 gusts=0.3",
+        "space=binaural blur=0.3 seed=5 whistle_level=-9 crackle_level=0 click_level=-9 contact_level=-9 scatter=shatter damping=0.3 gusts=0.3",
     );
+    patch.objects.push(Object::from_clip("clip", random_clip(1)));
     patch.partials.tracks = busy_partials(1).tracks;
     patch.decay_curve = Curve::new(vec![[100.0, 1.0], [9000.0, -2.0]]).unwrap();
     patch
@@ -133,6 +138,7 @@ fn values_that_are_not_finite_do_no_harm() {
         let notes = [Note::new(bad, 1.0), Note::new(60.0, bad)].map(Event::NoteOn);
         let events = notes.into_iter().chain([
             Event::Hit(placed),
+            Event::Move { source: 0, position: [0.0, bad, 0.0] },
             Event::Bend { channel: 0, amount: bad },
             Event::Pressure { channel: 200, amount: bad },
             Event::NoteBend(Notes::default(), bad),

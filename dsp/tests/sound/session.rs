@@ -1,8 +1,8 @@
 //! Patches and performances that several tests use.
 
 use fracas_dsp::{
-    Config, Event, Hit, Instrument, Knob, Mode, Note, Notes, Object, Partials, Patch, Track,
-    TrackPoint,
+    Clip, Config, Event, Hit, Hrtf, Instrument, Knob, Mode, Note, Notes, Object, Partials, Patch,
+    Track, TrackPoint,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -54,6 +54,21 @@ pub(crate) fn busy_partials(seed: u64) -> Partials {
     partials
 }
 
+/// A quarter of a second of noise.
+pub(crate) fn random_clip(seed: u64) -> Clip {
+    let mut random = random(seed);
+    let samples: Vec<_> = (0..12_000).map(|_| random.random_range(-0.5..0.5)).collect();
+    Clip::new(RATE, &samples).unwrap()
+}
+
+/// Thirty directions, whose responses are noise.
+pub(crate) fn random_hrtf(seed: u64) -> Hrtf {
+    let mut random = random(seed);
+    let mut values = |count| (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<_>>();
+    let measurement = |_| (values(3).try_into().unwrap(), [values(99), values(99)]);
+    Hrtf::new("'noise'", 44_100.0, (0..30).map(measurement)).unwrap()
+}
+
 /// `settings` is a list such as `"drone=on width=0"`.
 pub(crate) fn patch(modes: &[Mode], settings: &str) -> Patch {
     let mut patch = Patch::default();
@@ -72,6 +87,12 @@ pub(crate) fn off(key: u8) -> Event {
     Event::NoteOff(Notes::on_key(key))
 }
 
+pub(crate) fn hit_at(position: [f32; 3]) -> Event {
+    let mut hit = Hit::new(60.0, 1.0);
+    hit.position = Some(position);
+    Event::Hit(hit)
+}
+
 pub(crate) fn turn(id: &str, value: f32) -> Event {
     Event::Knob(Knob::find(id).unwrap(), value)
 }
@@ -80,7 +101,7 @@ pub(crate) fn midi(bytes: [u8; 3]) -> Event {
     Event::from_midi(bytes).unwrap()
 }
 
-/// Notes, hits, wheels, pedals and moves of every knob, about one in a hundred samples.
+/// Notes, hits, moves, wheels, pedals and turns of every knob, about one in a hundred samples.
 pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
     let mut random = random(seed);
     let mut times: Vec<_> = (0..length / 100).map(|_| random.random_range(0..length)).collect();
@@ -88,7 +109,16 @@ pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
     let mut event = || match random.random_range(0..100) {
         0..25 => Event::NoteOn(Note::new(random.random_range(50..70) as f32, random.random())),
         25..45 => off(random.random_range(50..70)),
-        45..55 => Event::Hit(Hit::new(random.random_range(20.0..110.0), random.random())),
+        45..53 => {
+            let mut hit = Hit::new(random.random_range(20.0..110.0), random.random());
+            hit.object = Some(random.random_range(0..4)).filter(|&object| object < 2);
+            hit.source = Some(random.random_range(0..8)).filter(|&source| source < 4);
+            Event::Hit(hit)
+        }
+        53..55 => Event::Move {
+            source: random.random_range(0..4),
+            position: [(); 3].map(|()| random.random_range(-3.0..3.0)),
+        },
         55 => Event::AllSoundOff,
         56 => Event::AllNotesOff,
         57..60 => midi([0xE0, random.random_range(0..128), random.random_range(0..128)]),

@@ -10,7 +10,7 @@ use crate::Progress;
 /// Vectors that go through the factor at once. It is also the most modes that can share a frequency.
 const BLOCK: usize = 16;
 
-/// Vectors in all. About a third of them become modes.
+/// Vectors in all. Up to half of them become modes.
 const VECTORS: usize = 24 * BLOCK;
 
 /// A mode counts once its residual is this small. The error of its frequency goes with the square.

@@ -37,7 +37,7 @@ pub(crate) const TAG: &str = "mesh";
 
 /// Cells that hold any of the solid: by default about so many, and at most.
 const USUAL_CELLS: f64 = 1500.0;
-const MOST_CELLS: usize = 6000;
+const MOST_CELLS: usize = 4000;
 
 /// Enough to measure the volume by.
 const ROUGH_RESOLUTION: usize = 8;
@@ -46,6 +46,8 @@ const ROUGH_RESOLUTION: usize = 8;
 const THIN_WALL: f64 = 0.08;
 
 const AIR_M_PER_S: f64 = 343.0;
+/// The corner of a hard mallet's spectrum. Under an ideal impulse, the highest modes would drown the pitch.
+const MALLET_HZ: f64 = 2000.0;
 
 /// At the default position, a mode has at least this part of its usual gain, as no mallet hits a node exactly.
 const LEAST_GAIN: f64 = 0.1;
@@ -64,7 +66,7 @@ pub(crate) fn patch(
     let solid = solid(&surface, options.resolution, remarks, progress)?;
     let wall = 2.0 * solid.volume() / surface::area(&surface.triangles);
     if wall < THIN_WALL * solid.sides.min() {
-        remarks.add("Its walls are very thin, so its higher modes may be too high. A higher resolution shows.");
+        remarks.add("Its walls are thin for this resolution, so its higher modes may be too high.");
     }
     let body = Body::new(&solid, poisson_ratio);
     // A plate or a bar that thick has its lowest mode near here.
@@ -74,8 +76,11 @@ pub(crate) fn patch(
     let skin = Skin::new(&surface, &body, &vibrations.motions);
     let in_air: Vec<_> =
         frequencies_hz.iter().map(|hz| TAU * hz * longest_m / AIR_M_PER_S).collect();
-    let radiation = DVector::from_vec(skin.radiation(&in_air, progress)?);
-    let gains: Vec<_> = skin.spots().iter().map(|spot| spot.component_mul(&radiation)).collect();
+    let mut weights = DVector::from_vec(skin.radiation(&in_air, progress)?);
+    for (weight, hz) in weights.iter_mut().zip(&frequencies_hz) {
+        *weight /= 1.0 + (hz / MALLET_HZ).powi(2);
+    }
+    let gains: Vec<_> = skin.spots().iter().map(|spot| spot.component_mul(&weights)).collect();
     ensure!(
         !frequencies_hz.is_empty() && gains.len() == SPOTS,
         "no mode was found; try another resolution"

@@ -54,9 +54,8 @@ pub(crate) fn text(text: &str) -> Result<Vec<Triangle>> {
     for (number, line) in (1..).zip(text.lines()) {
         let line = line.split('#').next().unwrap_or_default().trim_end();
         // An OBJ's line may go on in the next one. A path that ends in a backslash does not.
-        let goes_on = line.strip_suffix('\\').filter(|start| {
-            !start.contains(['/', ':']) || start.starts_with('f') || !statement.is_empty()
-        });
+        let is_geometry = !statement.is_empty() || line.trim_start().starts_with(['v', 'f']);
+        let goes_on = line.strip_suffix('\\').filter(|_| is_geometry);
         statement.extend([goes_on.unwrap_or(line), " "]);
         if goes_on.is_none() {
             mesh.take(&statement).with_context(|| format!("line {number}"))?;

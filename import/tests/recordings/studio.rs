@@ -86,7 +86,9 @@ pub(crate) fn import_as(bytes: &[u8], kind: Option<Kind>) -> Result<Imported, St
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let imported =
-        fracas_import::import_with(file.path(), Options { kind }, |_| ControlFlow::Continue(()));
+        fracas_import::import_with(file.path(), Options { kind, ..Options::default() }, |_| {
+            ControlFlow::Continue(())
+        });
     imported.map_err(|error| format!("{error:#}"))
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fracas_dsp::{Patch, Tuning};
+use fracas_dsp::{Hrtf, Patch, Tuning};
 use fracas_import::{Imported, Options};
 use nice_plug_egui::RepaintNotifier;
 
@@ -16,6 +16,9 @@ use crate::worker::{Job, Status, Worker};
 enum Opened {
     Patch(Patch),
     Imported(Imported),
+    /// Its object is to join the present patch.
+    Addition(Imported),
+    Hrtf(Hrtf),
     Tuning(Tuning),
 }
 
@@ -61,7 +64,7 @@ impl Files {
         }
     }
 
-    /// Opens a patch or a tuning, or imports anything else.
+    /// Opens a patch, a tuning or a head, or imports anything else.
     pub(super) fn open(&mut self, path: PathBuf, options: Options) {
         if has_extension(&path, "scl") {
             self.scale = Some(path.clone());
@@ -69,6 +72,13 @@ impl Files {
         let scale = self.scale.clone();
         self.opening =
             Some(self.worker.start(move |status| open(&path, scale.as_deref(), options, status)));
+    }
+
+    /// Imports an object, and adds it to the patch.
+    pub(super) fn add(&mut self, path: PathBuf, options: Options) {
+        self.opening = Some(
+            self.worker.start(move |status| import(&path, options, status).map(Opened::Addition)),
+        );
     }
 
     /// How far a file has been opened.
@@ -99,22 +109,54 @@ impl Files {
             }
             None => {}
         }
-        match Job::finish(&mut self.opening) {
-            Some(Ok(Opened::Patch(patch))) => session.load(patch),
-            Some(Ok(Opened::Tuning(tuning))) => {
+        if let Some(Err(error)) =
+            Job::finish(&mut self.opening).map(|opened| opened?.apply(session))
+        {
+            session.say(Message::Problem(format!("{error:#}")));
+        }
+    }
+}
+
+impl Opened {
+    fn apply(self, session: &mut Session) -> Result<()> {
+        match self {
+            Self::Patch(patch) => session.load(patch),
+            Self::Tuning(tuning) => {
                 session.say(Message::News(format!("The keys are tuned to {}.", tuning.name())));
                 session.edit(|patch| patch.tuning = tuning);
             }
-            Some(Ok(Opened::Imported(Imported { patch, notes }))) => {
-                session.shared.document().placement.page =
-                    if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
-                session.say(Message::News(notes.join(" ")));
+            Self::Hrtf(hrtf) => {
+                session.say(Message::News(format!(
+                    "The sound is binaural, with the head {}.",
+                    hrtf.name()
+                )));
+                session.edit(|patch| {
+                    patch.hrtf = Some(hrtf);
+                    _ = patch.set("space", "binaural");
+                });
+            }
+            Self::Imported(imported) => {
+                let patch = announce(imported, session);
                 session.load(patch);
             }
-            Some(Err(error)) => session.say(Message::Problem(format!("{error:#}"))),
-            None => {}
+            Self::Addition(imported) => {
+                let joined = announce(imported.added_to(Patch::clone(&session.patch))?, session);
+                session.edit(|patch| *patch = joined);
+            }
         }
+        Ok(())
     }
+}
+
+fn announce(Imported { patch, notes }: Imported, session: &Session) -> Patch {
+    session.shared.document().placement.page =
+        if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
+    session.say(Message::News(notes.join(" ")));
+    patch
+}
+
+fn import(path: &Path, options: Options, status: &Status) -> Result<Imported> {
+    fracas_import::import_with(path, options, |done| status.report(done))
 }
 
 fn open(path: &Path, scale: Option<&Path>, options: Options, status: &Status) -> Result<Opened> {
@@ -125,7 +167,9 @@ fn open(path: &Path, scale: Option<&Path>, options: Options, status: &Status) ->
             scale,
             Some(path).filter(|path| has_extension(path, "kbm")),
         )?)
+    } else if has_extension(path, "sofa") {
+        Opened::Hrtf(fracas_import::read_hrtf(path)?)
     } else {
-        Opened::Imported(fracas_import::import_with(path, options, |done| status.report(done))?)
+        Opened::Imported(import(path, options, status)?)
     })
 }

@@ -10,7 +10,7 @@ use crate::placement::{Page, ZOOMS};
 const PAGE_HELP: [&str; 5] = [
     "The noise's colour, envelope, gusts, whistles and crackles.",
     "The objects and their modes.",
-    "How objects are struck, scattered and rubbed.",
+    "How objects are struck, scattered, rubbed and placed.",
     "Imported tracks and textures.",
     "How the sound is computed, and how it is tuned.",
 ];
@@ -35,7 +35,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
             if button(
                 ui,
                 "Import",
-                ["Import", "Opens a recording, a mode table, partials, a tuning or a patch."],
+                ["Import", "Opens a recording, a mesh, a mode table, partials, a tuning, a head or a patch."],
             ) {
                 dialogs.import();
             }

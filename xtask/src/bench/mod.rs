@@ -5,6 +5,7 @@ mod modes;
 mod partials;
 mod patches;
 mod peers;
+mod scene;
 
 use std::time::{Duration, Instant};
 
@@ -26,6 +27,8 @@ pub(crate) enum Job {
     Bands,
     /// Partials along tracks
     Partials,
+    /// Impacts and recordings in binaural space
+    Scene,
     /// The factory patches, as they are played
     Patches,
 }
@@ -35,6 +38,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
         match job {
             Job::Modes => modes::run(with_peers)?,
             Job::Partials => partials::run(with_peers)?,
+            Job::Scene => scene::run()?,
             Job::Patches => patches::run()?,
             Job::Bands => bands::run(with_peers)?,
         }

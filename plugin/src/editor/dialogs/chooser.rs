@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
-use fracas_import::{Kind, Options};
+use fracas_import::Options;
 
 use crate::editor::files::Files;
 use crate::editor::theme;
-use crate::editor::widgets::{button, menu, text};
+use crate::editor::widgets::{button, text};
 use crate::worker::Job;
 
 const WIDTH: f32 = 560.0;
 const MOST_ITEMS: usize = 50_000;
-const AUTOMATIC: &str = "automatic";
 
 struct Item {
     is_folder: bool,
@@ -35,7 +34,7 @@ pub(super) struct Chooser {
     wanted: Option<PathBuf>,
     job: Option<Job<Listing>>,
     problem: Option<String>,
-    kind: Option<Kind>,
+    options: Options,
 }
 
 fn home() -> PathBuf {
@@ -81,7 +80,7 @@ impl Chooser {
         ui.set_width(WIDTH);
         ui.label(RichText::new("Import a file").size(17.0));
         ui.label(theme::note(
-            "A recording, a mode table, SDIF or SPEAR partials, a Scala tuning, or a patch.",
+            "A recording, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
         ));
         self.place(ui);
         let mut opens = egui::Frame::new()
@@ -92,36 +91,35 @@ impl Chooser {
             .inner;
         self.problem.iter().for_each(|problem| _ = ui.colored_label(theme::WARNING, problem));
         let file = self.listing.as_ref().and_then(|listing| listing.file.clone());
-        let mut is_cancelled = false;
+        let (mut adds, mut is_cancelled) = (false, false);
+        super::options::show(ui, &mut self.options);
         ui.horizontal(|ui| {
-            ui.label(theme::note("Take a recording as"));
-            let about = [
-                "Take a recording as",
-                "An impact becomes modes, a texture endless noise, and partials tracks.",
-            ];
-            let choices = [AUTOMATIC].into_iter().chain(Kind::ALL.map(Kind::id));
-            if let Some(index) =
-                menu(ui, about, 96.0, self.kind.map_or(AUTOMATIC, Kind::id), choices)
-            {
-                self.kind = index.checked_sub(1).map(|index| Kind::ALL[index]);
-            }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                opens |= ui
-                    .add_enabled_ui(file.is_some(), |ui| {
-                        button(ui, "Open", ["Open", "Opens the chosen file."])
-                    })
-                    .inner;
+                ui.add_enabled_ui(file.is_some(), |ui| {
+                    opens |= button(ui, "Open", ["Open", "Opens the chosen file."]);
+                    adds = button(
+                        ui,
+                        "Add to patch",
+                        [
+                            "Add to patch",
+                            "Adds its modes or its sample to this patch, as one more object.",
+                        ],
+                    );
+                });
                 is_cancelled =
                     button(ui, "Cancel", ["Cancel", "Closes this, and changes nothing."]);
             });
         });
+
         if let Some(path) = self.wanted.take() {
             self.job = Some(files.worker.start(move |_| list(&path)));
         }
-        file.filter(|_| opens)
-            .map(|file| files.open(file, Options { kind: self.kind, ..Options::default() }))
-            .is_some()
-            || is_cancelled
+        match file {
+            Some(file) if opens => files.open(file, self.options),
+            Some(file) if adds => files.add(file, self.options),
+            _ => return is_cancelled,
+        }
+        true
     }
 
     fn place(&mut self, ui: &mut Ui) {

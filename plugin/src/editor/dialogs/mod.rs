@@ -2,6 +2,7 @@
 //! host or get lost behind it.
 
 mod chooser;
+mod options;
 mod save;
 
 use egui::{Frame, Id, Modal, Ui};

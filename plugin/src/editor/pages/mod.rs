@@ -5,6 +5,7 @@ mod impacts;
 mod noise;
 mod partials;
 mod scatter;
+mod settings;
 
 use egui::Ui;
 
@@ -35,7 +36,7 @@ impl Pages {
         ui.push_id(page.name(), |ui| match page {
             Page::Noise => self.noise.show(ui, session, live),
             Page::Impacts => self.impacts.show(ui, session, live),
-            Page::Scatter => scatter::show(ui, session, live),
+            Page::Scatter => scatter::show(ui, session, live, dialogs),
             Page::Partials => self.partials.show(ui, session, live),
             Page::Engine => self.engine.show(ui, session, &mut files.worker, dialogs),
         });

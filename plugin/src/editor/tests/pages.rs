@@ -179,7 +179,7 @@ fn the_engine_is_a_setting_and_the_window_a_parameter() {
     desk.type_into("Seed", "7");
     let patch = desk.patch();
     assert!(patch.to_toml().contains(
-        "seed = 7\nnoise_engine = \"direct\"\npartials_quality = 60\npartials_window = \"kaiser\""
+        "seed = 7\nnoise_engine = \"direct\"\nspace = \"stereo\"\npartials_quality = 60\npartials_window = \"kaiser\""
     ));
     assert!(desk.host.0.lock().unwrap().is_empty());
     desk.click("hann");
@@ -200,4 +200,47 @@ fn an_edit_does_not_disturb_a_drone() {
         desk.play(&mut audio)
     });
     assert!(plain[100] != 0.0 && plain == edited);
+}
+
+#[test]
+fn a_modes_spots_stay_with_it_when_others_are_added_and_deleted() {
+    let mut desk = Desk::new();
+    let mut patch = desk.patch();
+    patch.objects[0].spots = (0..6_u8).map(|mode| vec![mode.into(), 1.0]).collect();
+    desk.shared.document().replace(patch.into(), true).unwrap();
+    ["Impacts", "Mode 2", "Delete modes", "Add mode"]
+        .into_iter()
+        .for_each(|label| desk.click(label));
+    let firsts: Vec<_> = desk.patch().objects[0].spots.iter().map(|spots| spots[0]).collect();
+    assert_eq!(firsts, [0.0, 2.0, 3.0, 4.0, 5.0, 1.0]);
+    desk.choose("Shape", "bowl");
+    assert!(desk.patch().objects[0].body.is_some());
+}
+
+#[test]
+fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
+    let mut desk = Desk::new();
+    let path = desk.folder.path().join("tick.wav");
+    let tick: Vec<_> = (0..2000_u16).map(|n| 0.5 * f32::from(n).sin()).collect();
+    fracas_export::write_wav(&path, 48_000, fracas_export::Depth::Bits24, |wav| {
+        wav.write(&tick, &tick)
+    })
+    .unwrap();
+    desk.click("Import");
+    desk.type_into("Path", path.to_str().unwrap());
+    desk.choose("Take a recording as", "sample");
+    desk.click("Add to patch");
+    desk.choose("Object", "1  tick");
+    assert!(
+        desk.patch().objects[1].clip.is_some() && desk.editor.query_by_label("Add mode").is_none()
+    );
+
+    desk.editor.get_by_role_and_label(Role::Button, "Scatter").click();
+    desk.settle();
+    desk.choose("Listening", "binaural");
+    desk.click("Impacts");
+    let (mut audio, pad) = (desk.audio(), desk.place(Role::Canvas, "Strike pad").center());
+    desk.drag(pad, pad);
+    assert!(desk.play(&mut audio)[1000..2000].iter().any(|sample| *sample > 0.1));
+    assert!(desk.patch().to_toml().contains("space = \"binaural\""));
 }

@@ -78,7 +78,9 @@ impl Engine {
             cut(&mut area, Side::Bottom, DECK_HEIGHT),
             &["Engine", "Playing", "Output"],
         );
-        within(ui, cut(&mut area, Side::Bottom, 40.0), |ui| settings::show(ui, session, dialogs));
+        within(ui, cut(&mut area, Side::Bottom, super::settings::HEIGHT), |ui| {
+            settings::show(ui, session, dialogs)
+        });
         let height = area.height() * 0.43;
         let places = row(ui, cut(&mut area, Side::Top, height), "Noise engine", ENGINE_HELP.len());
         let figures = self.engines.get((), || worker.start(figures::engines));

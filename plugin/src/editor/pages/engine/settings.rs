@@ -1,12 +1,13 @@
 //! The patch's other settings, which the host does not see.
 
 use egui::Ui;
-use fracas_dsp::{Partials, Setting, Tuning};
+use fracas_dsp::{Partials, Tuning};
 
 use crate::editor::dialogs::Dialogs;
+use crate::editor::pages::settings::{choice, from_file};
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Number, button, menu, text, titled};
+use crate::editor::widgets::{Number, text, titled};
 use crate::shared::Message;
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
@@ -57,40 +58,11 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
                 Err(error) => session.say(Message::Problem(error.to_string())),
             }
         }
-        titled(ui, "Tuning", |ui| ui.horizontal(|ui| tuning(ui, session, dialogs)));
+        let about =
+            ["Tuning", "Opens a Scala scale, and after that a keyboard map if you have one."];
+        let tuning = Some(&session.patch.tuning).filter(|tuning| **tuning != Tuning::default());
+        if from_file(ui, dialogs, about, tuning.map(Tuning::name), "equal temperament") {
+            session.edit(|patch| patch.tuning = Tuning::default());
+        }
     });
-}
-
-fn choice(ui: &mut Ui, session: &mut Session, id: &str, about: [&str; 2]) {
-    let Some(setting) = Setting::all().find(|setting| setting.id() == id) else { return };
-    let range = setting.range_text();
-    let chosen = titled(ui, about[0], |ui| {
-        menu(ui, about, 92.0, &setting.text(&session.patch), range.split(", "))
-    });
-    if let Some(name) = chosen.and_then(|index| range.split(", ").nth(index)) {
-        session.edit(|patch| _ = patch.set(id, name));
-    }
-}
-
-fn tuning(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
-    if button(
-        ui,
-        "Load",
-        ["Load tuning", "Opens a Scala scale, and after that a keyboard map if you have one."],
-    ) {
-        dialogs.import();
-    }
-    let is_equal = session.patch.tuning == Tuning::default();
-    if ui
-        .add_enabled_ui(!is_equal, |ui| {
-            button(ui, "Reset", ["Reset tuning", "Goes back to equal temperament."])
-        })
-        .inner
-    {
-        session.edit(|patch| patch.tuning = Tuning::default());
-    }
-    ui.add(
-        egui::Label::new(if is_equal { "equal temperament" } else { session.patch.tuning.name() })
-            .truncate(),
-    );
 }

@@ -4,6 +4,7 @@ mod objects;
 mod pad;
 mod stems;
 mod table;
+mod waveform;
 
 use std::collections::BTreeSet;
 
@@ -14,11 +15,13 @@ use crate::editor::live::Live;
 use crate::editor::session::Session;
 use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
 use crate::shared::Message;
+use waveform::Waveform;
 
 #[derive(Default)]
 pub(super) struct Impacts {
     index: usize,
     modes: Modes,
+    waveform: Waveform,
 }
 
 /// The chosen object's modes, and those of them that are selected.
@@ -27,22 +30,34 @@ struct Modes {
     /// What they were worked out from, as a large body takes long.
     source: Object,
     list: Vec<Mode>,
+    /// As [`Object::spots`], kept in step with the list.
+    spots: Vec<Vec<f32>>,
     selected: BTreeSet<usize>,
     /// A mode that the table should scroll to.
     wanted: Option<usize>,
 }
 
 impl Modes {
+    fn take_from(&mut self, object: &Object) {
+        self.list = if object.body.is_some() { object.table() } else { object.modes.clone() };
+        (self.spots, self.source) = (object.spots.clone(), object.clone());
+    }
+
     fn add(&mut self, mode: Mode) {
         (self.selected, self.wanted) = ([self.list.len()].into(), Some(self.list.len()));
         self.list.push(mode);
+        if !self.spots.is_empty() {
+            self.spots.push(vec![1.0; 2]);
+        }
     }
 
     fn delete_selected(&mut self) {
-        std::mem::take(&mut self.selected)
-            .into_iter()
-            .rev()
-            .for_each(|index| _ = self.list.remove(index));
+        for index in std::mem::take(&mut self.selected).into_iter().rev() {
+            self.list.remove(index);
+            if !self.spots.is_empty() {
+                self.spots.remove(index);
+            }
+        }
     }
 
     /// Selects a mode alone, or with a modifier key adds it or takes it out.
@@ -71,7 +86,11 @@ impl Impacts {
                 .hint("This patch has no object. Add one, or import a hit.");
         };
         if *object != self.modes.source {
-            (self.modes.list, self.modes.source) = (object.table(), object.clone());
+            self.modes.take_from(object);
+            self.waveform = object.clip.as_ref().map(Waveform::of).unwrap_or_default();
+        }
+        if let Some(clip) = &object.clip {
+            return self.waveform.show(ui, area, clip.duration_s());
         }
         let count = self.modes.list.len();
         self.modes.selected.retain(|&index| index < count && self.index == before);
@@ -91,11 +110,12 @@ impl Impacts {
                 "The shape has become a table of modes. Undo brings it back.".into(),
             ));
         }
-        let list = std::mem::take(&mut self.modes.list);
+        let Modes { list, spots, .. } = &mut self.modes;
         session.edit(|patch| {
-            (patch.objects[self.index].modes, patch.objects[self.index].body) = (list, None)
+            let object = &mut patch.objects[self.index];
+            (object.modes, object.spots, object.body) =
+                (std::mem::take(list), std::mem::take(spots), None);
         });
-        self.modes.source = session.patch.objects[self.index].clone();
-        self.modes.list = self.modes.source.table();
+        self.modes.take_from(&session.patch.objects[self.index]);
     }
 }

@@ -120,7 +120,9 @@ fn add_or_remove(ui: &mut Ui, session: &mut Session, index: &mut usize) {
 fn shape(ui: &mut Ui, object: &mut Object) {
     let (about, present) = (
         ["Shape", "What gives the modes: a shape, or a table that you edit."],
-        object.body.map_or(TABLE, |body| body.shape.id()),
+        object
+            .body
+            .map_or(if object.clip.is_some() { "sample" } else { TABLE }, |body| body.shape.id()),
     );
     let Some(index) = titled(ui, about[0], |ui| {
         menu(ui, about, 88.0, present, Shape::all().map(Shape::id).chain([TABLE]))
@@ -131,9 +133,10 @@ fn shape(ui: &mut Ui, object: &mut Object) {
         Some(shape) => {
             object.body = object.body.or(usual_body(shape));
             object.body.iter_mut().for_each(|body| body.shape = shape);
-            object.modes.clear();
+            (object.modes, object.spots, object.clip) = Default::default();
         }
-        None => (object.modes, object.body) = (object.table(), None),
+        None if object.body.is_some() => (object.modes, object.body) = (object.table(), None),
+        None => object.clip = None,
     }
 }
 

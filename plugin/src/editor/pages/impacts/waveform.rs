@@ -1,0 +1,38 @@
+//! A sample, where another object has its modes.
+
+use egui::{Rect, Ui};
+use fracas_dsp::Clip;
+
+use crate::editor::theme;
+use crate::editor::widgets::{Axis, Plot};
+
+const COLUMNS: usize = 1000;
+
+/// The peak of each column.
+#[derive(Default)]
+pub(super) struct Waveform(Vec<f32>);
+
+impl Waveform {
+    pub(super) fn of(clip: &Clip) -> Self {
+        let (mut peaks, length) = (vec![0.0; COLUMNS], clip.samples().len());
+        for (index, sample) in clip.samples().enumerate() {
+            let peak = &mut peaks[index * COLUMNS / length];
+            *peak = sample.abs().max(*peak);
+        }
+        Self(peaks)
+    }
+
+    pub(super) fn show(&self, ui: &Ui, area: Rect, duration_s: f64) {
+        let highest = self.0.iter().copied().fold(0.0, f32::max);
+        let axes = [Axis::linear(0.0, COLUMNS as f32), Axis::linear(-highest, highest)];
+        let plot = Plot::new(ui, area, axes[0], axes[1]).without_foot();
+        for (column, &peak) in self.0.iter().enumerate() {
+            let ends = [-peak, peak].map(|value| plot.at(column as f32 + 0.5, value));
+            plot.painter.line_segment(ends, (1.0, theme::SET));
+        }
+        plot.caption(&format!(
+            "A sample of {duration_s:.2} s  ·  peak {:.1} dB",
+            20.0 * highest.log10()
+        ));
+    }
+}

@@ -1,0 +1,170 @@
+//! A scene the size of the largest in Bonneel et al. A stage's cost is what the load rises by when it is added.
+
+use std::hint::black_box;
+
+use anyhow::{Result, ensure};
+use fracas_dsp::{Clip, Event, Hit, Instrument, Mode, Object, Patch, SimdLevel};
+use rand::RngExt;
+
+use super::{RATE, config, nanoseconds, random};
+
+const IMPACTS: u16 = 970;
+const MODES_PER_IMPACT: usize = 104;
+const RECORDINGS: u16 = 16;
+const OBJECTS: usize = 32;
+/// Every source sounds anew after so many blocks: four seconds.
+const PERIOD: usize = 1500;
+const BLOCK: usize = 128;
+/// Blocks from one move of the sources to the next, as at a game's 60 frames a second.
+const GAME_FRAME: usize = 6;
+
+#[derive(Clone, Copy)]
+struct Scene {
+    impacts: u16,
+    recordings: u16,
+    /// At 60, the recordings are not resampled.
+    pitch: f32,
+    space: &'static str,
+    budget: &'static str,
+    moving: u16,
+}
+
+pub(super) fn run() -> Result<()> {
+    let idle =
+        Scene { impacts: 0, recordings: 0, pitch: 60.0, space: "stereo", budget: "off", moving: 0 };
+    let modes = Scene { impacts: IMPACTS, ..idle };
+    let copied = Scene { recordings: RECORDINGS, ..modes };
+    let resampled = Scene { pitch: 61.5, ..copied };
+    let binaural = Scene { space: "binaural", ..resampled };
+    let masked = Scene { budget: "1000000", ..binaural };
+    let stages = [
+        ("nothing", idle),
+        ("the impacts, with every mode", modes),
+        ("and the recordings", copied),
+        ("which are transposed", resampled),
+        ("binaural", binaural),
+        ("masking, with bins to spare", masked),
+        ("the recordings move", Scene { moving: RECORDINGS, ..masked }),
+        ("everything moves", Scene { moving: RECORDINGS + IMPACTS, ..masked }),
+        (
+            "the recordings move, in 20000 bins",
+            Scene { budget: "20000", moving: RECORDINGS, ..masked },
+        ),
+    ];
+    let scalar = super::modes::scalar() * f64::from(IMPACTS) * MODES_PER_IMPACT as f64;
+    for simd in SimdLevel::available() {
+        println!(
+            "\n{:<44}{:>9}{:>10}{:>9}{:>9}",
+            format!("A scene, {}", simd.name()),
+            "% of core",
+            "x scalar",
+            "modes",
+            "bins"
+        );
+        for (name, scene) in stages {
+            let (ns, instrument) = scene.play(simd)?;
+            let (load, activity) = (ns * RATE / 1e7, instrument.activity());
+            println!(
+                "  {name:<42}{load:>9.2}{:>10.0}{:>9}{:>9}",
+                scalar / ns,
+                activity.modes,
+                activity.work
+            );
+        }
+    }
+    mix_both_ways();
+    Ok(())
+}
+
+impl Scene {
+    /// The modes ring for about as long as the period, so nearly all of them do at once.
+    fn patch(self) -> Result<Patch> {
+        let (mut patch, mut random) = (Patch::default(), random());
+        let mut mode = |_| {
+            let frequency_hz = 100.0 * 140_f64.powf(random.random::<f64>().sqrt());
+            Mode::with_t60(
+                frequency_hz,
+                random.random_range(0.01..0.1),
+                random.random_range(2.0..3.4),
+            )
+        };
+        patch.objects = (0..OBJECTS)
+            .map(|_| Object::new("", (0..MODES_PER_IMPACT).map(&mut mode).collect()))
+            .collect();
+        for _ in 0..RECORDINGS {
+            let length = (PERIOD * BLOCK) as f32 * ((self.pitch - 60.0) / 12.0).exp2();
+            let samples: Vec<_> =
+                (0..length as usize).map(|_| random.random_range(-0.2..0.2)).collect();
+            patch.objects.push(Object::from_clip("", Clip::new(RATE, &samples)?));
+        }
+        patch.set("space", self.space)?;
+        patch.set("budget", self.budget)?;
+        Ok(patch)
+    }
+
+    /// Nanoseconds for a sample.
+    fn play(self, simd: SimdLevel) -> Result<(f64, Instrument)> {
+        let (mut instrument, mut random) =
+            (Instrument::new(&self.patch()?, &config(simd))?, random());
+        let mut hit = |source: u16| {
+            let index = usize::from(source);
+            let (object, pitch) = if source < RECORDINGS {
+                (OBJECTS + index, self.pitch)
+            } else {
+                (index % OBJECTS, random.random_range(54.0..66.0))
+            };
+            let mut hit = Hit::new(pitch, random.random_range(0.4..1.0));
+            (hit.object, hit.source) = (Some(object), Some(source));
+            hit.position = Some([15.0, 15.0, 3.0].map(|reach| random.random_range(-reach..reach)));
+            hit
+        };
+        let sources = (0..self.recordings).chain(RECORDINGS..RECORDINGS + self.impacts);
+        let (hits, mut score): (Vec<_>, _) =
+            (sources.map(&mut hit).collect(), vec![Vec::new(); PERIOD]);
+        for (index, hit) in hits.iter().enumerate() {
+            score[index * 929 % PERIOD].push(Event::Hit(*hit));
+        }
+        for (block, events) in score.iter_mut().enumerate().step_by(GAME_FRAME) {
+            let (sine, cosine) = (std::f32::consts::TAU * block as f32 / PERIOD as f32).sin_cos();
+            events.extend(hits.iter().take(self.moving.into()).filter_map(|hit| {
+                let position = hit
+                    .position
+                    .map(|[x, y, z]| [x * cosine + y * sine, y * cosine - x * sine, z])?;
+                Some(Event::Move { source: hit.source?, position })
+            }));
+        }
+        let mut period = || {
+            for events in &score {
+                events.iter().for_each(|&event| instrument.handle(event));
+                instrument.process(black_box(&mut [0.0; BLOCK]), black_box(&mut [0.0; BLOCK]));
+            }
+            PERIOD * BLOCK
+        };
+        (0..2).for_each(|_| _ = period());
+        let ns = nanoseconds(period);
+        ensure!(instrument.is_silent() == hits.is_empty(), "the scene has fallen silent");
+        Ok((ns, instrument))
+    }
+}
+
+/// Adds a hop of each recording to its cluster: as 512 samples, and as the 513 complex bins of an overlapping frame.
+fn mix_both_ways() {
+    let mix = |numbers: usize| {
+        let tapes = vec![vec![0.5_f32; numbers * PERIOD * BLOCK / 512]; RECORDINGS.into()];
+        let mut sum = vec![0.0; numbers];
+        nanoseconds(|| {
+            for start in (0..tapes[0].len()).step_by(numbers) {
+                for (tape, gain) in tapes.iter().map(|tape| (&tape[start..], black_box(0.5))) {
+                    sum.iter_mut().zip(tape).for_each(|(sum, number)| *sum += gain * number);
+                }
+                black_box(&mut sum).fill(0.0);
+            }
+            tapes.len() * PERIOD * BLOCK
+        })
+    };
+    println!(
+        "\nMixing a recording, ns a sample: {:.3} as samples, {:.3} as spectra",
+        mix(512),
+        mix(2 * 513)
+    );
+}
