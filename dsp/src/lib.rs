@@ -79,3 +79,8 @@ pub use patch::{
 };
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;
+
+/// Runs the manual's example.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

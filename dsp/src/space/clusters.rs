@@ -4,7 +4,7 @@
 //! Each frame takes one step of Lloyd's method, merges the clusters that are least worth keeping apart
 //! (by Ward's measure), and offers a cluster to the voice that is served worst.
 
-use super::{Direction, separation};
+use super::{Direction, least, separation};
 
 /// Those beyond [`STEADY`] let a new voice have its own at once, and a merged one ring out.
 pub(super) const CLUSTERS: usize = 16;
@@ -94,7 +94,8 @@ impl Clusters {
 
     fn nearest(&self, direction: Direction) -> Option<(usize, f32)> {
         let each = self.open().map(|(index, centre)| (index, separation(direction, centre)));
-        each.min_by(|a, b| a.1.total_cmp(&b.1))
+        let index = least(each)?;
+        Some((index, separation(direction, self.all[index].direction)))
     }
 
     /// The cluster for a new voice, and whether that was opened for it.
@@ -117,10 +118,10 @@ impl Clusters {
 
     /// The cluster that a voice should now be in.
     pub(super) fn best(&self, present: Option<usize>, direction: Direction) -> Option<usize> {
-        let (nearest, least) = self.nearest(direction)?;
+        let (nearest, off) = self.nearest(direction)?;
         let is_good = |&own: &usize| {
             self.all[own].state == State::Open
-                && separation(direction, self.all[own].direction) <= RELUCTANCE * least + SAME / 2.0
+                && separation(direction, self.all[own].direction) <= RELUCTANCE * off + SAME / 2.0
         };
         present.filter(is_good).or(Some(nearest))
     }

@@ -3,11 +3,14 @@
 //! The clusters are summed as spectra, so all of them share the inverse FFTs.
 
 use super::responses::{LEAD_TICKS, PARTS};
-use super::{Buses, CLUSTERS, Direction, Responses};
+use super::{Buses, CLUSTERS, Direction, Responses, separation};
 use crate::Config;
 use crate::fade::Fade;
 use crate::fft::{ForwardFft, InverseFft};
 use crate::simd::*;
+
+/// The separation of directions 1° apart. A cluster that turns less keeps its filter.
+const STILL: f32 = 1.5e-4;
 
 /// The real parts of its bins, then the imaginary ones.
 type Spectrum = Aligned;
@@ -25,8 +28,8 @@ struct Channel {
     /// The filter, and the one that it fades from if it is turning.
     filters: [Filter; 2],
     is_turning: bool,
-    /// The first filter's place among the responses.
-    response: Option<usize>,
+    /// The first filter's place among the responses, and the direction that it was last chosen for.
+    response: Option<(usize, Direction)>,
 }
 
 pub(super) struct Filters {
@@ -90,8 +93,9 @@ impl Filters {
 
     /// Gives a silent cluster its direction, from the start of this tick.
     pub(super) fn start(&mut self, cluster: usize, responses: &Responses, direction: Direction) {
-        self.design(cluster, responses, responses.nearest(direction));
-        self.channels[cluster].is_turning = false;
+        let (channel, response) = (&mut self.channels[cluster], responses.nearest(direction));
+        (channel.response, channel.is_turning) = (Some((response, direction)), false);
+        self.design(cluster, responses, response);
     }
 
     /// Ends the last frame's turns.
@@ -101,8 +105,13 @@ impl Filters {
 
     /// Fades a cluster to a direction over the frame that begins.
     pub(super) fn turn(&mut self, cluster: usize, responses: &Responses, direction: Direction) {
-        let (channel, response) = (&mut self.channels[cluster], responses.nearest(direction));
-        if channel.response != Some(response) {
+        let channel = &mut self.channels[cluster];
+        if channel.response.is_some_and(|(_, last)| separation(last, direction) < STILL) {
+            return;
+        }
+        let response = responses.nearest(direction);
+        if channel.response.replace((response, direction)).is_none_or(|(last, _)| last != response)
+        {
             channel.filters.swap(0, 1);
             channel.is_turning = true;
             self.design(cluster, responses, response);
@@ -111,7 +120,6 @@ impl Filters {
 
     fn design(&mut self, cluster: usize, responses: &Responses, response: usize) {
         let (channel, tick) = (&mut self.channels[cluster], self.output.len());
-        channel.response = Some(response);
         for (spectra, taps) in channel.filters[0].iter_mut().zip(responses.ears(response)) {
             for (spectrum, part) in spectra.iter_mut().zip(taps.chunks(tick)) {
                 transform(&mut self.forward, part, 1.0 / tick as f32, spectrum);

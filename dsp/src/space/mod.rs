@@ -46,6 +46,12 @@ pub(crate) fn separation(a: Direction, b: Direction) -> f32 {
     1.0 - (a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
 }
 
+/// The index with the least separation. It is found without branches, which would be mispredicted.
+fn least(separations: impl Iterator<Item = (usize, f32)>) -> Option<usize> {
+    let rank = |(index, off): (usize, f32)| (u64::from(off.abs().to_bits()) << 32) | index as u64;
+    separations.map(rank).min().map(|rank| rank as u32 as usize)
+}
+
 pub(crate) struct Space {
     pub places: Places,
     pub buses: Buses,
@@ -136,9 +142,11 @@ impl Space {
         let have_moved = std::mem::take(&mut self.places.have_moved);
         let mut census = self.clusters.census();
         voices(&mut |route, loudness| {
-            if have_moved {
-                route.bearing = self.places.bearing(route.anchor);
-                route.ears = ears(route.bearing, responses);
+            let bearing =
+                if have_moved { self.places.bearing(route.anchor) } else { route.bearing };
+            if bearing != route.bearing || route.feeds[1].cluster().is_some() != responses.is_some()
+            {
+                (route.bearing, route.ears) = (bearing, ears(bearing, responses));
             }
             if responses.is_some() {
                 census.count(route.feeds[1].cluster(), route.bearing.direction, loudness);

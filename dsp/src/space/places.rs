@@ -37,7 +37,7 @@ impl Anchor {
 }
 
 /// A place as the listener hears it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Bearing {
     pub direction: Direction,
     pub gain: f32,
@@ -48,7 +48,7 @@ impl Bearing {
 
     /// What is nowhere has no gain.
     fn of(position: [f32; 3]) -> Self {
-        let distance_m = position[0].hypot(position[1]).hypot(position[2]);
+        let distance_m = position.iter().map(|part| part * part).sum::<f32>().sqrt();
         match distance_m {
             ..1e-6 => Self::CENTRE,
             ..1e9 => Self {

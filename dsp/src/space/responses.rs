@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Direction, head, separation};
+use super::{Direction, head, least, separation};
 use crate::fade::Fade;
 use crate::resample::Sinc;
 use crate::{Config, Hrtf};
@@ -44,10 +44,8 @@ impl Responses {
     }
 
     pub(super) fn nearest(&self, direction: Direction) -> usize {
-        let rank = |(index, each): (usize, &Direction)| {
-            (u64::from(separation(direction, *each).abs().to_bits()) << 32) | index as u64
-        };
-        self.directions.iter().enumerate().map(rank).min().unwrap_or(0) as u32 as usize
+        least(self.directions.iter().map(|each| separation(direction, *each)).enumerate())
+            .unwrap_or(0)
     }
 
     pub(super) fn ears(&self, index: usize) -> [&[f32]; 2] {

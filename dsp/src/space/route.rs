@@ -17,10 +17,11 @@ impl Feed {
     pub(super) fn new(cluster: Option<usize>, ears: [f32; 2]) -> Self {
         let [left, right] =
             ears.map(|gain| if (1e-9..1e6).contains(&gain.abs()) { gain } else { 0.0 });
+        let both = (left * left + right * right).sqrt();
         let gains = match cluster.map(|cluster| cluster % 2) {
             None => [left, right],
-            Some(0) => [left.hypot(right), 0.0],
-            Some(_) => [0.0, left.hypot(right)],
+            Some(0) => [both, 0.0],
+            Some(_) => [0.0, both],
         };
         Self { cluster: cluster.map(|cluster| cluster as u8), gains }
     }

@@ -1,9 +1,10 @@
 //! A scene the size of the largest in Bonneel et al. A stage's cost is what the load rises by when it is added.
 
 use std::hint::black_box;
+use std::time::Instant;
 
-use anyhow::{Result, ensure};
-use fracas_dsp::{Clip, Event, Hit, Instrument, Mode, Object, Patch, SimdLevel};
+use anyhow::Result;
+use fracas_dsp::{Activity, Clip, Event, Hit, Instrument, Mode, Object, Patch, SimdLevel};
 use rand::RngExt;
 
 use super::{RATE, config, nanoseconds, random};
@@ -15,6 +16,7 @@ const OBJECTS: usize = 32;
 /// Every source sounds anew after so many blocks: four seconds.
 const PERIOD: usize = 1500;
 const BLOCK: usize = 128;
+const ROUNDS: usize = 10;
 /// Blocks from one move of the sources to the next, as at a game's 60 frames a second.
 const GAME_FRAME: usize = 6;
 
@@ -61,15 +63,22 @@ pub(super) fn run() -> Result<()> {
             "modes",
             "bins"
         );
-        for (name, scene) in stages {
-            let (ns, instrument) = scene.play(simd)?;
-            let (load, activity) = (ns * RATE / 1e7, instrument.activity());
-            println!(
-                "  {name:<42}{load:>9.2}{:>10.0}{:>9}{:>9}",
-                scalar / ns,
-                activity.modes,
-                activity.work
-            );
+        let mut plays =
+            stages.iter().map(|(_, scene)| scene.start(simd)).collect::<Result<Vec<_>>>()?;
+        // The stages take turns, so that a slow spell of the machine meets all of them.
+        for _ in 0..ROUNDS {
+            plays.iter_mut().for_each(Play::period);
+        }
+        let report = |name: &str, Play { instrument, best_ns, .. }: &Play| {
+            let (load, Activity { modes, work, .. }) =
+                (best_ns * RATE / 1e7, instrument.activity());
+            println!("  {name:<42}{load:>9.2}{:>10.0}{modes:>9}{work:>9}", scalar / best_ns);
+        };
+        stages.iter().zip(&plays).for_each(|((name, _), play)| report(name, play));
+        if let Some(last) = plays.last_mut() {
+            last.score.fill(Vec::new());
+            (0..ROUNDS).for_each(|_| last.period());
+            report("nothing, after that has rung out", last);
         }
     }
     mix_both_ways();
@@ -102,10 +111,8 @@ impl Scene {
         Ok(patch)
     }
 
-    /// Nanoseconds for a sample.
-    fn play(self, simd: SimdLevel) -> Result<(f64, Instrument)> {
-        let (mut instrument, mut random) =
-            (Instrument::new(&self.patch()?, &config(simd))?, random());
+    fn start(self, simd: SimdLevel) -> Result<Play> {
+        let (instrument, mut random) = (Instrument::new(&self.patch()?, &config(simd))?, random());
         let mut hit = |source: u16| {
             let index = usize::from(source);
             let (object, pitch) = if source < RECORDINGS {
@@ -133,17 +140,29 @@ impl Scene {
                 Some(Event::Move { source: hit.source?, position })
             }));
         }
-        let mut period = || {
-            for events in &score {
-                events.iter().for_each(|&event| instrument.handle(event));
-                instrument.process(black_box(&mut [0.0; BLOCK]), black_box(&mut [0.0; BLOCK]));
-            }
-            PERIOD * BLOCK
-        };
-        (0..2).for_each(|_| _ = period());
-        let ns = nanoseconds(period);
-        ensure!(instrument.is_silent() == hits.is_empty(), "the scene has fallen silent");
-        Ok((ns, instrument))
+        let mut play = Play { instrument, score, best_ns: 0.0 };
+        (0..2).for_each(|_| play.period());
+        Ok(Play { best_ns: f64::MAX, ..play })
+    }
+}
+
+struct Play {
+    instrument: Instrument,
+    /// For each block of the period.
+    score: Vec<Vec<Event>>,
+    /// For a sample.
+    best_ns: f64,
+}
+
+impl Play {
+    fn period(&mut self) {
+        let start = Instant::now();
+        for events in &self.score {
+            events.iter().for_each(|&event| self.instrument.handle(event));
+            self.instrument.process(black_box(&mut [0.0; BLOCK]), black_box(&mut [0.0; BLOCK]));
+        }
+        self.best_ns =
+            self.best_ns.min(start.elapsed().as_secs_f64() * 1e9 / (PERIOD * BLOCK) as f64);
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) const LEAST_STRIKE: usize = 2 * LANES * MODE_BIRTH + FIRST_GROUP;
 
 /// A frame of a recording that is read as it is, or else resampled.
 pub(crate) fn clip(is_copied: bool) -> usize {
-    if is_copied { 256 } else { 2560 }
+    if is_copied { 256 } else { 2048 }
 }
 
 /// The modes that a strike may bring, if it has `bins` in all. Half are kept for its onset.

@@ -190,7 +190,7 @@ impl Budget {
             guests.iter().enumerate()
         {
             self.masking.add_masker(&masking::as_modes(&least, tonality), ears);
-            let power = most.0.iter().sum::<f32>() * ears[0].hypot(ears[1]).powi(2);
+            let power = most.0.iter().sum::<f32>() * (ears[0] * ears[0] + ears[1] * ears[1]);
             let energy = power / 2.0 * (frame.end - frame.start) as f32;
             self.claims.push(Claim::new(Claimant::Guest(index), energy, bins));
         }
