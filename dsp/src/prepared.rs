@@ -11,7 +11,7 @@ use crate::play::{
     BURST_LENGTHS, BandMap, Kit, SIZE_OCTAVES, ScatterKind, pitch_ratio, release_tail_s,
 };
 use crate::space::Responses;
-use crate::{Config, Error, Patch, Tuning};
+use crate::{Config, Error, Object, Patch, Tuning};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -124,9 +124,12 @@ impl Sound {
         };
         let slowest =
             self.kit.all().map(|object| object.slowest_decay_per_s).fold(f32::INFINITY, f32::min);
-        let clips = self.kit.all().filter_map(|object| object.source.clip.as_ref());
-        let clip_s = clips.map(|clip| clip.duration_s() as f32).fold(0.0, f32::max)
-            / pitch_ratio(get(knobs::TUNE)) as f32;
+        let on_lowest_key = |object: &Object| {
+            let pitch = get(knobs::TUNE) + if object.key.is_some() { 60.0 } else { 0.0 };
+            Some((object.clip.as_ref()?.duration_s() / pitch_ratio(pitch)) as f32)
+        };
+        let clip_s =
+            self.kit.all().filter_map(|object| on_lowest_key(&object.source)).fold(0.0, f32::max);
         let ring_s = (AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest * get(knobs::RING))
             .max(clip_s)
             * get(knobs::SIZE)

@@ -7,7 +7,7 @@ use fracas_dsp::{
 
 use crate::measure::{peak, snr_db};
 use crate::session::{
-    RATE, busy_partials, on, patch, perform, random_clip, random_modes, random_score, run,
+    RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score, run,
 };
 
 #[global_allocator]
@@ -88,17 +88,22 @@ fn the_output_does_not_depend_on_the_block_size() {
     }
 }
 
+/// Among a crowd, rounding can tip the choice of a cluster. So binaural gets a few places that each have their own.
 #[test]
 fn every_simd_level_plays_the_same() {
-    let render = |simd| {
-        let mut config = Config::new(RATE);
-        config.simd = simd;
-        run(&mut Instrument::new(&busy_patch(), &config).unwrap(), &random_score(8, 20_000), 30_000)
-            .concat()
-    };
-    let best = render(SimdLevel::best());
-    for simd in SimdLevel::available() {
-        assert!(snr_db(&render(simd), &best) > 90.0, "{}", simd.name());
+    let placed: Vec<_> =
+        (0..6_u8).map(|n| (999 * usize::from(n), hit_at([f32::from(n) - 2.0, 1.0, 0.0]))).collect();
+    for (space, score) in [("stereo", random_score(8, 20_000)), ("binaural", placed)] {
+        let render = |simd| {
+            let (mut config, mut patch) = (Config::new(RATE), busy_patch());
+            config.simd = simd;
+            patch.set("space", space).unwrap();
+            run(&mut Instrument::new(&patch, &config).unwrap(), &score, 30_000).concat()
+        };
+        let best = render(SimdLevel::best());
+        for simd in SimdLevel::available() {
+            assert!(snr_db(&render(simd), &best) > 90.0, "{space}, {}", simd.name());
+        }
     }
 }
 

@@ -221,7 +221,7 @@ fn a_modes_spots_stay_with_it_when_others_are_added_and_deleted() {
 fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
     let mut desk = Desk::new();
     let path = desk.folder.path().join("tick.wav");
-    let tick: Vec<_> = (0..2000_u16).map(|n| 0.5 * f32::from(n).sin()).collect();
+    let tick: Vec<_> = (0..2000_u16).map(|n| 0.5 * (0.1 * f32::from(n)).sin()).collect();
     fracas_export::write_wav(&path, 48_000, fracas_export::Depth::Bits24, |wav| {
         wav.write(&tick, &tick)
     })
@@ -241,6 +241,7 @@ fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
     desk.click("Impacts");
     let (mut audio, pad) = (desk.audio(), desk.place(Role::Canvas, "Strike pad").center());
     desk.drag(pad, pad);
-    assert!(desk.play(&mut audio)[1000..2000].iter().any(|sample| *sample > 0.1));
+    let out = desk.play(&mut audio);
+    assert!(out[1000..2000].iter().any(|sample| *sample > 0.1) && out[3000] == 0.0);
     assert!(desk.patch().to_toml().contains("space = \"binaural\""));
 }
