@@ -13,6 +13,7 @@ pub struct Activity {
     /// The directions that are filtered, in binaural.
     pub clusters: usize,
     /// Where the newest note is in the tracks or the texture, if any plays them.
+    #[doc(hidden)]
     pub position_s: Option<f64>,
 }
 

@@ -3,6 +3,8 @@
 use crate::error::ensure;
 use crate::{Error, SimdLevel};
 
+pub(crate) const RATES_HZ: [f64; 2] = [1e3, 768e3];
+
 /// Samples between two knots at 44.1 and 48 kHz.
 pub(crate) const BASE_TICK: usize = 64;
 
@@ -30,7 +32,7 @@ impl Config {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         let Self { sample_rate_hz, max_strikes, max_modes, .. } = *self;
-        check_rate(sample_rate_hz)?;
+        check_rate(sample_rate_hz, RATES_HZ)?;
         ensure!(
             (1..=1 << 20).contains(&max_strikes),
             "the limit on strikes is {max_strikes}; it must be from 1 to 1048576"
@@ -70,10 +72,10 @@ impl Config {
     }
 }
 
-pub(crate) fn check_rate(sample_rate_hz: f64) -> Result<(), Error> {
+pub(crate) fn check_rate(sample_rate_hz: f64, [lowest, highest]: [f64; 2]) -> Result<(), Error> {
     ensure!(
-        (1e3..=768e3).contains(&sample_rate_hz),
-        "the sample rate is {sample_rate_hz} Hz; it must be from 1000 to 768000"
+        (lowest..=highest).contains(&sample_rate_hz),
+        "the sample rate is {sample_rate_hz} Hz; it must be from {lowest} to {highest}"
     );
     Ok(())
 }

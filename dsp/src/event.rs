@@ -60,7 +60,7 @@ pub enum Event {
     },
     /// Releases every note, even under the pedal.
     AllNotesOff,
-    /// Fades out everything that rings, within a few milliseconds.
+    /// Fades out everything but the drone, within a few milliseconds.
     AllSoundOff,
 }
 

@@ -75,8 +75,8 @@ impl Instrument {
         )
     }
 
-    /// Plays `patch` from the next sample, and leaves the old one in its place, to be dropped on
-    /// another thread. Held notes go on, and what rings rings out. The new seed applies from the next
+    /// Plays `patch` from the next sample, and leaves in its place memory that is done with: drop that on
+    /// another thread, and do not load it again. Held notes go on, and what rings rings out. The new seed applies from the next
     /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency. If the partials
     /// differ, the notes that play the old ones fade out, and so do recordings that it lacks.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
@@ -191,6 +191,7 @@ impl Instrument {
     }
 
     /// The strikes since the last call, or the newest 32 of them.
+    #[doc(hidden)]
     pub fn take_landings(&mut self) -> impl Iterator<Item = Landing> {
         self.impacts.ringing.landings.drain(..)
     }

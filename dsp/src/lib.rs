@@ -21,6 +21,9 @@
 //! The engines, [`NoiseBank`], [`ImpactPool`] and [`PartialBank`], can also be used alone. The crate has
 //! no files, threads, locks or `unsafe`.
 //!
+//! What this reference shows goes on working in every later release. Items that are hidden from it serve
+//! Fracas's own editor and command, and may change.
+//!
 //! # Where things live
 //!
 //! | Module | Job |
@@ -64,7 +67,7 @@ mod simd;
 mod space;
 mod spectral;
 
-pub use activity::{Activity, Landing};
+pub use activity::Activity;
 pub use config::Config;
 pub use error::Error;
 pub use event::{Event, Hit, Note, Notes};
@@ -74,11 +77,11 @@ pub use noise::{NoiseBank, NoiseEngine};
 pub use partials::{
     Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
 };
-pub use patch::{
-    Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Setting, Shape, Tuning,
-};
+pub use patch::{Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Shape, Tuning};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;
+#[doc(hidden)]
+pub use {activity::Landing, patch::Setting};
 
 /// Runs the manual's example.
 #[cfg(doctest)]

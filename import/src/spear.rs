@@ -1,13 +1,15 @@
 //! SPEAR's two text formats: one line for each frame, or two for each partial.
 
 use anyhow::{Context, Result, bail, ensure};
-use fracas_dsp::{Patch, TrackPoint};
+use fracas_dsp::{Partials, Patch, TrackPoint};
 
 use crate::Remarks;
 use crate::tracks::Gatherer;
 
 const FRAMES: &str = "par-text-frame-format";
 const PARTIALS: &str = "par-text-partials-format";
+/// In a point. SPEAR writes three or four.
+const MOST_COLUMNS: usize = 8;
 
 /// The lines that are not blank, in lower case, with their numbers.
 fn lines(text: &str) -> impl Iterator<Item = (usize, String)> {
@@ -23,6 +25,11 @@ pub(crate) fn is_spear(text: &str) -> bool {
 
 /// SPEAR writes no groups of thousands, so a comma is a decimal mark.
 fn numbers(line: &str) -> Result<Vec<f64>> {
+    let limit = Partials::MAX_POINTS;
+    ensure!(
+        line.split_whitespace().nth(MOST_COLUMNS * limit).is_none(),
+        "the line has more than the limit of {limit} points"
+    );
     let number = |word: &str| {
         word.replace(',', ".")
             .replace('−', "-")
@@ -53,7 +60,7 @@ fn header(lines: &mut impl Iterator<Item = (usize, String)>) -> Result<Header> {
         if is_by_frame { ("index", "frame-count") } else { ("time", "partials-count") };
     let (mut names, mut count) = (Vec::new(), None);
     for (_, line) in lines {
-        let words: Vec<_> = line.split_whitespace().collect();
+        let words: Vec<_> = line.split_whitespace().take(1 + MOST_COLUMNS).collect();
         match words[..] {
             ["point-type", ref rest @ ..] => {
                 names = rest.iter().map(|&name| name.to_owned()).collect()

@@ -1,9 +1,13 @@
 //! SDIF and SPEAR files.
 
+mod sdif;
+
 use std::f64::consts::PI;
 
 use fracas_dsp::{Mode, Patch};
 use fracas_import::Imported;
+
+use sdif::{file, frame, matrix};
 
 fn import(bytes: impl AsRef<[u8]>) -> Result<Imported, String> {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -24,38 +28,6 @@ fn points(patch: &Patch) -> Vec<Vec<(f64, f64, f32)>> {
                 .collect()
         })
         .collect()
-}
-
-fn matrix(signature: &str, width: u32, columns: u32, values: &[f64]) -> Vec<u8> {
-    let mut bytes = [
-        signature.as_bytes(),
-        &[width, values.len() as u32 / columns, columns].map(u32::to_be_bytes).concat(),
-    ]
-    .concat();
-    for &value in values {
-        bytes.extend(if width == 4 {
-            (value as f32).to_be_bytes().to_vec()
-        } else {
-            value.to_be_bytes().to_vec()
-        });
-    }
-    bytes.resize(bytes.len().next_multiple_of(8), 0);
-    bytes
-}
-
-fn frame(signature: &str, time_s: f64, stream: u32, matrices: &[Vec<u8>]) -> Vec<u8> {
-    let body = [
-        &time_s.to_be_bytes()[..],
-        &stream.to_be_bytes(),
-        &(matrices.len() as u32).to_be_bytes(),
-        &matrices.concat(),
-    ]
-    .concat();
-    [signature.as_bytes(), &(body.len() as u32).to_be_bytes(), &body].concat()
-}
-
-fn file(frames: &[Vec<u8>]) -> Vec<u8> {
-    [b"SDIF\0\0\0\x08\0\0\0\x03\0\0\0\x01".as_slice(), &frames.concat()].concat()
 }
 
 const TWO_POINTS: [(f64, f64, f32); 2] = [(0.0, 440.0, 0.5), (0.5, 450.0, 0.25)];
@@ -228,4 +200,14 @@ fn a_damaged_spear_file_is_refused_or_remarked_on() {
     assert!(
         import(BY_FRAME.replace("count 2", "count 3")).unwrap().notes[1].contains("may be cut off")
     );
+}
+
+#[test]
+fn one_line_or_matrix_past_a_limit_is_refused_as_such() {
+    let header =
+        "par-text-frame-format\npoint-type index frequency amplitude\nframe-count 1\nframe-data\n";
+    let line = format!("{header}0 3000000{}", " 1".repeat(9_000_000));
+    assert!(import(line).unwrap_err().contains("line 5: the line has more than the limit"));
+    let resonances = frame("1RES", 0.0, 0, &[matrix("1RES", 4, 3, &vec![1.0; 3 * 65_537])]);
+    assert!(import(file(&[resonances])).unwrap_err().contains("limit of 65536 resonances"));
 }

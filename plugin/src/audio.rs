@@ -14,6 +14,8 @@ pub(crate) struct Audio {
     instrument: Instrument,
     deliveries: Output<Option<Delivery>>,
     probe: Probe,
+    /// The parameters, as they were last read.
+    values: Vec<f32>,
     /// As [`Delivery::loads`], for the patch that is playing.
     loads: u64,
     /// The end of the sound that was cut off, and how much of it has been played.
@@ -36,6 +38,7 @@ impl Audio {
             instrument,
             deliveries,
             probe,
+            values: vec![0.0; Knob::all().len()],
             loads,
             fade: [vec![0.0; length], vec![0.0; length]],
             faded: length,
@@ -87,29 +90,37 @@ impl Audio {
         }
     }
 
-    /// Takes in the newest patch and parameters. Hosts load a state without calling `reset`, so it is
-    /// noticed here.
+    /// Takes in the newest patch and parameters. While a state loads, they may not belong together, and the
+    /// patch keeps its own knobs.
     fn catch_up(&mut self, params: &HostParams) {
         let mut starts_afresh = false;
-        if self.deliveries.update()
-            && let Some(delivery) = self.deliveries.output_buffer_mut()
-        {
-            starts_afresh = std::mem::replace(&mut self.loads, delivery.loads) != delivery.loads;
-            if starts_afresh && self.is_sounding {
-                render_fade(&mut self.instrument, &mut self.fade);
-                self.faded = 0;
-            }
-            self.instrument.load(&mut delivery.patch);
-        }
-        for knob in Knob::all() {
-            let value = params.modulated(knob);
-            if value != self.instrument.knob(knob) {
+        let is_steady = params.is_steady_during(|| {
+            starts_afresh = self.take_delivery();
+            Knob::all().for_each(|knob| self.values[knob.index()] = params.modulated(knob));
+        });
+        for (knob, &value) in Knob::all().zip(&self.values) {
+            if is_steady && value != self.instrument.knob(knob) {
                 self.instrument.handle(Event::Knob(knob, value));
             }
         }
         if starts_afresh {
             self.instrument.reset();
         }
+    }
+
+    /// Returns whether another sound has been loaded. Hosts load a state without calling `reset`.
+    fn take_delivery(&mut self) -> bool {
+        let is_new = self.deliveries.update();
+        let Some(delivery) = self.deliveries.output_buffer_mut().as_mut().filter(|_| is_new) else {
+            return false;
+        };
+        let is_load = std::mem::replace(&mut self.loads, delivery.loads) != delivery.loads;
+        if is_load && self.is_sounding {
+            render_fade(&mut self.instrument, &mut self.fade);
+            self.faded = 0;
+        }
+        self.instrument.load(&mut delivery.patch);
+        is_load
     }
 }
 

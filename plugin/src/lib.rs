@@ -14,6 +14,8 @@ mod placement;
 mod remote;
 mod shared;
 mod state;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::sync::Arc;
@@ -75,7 +77,7 @@ impl Plugin for Fracas {
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::vet(state);
+        state::hold_back_parameters(state);
     }
 
     fn activate(

@@ -1,9 +1,10 @@
 //! A host parameter for every knob.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering, fence};
 
-use fracas_dsp::{Knob, KnobScale, Patch};
-use nice_plug::plugin::ParamValue;
+use fracas_dsp::{Error, Knob, KnobScale, Patch};
+use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 
 /// A skewed knob's value goes with the fourth power of its travel.
@@ -76,29 +77,57 @@ pub(crate) fn display(knob: Knob, value: f32) -> String {
     knob.word(rounded).map_or_else(number, str::to_owned)
 }
 
-/// A value as the framework stores it in a state.
-pub(crate) fn stored(knob: Knob, value: f32) -> ParamValue {
-    match knob.scale() {
-        KnobScale::Choice(_) => ParamValue::I32(value as i32),
-        _ => ParamValue::F32(value),
-    }
+pub(crate) struct HostParams {
+    all: Vec<HostParam>,
+    /// Rises when a state begins to load and again when that ends, so it is odd meanwhile.
+    loading: AtomicU32,
 }
-
-pub(crate) struct HostParams(Vec<HostParam>);
 
 impl HostParams {
     /// Parameters whose defaults are the knobs of `patch`.
     pub(crate) fn new(patch: &Patch) -> Self {
-        Self(Knob::all().map(|knob| HostParam::new(knob, patch.knob(knob))).collect())
+        let all = Knob::all().map(|knob| HostParam::new(knob, patch.knob(knob))).collect();
+        Self { all, loading: AtomicU32::new(0) }
+    }
+
+    /// Takes on the knobs of a patch, if `deliver` gets that to the audio thread. The framework then tells the host.
+    pub(crate) fn load(
+        &self,
+        patch: &Patch,
+        deliver: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.loading.fetch_add(1, Ordering::Relaxed);
+        fence(Ordering::Release);
+        let outcome = deliver();
+        for knob in Knob::all().filter(|_| outcome.is_ok()) {
+            #[expect(
+                unsafe_code,
+                reason = "the framework marks its setters so, to keep them for itself"
+            )]
+            // SAFETY: it stores into atomics, as the framework's own loading would on this thread.
+            unsafe {
+                either!(&self.all[knob.index()], param => param._internal_set_plain_value(patch.knob(knob) as _))
+            };
+        }
+        self.loading.fetch_add(1, Ordering::Release);
+        outcome
+    }
+
+    /// Calls `read`, and says whether no state was being loaded meanwhile. It never waits.
+    pub(crate) fn is_steady_during(&self, read: impl FnOnce()) -> bool {
+        let before = self.loading.load(Ordering::Acquire);
+        read();
+        fence(Ordering::Acquire);
+        before.is_multiple_of(2) && before == self.loading.load(Ordering::Relaxed)
     }
 
     pub(crate) fn pointer(&self, knob: Knob) -> ParamPtr {
-        either!(&self.0[knob.index()], param => param.as_ptr())
+        either!(&self.all[knob.index()], param => param.as_ptr())
     }
 
     /// What is heard, with the host's modulation.
     pub(crate) fn modulated(&self, knob: Knob) -> f32 {
-        knob.clamp(match &self.0[knob.index()] {
+        knob.clamp(match &self.all[knob.index()] {
             HostParam::Number(param) => param.value(),
             HostParam::Choice(param) => param.value() as f32,
         })
@@ -106,7 +135,7 @@ impl HostParams {
 
     /// What is shown and saved.
     pub(crate) fn value(&self, knob: Knob) -> f32 {
-        knob.clamp(match &self.0[knob.index()] {
+        knob.clamp(match &self.all[knob.index()] {
             HostParam::Number(param) => param.unmodulated_plain_value(),
             HostParam::Choice(param) => param.unmodulated_plain_value() as f32,
         })
@@ -114,31 +143,31 @@ impl HostParams {
 
     /// How far a control is turned, from 0 to 1.
     pub(crate) fn travel(&self, knob: Knob) -> f32 {
-        either!(&self.0[knob.index()], param => param.unmodulated_normalized_value())
+        either!(&self.all[knob.index()], param => param.unmodulated_normalized_value())
     }
 
     pub(crate) fn travel_for(&self, knob: Knob, value: f32) -> f32 {
-        either!(&self.0[knob.index()], param => param.preview_normalized(value as _))
+        either!(&self.all[knob.index()], param => param.preview_normalized(value as _))
     }
 
     pub(crate) fn default_travel(&self, knob: Knob) -> f32 {
-        either!(&self.0[knob.index()], param => param.default_normalized_value())
+        either!(&self.all[knob.index()], param => param.default_normalized_value())
     }
 
     pub(crate) fn add_to_page(&self, knob: Knob, page: &mut impl RemoteControlsPage) {
-        either!(&self.0[knob.index()], param => page.add_param(param));
+        either!(&self.all[knob.index()], param => page.add_param(param));
     }
 
     pub(crate) fn begin_gesture(&self, setter: &ParamSetter, knob: Knob) {
-        either!(&self.0[knob.index()], param => setter.begin_set_parameter(param));
+        either!(&self.all[knob.index()], param => setter.begin_set_parameter(param));
     }
 
     pub(crate) fn set_travel(&self, setter: &ParamSetter, knob: Knob, travel: f32) {
-        either!(&self.0[knob.index()], param => setter.set_parameter_normalized(param, travel.clamp(0.0, 1.0)));
+        either!(&self.all[knob.index()], param => setter.set_parameter_normalized(param, travel.clamp(0.0, 1.0)));
     }
 
     pub(crate) fn end_gesture(&self, setter: &ParamSetter, knob: Knob) {
-        either!(&self.0[knob.index()], param => setter.end_set_parameter(param));
+        either!(&self.all[knob.index()], param => setter.end_set_parameter(param));
     }
 }
 

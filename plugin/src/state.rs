@@ -1,47 +1,45 @@
 //! The plugin's saved state: the framework's list of parameters, and the whole patch as text.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use anyhow::{Context, Result};
 use fracas_dsp::{Knob, Patch};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use crate::params::stored;
 use crate::placement::Placement;
 use crate::shared::{Message, Shared};
 
 const PATCH_FIELD: &str = "patch";
 const EDITOR_FIELD: &str = "editor";
 
-/// Takes the patch's place in a refused state, to carry the reason to the instance.
-const REFUSAL_FIELD: &str = "refusal";
+/// Makes fields of a state's parameters. The framework would set them at once and unchecked, so the old patch would
+/// play with the new knobs until the new one is ready, or for good if that is refused.
+pub(crate) fn hold_back_parameters(state: &mut PluginState) {
+    for (id, value) in std::mem::take(&mut state.params) {
+        let value = match value {
+            ParamValue::F32(value) => value,
+            ParamValue::I32(value) => value as f32,
+            _ => continue,
+        };
+        state.fields.insert(parameter_field(&id), value.to_string());
+    }
+}
 
-/// Mends a state before the framework applies it, which it would do without checking ranges, and
-/// leaving missing parameters as they are. A state that cannot be read is emptied, so the sound stays.
-pub(crate) fn vet(state: &mut PluginState) {
-    let patch = state
-        .fields
-        .get(PATCH_FIELD)
-        .map(|text| Patch::from_toml(text).map_err(|error| error.to_string()));
-    match patch.unwrap_or_else(|| Err("it holds no patch".into())) {
-        Ok(patch) => {
-            let value = |knob: Knob| match state.params.get(knob.id()) {
-                Some(&ParamValue::F32(value)) => value,
-                Some(&ParamValue::I32(value)) => value as f32,
-                _ => patch.knob(knob),
-            };
-            state.params = Knob::all()
-                .map(|knob| (knob.id().into(), stored(knob, knob.clamp(value(knob)))))
-                .collect();
-        }
-        Err(reason) => {
-            state.params.clear();
-            state.fields = BTreeMap::from([(
-                REFUSAL_FIELD.into(),
-                format!("The saved state was not loaded: {reason}"),
-            )]);
+fn parameter_field(id: &str) -> String {
+    format!("parameter {id}")
+}
+
+/// A knob that has no parameter stays as the patch has it.
+fn patch(fields: &BTreeMap<String, String>) -> Result<Patch> {
+    let mut patch = Patch::from_toml(fields.get(PATCH_FIELD).context("it holds no patch")?)?;
+    for knob in Knob::all() {
+        if let Some(Ok(value)) = fields.get(&parameter_field(knob.id())).map(|text| text.parse()) {
+            patch.set_knob(knob, value);
         }
     }
+    Ok(patch)
 }
 
 #[expect(unsafe_code, reason = "the derive macro cannot make parameters from a table")]
@@ -63,18 +61,18 @@ unsafe impl Params for Shared {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if let Some(Ok(patch)) = fields.get(PATCH_FIELD).map(|text| Patch::from_toml(text)) {
-            let mut document = self.document();
-            document.message = document
-                .replace(patch.into(), true)
-                .err()
-                .map(|error| Message::Problem(error.to_string()));
-            document.placement =
-                fields.get(EDITOR_FIELD).map_or(document.placement, |text| Placement::parse(text));
-            document.states += 1;
-        } else if let Some(refusal) = fields.get(REFUSAL_FIELD) {
+        let (patch, mut document) = (patch(fields).map(Arc::new), self.document());
+        let outcome = patch.and_then(|patch| {
+            Ok(self.params.load(&patch, || document.replace(patch.clone(), true))?)
+        });
+        if let Err(reason) = outcome {
+            let refusal = format!("The saved state was not loaded: {reason}");
             nice_error!("{refusal}");
-            self.document().message = Some(Message::Problem(refusal.clone()));
+            document.message = Some(Message::Problem(refusal));
+            return;
         }
+        document.placement =
+            fields.get(EDITOR_FIELD).map_or(document.placement, |text| Placement::parse(text));
+        (document.message, document.states) = (None, document.states + 1);
     }
 }

@@ -1,45 +1,12 @@
 //! `Fracas.clap` in clack-host.
 
-use fracas_dsp::{Config, Instrument, Knob, Mode, Object, Patch};
-use serde_json::{Value, json};
+use fracas_dsp::{Config, Instrument, Knob, Mode, Patch};
+use serde_json::json;
 use xtask::host::{Cue, Host, Notice, state as encoded};
 
 use crate::PRODUCT;
+use crate::hosting::{RATE, TONE, decoded, left, saved_patch, started, state_of, tone};
 use crate::measure::{Spectrum, assert_near, db, formula, peak, pitch_hz, roughness, snr_db};
-
-const RATE: f64 = 48_000.0;
-
-fn started() -> Host {
-    let mut host = Host::load(&PRODUCT.clap).unwrap();
-    host.start(RATE).unwrap();
-    host
-}
-
-fn decoded(state: &[u8]) -> Value {
-    serde_json::from_slice(&state[8..]).unwrap()
-}
-
-fn state_of(patch: &Patch) -> Vec<u8> {
-    encoded(&json!({"params": {}, "fields": {"patch": patch.to_toml()}}))
-}
-
-fn saved_patch(host: &mut Host) -> Patch {
-    Patch::from_toml(decoded(&host.save().unwrap())["fields"]["patch"].as_str().unwrap()).unwrap()
-}
-
-const TONE: f64 = 220.0;
-
-fn tone() -> Patch {
-    let mut patch = Patch::default();
-    patch.objects.push(Object::new("tone", vec![Mode::new(TONE, 1.0, 2.0)]));
-    patch.set("noise_level", "off").unwrap();
-    patch
-}
-
-fn left(host: &mut Host, cues: &[(usize, Cue)], length: usize) -> Vec<f32> {
-    let [left, _] = host.render(cues, length, 512).unwrap();
-    left
-}
 
 #[test]
 fn a_note_sounds_at_its_sample_plus_the_latency() {

@@ -4,10 +4,18 @@ mod clap;
 mod command;
 #[cfg(target_os = "linux")]
 mod editor;
+#[path = "../../dsp/tests/sound/effort.rs"]
+mod effort;
+mod hosting;
 #[path = "../../dsp/tests/sound/measure.rs"]
 #[expect(dead_code, reason = "the library's tests use the rest")]
 mod measure;
+#[path = "../../import/tests/fuzz/mutation.rs"]
+mod mutation;
+mod package;
+mod promises;
 mod scenes;
+mod survival;
 
 use std::sync::LazyLock;
 

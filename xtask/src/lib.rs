@@ -3,6 +3,7 @@
 pub mod bundle;
 pub mod host;
 pub mod manual;
+pub mod package;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

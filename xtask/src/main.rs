@@ -21,8 +21,16 @@ enum Task {
     Bundle,
     /// Builds the bundles and copies them into this user's plugin folders
     Install,
+    /// Builds an archive with the bundles, the command, the manual and all licences
+    Package,
     /// Installs what the tests need, then runs the formatters, the linters and every test
     Test,
+    /// Runs the random tests and the drone for longer
+    Soak {
+        /// How many times as long. At 60, the drone lasts an hour
+        #[arg(default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+        times: u32,
+    },
     /// Writes the parts of the manual that are made from the code
     Manual,
     /// Plays the plugin in a host, and writes a picture of its editor. It needs an X display
@@ -50,7 +58,15 @@ fn main() -> Result<()> {
         Task::Demo => demo::run(),
         Task::Bundle => xtask::bundle::build().map(drop),
         Task::Install => install::run(),
+        Task::Package => {
+            println!("Wrote {}", xtask::package::write(&xtask::bundle::build()?)?.display());
+            Ok(())
+        }
         Task::Test => check::run(),
+        Task::Soak { times } => xtask::run(
+            xtask::cargo("test --workspace --locked --tests --no-fail-fast -- survival fuzz")
+                .env("FRACAS_SOAK", times.to_string()),
+        ),
         Task::Manual => {
             fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())?;
             pictures::run()

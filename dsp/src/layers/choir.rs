@@ -29,6 +29,7 @@ pub(super) struct Singer {
     /// Tags rise with the order of notes.
     pub tag: Option<Tag>,
     pub stage: Stage,
+    is_drone: bool,
     /// Before any bend that came after its start.
     pitch_ratio: f64,
     bend: f32,
@@ -64,6 +65,7 @@ impl Choir {
             bent: BentBank::new(bank),
             tag: None,
             stage: Stage::Free,
+            is_drone: false,
             pitch_ratio: 1.0,
             bend: 1.0,
             roaming: Roaming::default(),
@@ -120,9 +122,9 @@ impl Choir {
         self.singers.iter_mut().for_each(|singer| (singer.stage, singer.tag) = (Stage::Free, None));
     }
 
-    /// With too many notes sounding, the oldest released one is cut, or else the oldest held one.
+    /// With too many notes sounding, the oldest released one is cut, or else the oldest held one but the drone.
     pub(super) fn start(&mut self, note: &play::Voice, knobs: &Values) {
-        let worth = |singer: &&mut Singer| (singer.stage, singer.tag);
+        let worth = |singer: &&mut Singer| (singer.stage, singer.is_drone, singer.tag);
         if self.singers.iter().filter(|singer| singer.stage > Stage::Cut).count() >= POLYPHONY {
             let playing = self.singers.iter_mut().filter(|singer| singer.stage > Stage::Cut);
             if let Some(singer) = playing.min_by_key(worth) {
@@ -134,6 +136,7 @@ impl Choir {
         let missed = |singer: &&mut Singer| (singer.stage, singer.loudness().to_bits());
         let Some(singer) = self.singers.iter_mut().min_by_key(missed) else { return };
         (singer.pitch_ratio, singer.bend) = (pitch_ratio(note.pitch + note.bends[0]), 1.0);
+        singer.is_drone = note.is_drone;
         singer.bent.start(start_s, Motion { pitch_ratio: singer.pitch_ratio, ..motion });
         // In the centre, each channel has the tracks' own amplitudes.
         singer.gains = space::pan(knobs.get(knobs::PAN))

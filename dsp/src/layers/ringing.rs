@@ -12,15 +12,6 @@ use crate::prepared::Sound;
 use crate::space::Anchor;
 use crate::{Config, Error, Knob, Landing, ModalWindow, Strike};
 
-/// In the order of the knob's choices.
-const WINDOWS: [ModalWindow; 5] = [
-    ModalWindow::Optimal,
-    ModalWindow::Exact,
-    ModalWindow::Hann,
-    ModalWindow::Attack,
-    ModalWindow::Rectangular,
-];
-
 /// How late a sound may be and still belong to what was seen: ahead of the listener, and behind.
 const LONGEST_WAITS_S: [f32; 2] = [0.2, 0.5];
 
@@ -61,7 +52,7 @@ impl Blow {
         tag: Option<Tag>,
         knobs: &Values,
     ) -> Self {
-        let window = WINDOWS[knobs.choice(knobs::MODAL_WINDOW)];
+        let window = ModalWindow::ALL[knobs.choice(knobs::MODAL_WINDOW)];
         Self {
             object,
             mallet,

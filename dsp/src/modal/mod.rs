@@ -80,6 +80,13 @@ pub enum ModalWindow {
     Rectangular,
 }
 
+impl ModalWindow {
+    /// In the order of the knob's choices.
+    #[doc(hidden)]
+    pub const ALL: [Self; 5] =
+        [Self::Optimal, Self::Exact, Self::Hann, Self::Attack, Self::Rectangular];
+}
+
 /// How a strike is played. It keeps these for as long as it rings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -41,7 +41,8 @@ impl BentBank {
         (self.filled, self.place, self.fraction, self.ratio) = (PAST, PAST, 0.0, 1.0);
     }
 
-    /// Multiplies the frequencies of `motion` by `ratio` from the next sample, and keeps its speed.
+    /// Multiplies the frequencies of `motion` by `ratio` from the next sample, and keeps its speed as far as the
+    /// bank can go that fast.
     pub(crate) fn steer(&mut self, motion: Motion, ratio: f32) {
         self.ratio = ratio.clamp(FURTHEST.recip(), FURTHEST);
         self.bank.set_motion(Motion { speed: motion.speed / f64::from(self.ratio), ..motion });

@@ -17,7 +17,7 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    /// If nothing reaches the SNR, the best that there is.
+    /// If nothing reaches the SNR, four bins of the longest FFT.
     pub(super) fn cheapest_shape(self) -> Shape {
         let sizes = [1, 2, 4].map(|factor| factor * (self.frame + 1).next_power_of_two());
         let bins = (2..=MAX_BINS).filter(|bins| bins.is_multiple_of(self.bins_per_write));

@@ -24,6 +24,7 @@ impl TrackPoint {
     }
 
     /// Says why a track cannot hold this point, if it cannot.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
         let Self { time_s, frequency_hz, amplitude, noise } = *self;
         check_time(time_s, f64::MIN)?;
@@ -87,6 +88,11 @@ impl NoiseEnvelopes {
             self.frequencies_hz.is_sorted_by(|a, b| a < b)
                 && self.frequencies_hz.iter().all(|hz| hz.is_finite()),
             "their frequencies must rise"
+        );
+        ensure!(
+            count <= Curve::MAX_POINTS,
+            "they have {count} frequencies; the limit is {}",
+            Curve::MAX_POINTS
         );
         ensure!(
             count * self.frames.len() <= Partials::MAX_LEVELS,

@@ -2,6 +2,7 @@
 
 use super::Pcm;
 use crate::Error;
+use crate::config::{RATES_HZ, check_rate};
 use crate::error::ensure;
 
 /// One channel of audio, held in sixteen bits under its own peak. A copy shares the samples.
@@ -31,7 +32,7 @@ impl Clip {
     }
 
     pub(super) fn from_pcm(sample_rate_hz: f64, pcm: Pcm) -> Result<Self, Error> {
-        crate::config::check_rate(sample_rate_hz)?;
+        check_rate(sample_rate_hz, RATES_HZ)?;
         Self::check_length(pcm.values().len())?;
         Ok(Self { sample_rate_hz, pcm })
     }

@@ -1,5 +1,6 @@
 //! A value that depends on frequency.
 
+use super::LOWEST_HZ;
 use crate::Error;
 use crate::error::ensure;
 
@@ -24,7 +25,7 @@ impl Curve {
             points.len(),
             Self::MAX_POINTS
         );
-        let mut below_hz = 0.0;
+        let mut below_hz = LOWEST_HZ;
         for (number, &[frequency_hz, db]) in (1..).zip(&points) {
             ensure!(
                 frequency_hz > below_hz && frequency_hz.is_finite(),

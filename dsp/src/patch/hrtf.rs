@@ -7,6 +7,7 @@ use realfft::num_complex::Complex64;
 
 use super::Pcm;
 use crate::Error;
+use crate::config::check_rate;
 use crate::error::ensure;
 use crate::fade::Fade;
 use crate::space::{Direction, separation};
@@ -22,6 +23,7 @@ const LENGTH_S: f64 = 0.004_25;
 const ONSET: f32 = 0.2;
 
 const MOST_DIRECTIONS: usize = 2048;
+const RATES_HZ: [f64; 2] = [8e3, 192e3];
 
 /// Head-related transfer functions, which take the place of the head model in `space = "binaural"`.
 ///
@@ -44,7 +46,7 @@ impl Hrtf {
         sample_rate_hz: f64,
         measurements: impl IntoIterator<Item = ([f32; 3], [Vec<f32>; 2])>,
     ) -> Result<Self, Error> {
-        check_rate(sample_rate_hz)?;
+        check_rate(sample_rate_hz, RATES_HZ)?;
         let mut all = Vec::new();
         for (number, ([x, y, z], ears)) in (1..).zip(measurements) {
             let length = x.hypot(y).hypot(z);
@@ -69,7 +71,7 @@ impl Hrtf {
         directions: Vec<Direction>,
         taps: Pcm,
     ) -> Result<Self, Error> {
-        check_rate(sample_rate_hz)?;
+        check_rate(sample_rate_hz, RATES_HZ)?;
         let (count, found) = (directions.len(), taps.values().len());
         ensure!(
             count <= MOST_DIRECTIONS,
@@ -100,14 +102,6 @@ impl Hrtf {
 
 fn samples(time_s: f64, sample_rate_hz: f64) -> usize {
     (time_s * sample_rate_hz).round() as usize
-}
-
-fn check_rate(sample_rate_hz: f64) -> Result<(), Error> {
-    ensure!(
-        (8e3..=192e3).contains(&sample_rate_hz),
-        "the sample rate is {sample_rate_hz} Hz; it must be from 8000 to 192000"
-    );
-    Ok(())
 }
 
 /// Both ears move alike, which keeps the time between them.

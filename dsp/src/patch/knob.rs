@@ -64,6 +64,7 @@ impl Knob {
     }
 
     /// Its place in [`all`](Self::all), which may differ in another release.
+    #[doc(hidden)]
     pub fn index(self) -> usize {
         self.0
     }
@@ -109,6 +110,7 @@ impl Knob {
     }
 
     /// The nearest value that the knob can take. NaN gives the default.
+    #[doc(hidden)]
     pub fn clamp(self, value: f32) -> f32 {
         let [lowest, highest] = self.range();
         match self.scale() {
@@ -119,6 +121,7 @@ impl Knob {
     }
 
     /// The word that stands for this value, if any: `off`, or the name of a choice.
+    #[doc(hidden)]
     pub fn word(self, value: f32) -> Option<&'static str> {
         match self.scale() {
             KnobScale::Choice(names) => Some(names[self.clamp(value) as usize]),
@@ -128,11 +131,13 @@ impl Knob {
     }
 
     /// The value as [`parse`](Self::parse) reads it back exactly, without a unit.
+    #[doc(hidden)]
     pub fn text(self, value: f32) -> String {
         self.word(value).map_or_else(|| value.to_string(), str::to_owned)
     }
 
     /// The values that it takes, in words, with the unit.
+    #[doc(hidden)]
     pub fn range_text(self) -> String {
         let [lowest, highest] = self.range();
         match self.scale() {

@@ -35,7 +35,10 @@ use crate::{Error, NoiseEngine, Partials};
 /// The version of the text that this release writes, and the newest that it reads.
 const FORMAT: i64 = 1;
 
-/// In all clips together. Their text then stays under [`Patch::MAX_TEXT_BYTES`].
+/// Curves and modes lie above this, so that no ratio of frequencies overflows.
+const LOWEST_HZ: f32 = 1e-3;
+
+/// In all clips together.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;
 
 /// A sound. The default one is flat noise, with no object.
@@ -98,7 +101,7 @@ impl Patch {
         self.knobs.set(knob, value);
     }
 
-    /// Sets a [`Knob`] or a [`Setting`] from text.
+    /// Sets a [`Knob`], or a setting such as `space` or `noise_engine`, from text.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
         if let Some(setting) = Setting::all().find(|setting| setting.id() == id) {
             return setting.apply(self, text);
@@ -108,7 +111,7 @@ impl Patch {
         Ok(())
     }
 
-    /// Says why the patch cannot be played, if it cannot.
+    /// Says why the patch cannot be played, or saved and opened again, if it cannot.
     pub fn check(&self) -> Result<(), Error> {
         let count = self.objects.len();
         ensure!(
@@ -127,6 +130,12 @@ impl Patch {
             samples <= MOST_CLIP_SAMPLES,
             "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
         );
-        self.partials.check()
+        self.partials.check()?;
+        ensure!(
+            self.fits_its_text(),
+            "as text, the patch would be longer than the limit of {} MiB",
+            Self::MAX_TEXT_BYTES >> 20
+        );
+        Ok(())
     }
 }

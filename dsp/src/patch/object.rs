@@ -1,7 +1,7 @@
 //! Something that can be struck.
 
 use super::resonance::POINTS;
-use super::{Resonance, knobs};
+use super::{LOWEST_HZ, Resonance, knobs};
 use crate::error::ensure;
 use crate::{Body, Clip, Error, ImpactPool, Mode};
 
@@ -95,12 +95,13 @@ impl Object {
 
 impl Mode {
     /// Says why a patch cannot hold this mode, if it cannot.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
         let Self { frequency_hz, gain, decay_per_s, phase_rad } = *self;
         ensure!(phase_rad.abs() <= 1e3, "the phase is {phase_rad}; it must be from -1000 to 1000");
         ensure!(
-            frequency_hz > 0.0 && frequency_hz <= 1e7,
-            "the frequency is {frequency_hz} Hz; it must be above 0 and at most 10000000"
+            frequency_hz > LOWEST_HZ.into() && frequency_hz <= 1e7,
+            "the frequency is {frequency_hz} Hz; it must be above {LOWEST_HZ} and at most 10000000"
         );
         ensure!(gain.abs() <= 1e6, "the gain is {gain}; it must be from -1000000 to 1000000");
         ensure!(

@@ -152,7 +152,7 @@ impl Source<'_> {
 }
 
 impl Patch {
-    /// Reads a patch of this or any earlier format. An error names the line.
+    /// Reads a patch of this or any earlier format. An error names the line, the object or the track.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         ensure!(
             text.len() <= Self::MAX_TEXT_BYTES,
@@ -182,6 +182,10 @@ impl Patch {
         };
         patch.partials.tracks =
             text.track.into_iter().map(|track| source.track(track)).collect::<Result<_, _>>()?;
+        ensure!(
+            !text.noise.envelopes.iter().any(Vec::is_empty),
+            "a row of the noise's envelopes is empty"
+        );
         let frames = text.noise.envelopes.iter().filter_map(|row| row.split_first());
         patch.partials.envelopes = NoiseEnvelopes {
             frequencies_hz: text.noise.envelope_frequencies_hz,

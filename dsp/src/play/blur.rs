@@ -66,7 +66,6 @@ impl Blur {
                 continue;
             }
             let decay = (mode.decay_per_s * self.tick_s).clamp(1e-7, 10.0);
-            let mean = |part: f32| -(-decay * part).exp_m1() / decay;
             self.make_room();
             self.lines.push(Line {
                 position,
@@ -74,8 +73,7 @@ impl Blur {
                 bend: 1.0,
                 damping: 1.0,
                 pan: gains.map(|gain| gain * gain),
-                power: [mean(left), (-decay * left).exp() * mean(1.0)]
-                    .map(|mean| power * mean * mean),
+                power: super::first_knots(decay, left).map(|mean| power * mean * mean),
                 fall: (-2.0 * decay).exp(),
                 floor,
             });

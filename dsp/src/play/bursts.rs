@@ -76,8 +76,7 @@ impl Bursts {
         });
         let power: f32 = hill.iter().zip(self.shares).map(|(hill, share)| hill * share).sum();
         let decay = self.decay(burst.length, t60_s);
-        let mean = |part: f32| -(-decay * part).exp_m1() / decay;
-        let means = [mean(left), (-decay * left).exp() * mean(1.0)];
+        let means = super::first_knots(decay, left);
         for (densities, mean) in self.sums[burst.length].iter_mut().zip(means) {
             for (bands, amplitude) in densities.iter_mut().zip(burst.amplitudes) {
                 let factor =

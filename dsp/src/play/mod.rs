@@ -6,6 +6,7 @@
 //! A knot is the mean of the wanted envelope over one tick. Notes, bursts and blurred strikes are
 //! independent sources, so they add in power, for each channel, into the one knot.
 
+mod band_map;
 mod blur;
 mod bursts;
 mod channels;
@@ -23,6 +24,7 @@ mod voice;
 mod voices;
 mod whistle;
 
+pub(crate) use band_map::BandMap;
 pub(crate) use blur::Blur;
 pub(crate) use bursts::{Burst, Bursts, LENGTHS as BURST_LENGTHS};
 pub(crate) use channels::Channels;
@@ -34,7 +36,7 @@ pub(crate) use gusts::Gusts;
 pub(crate) use mallet::Mallet;
 pub(crate) use roaming::Roaming;
 pub(crate) use scatter::{Kind as ScatterKind, Piece, SIZE_OCTAVES, Scatter};
-pub(crate) use spectrum::{BandMap, Spectrum};
+pub(crate) use spectrum::Spectrum;
 pub(crate) use struck::{Kit, Struck};
 pub(crate) use voice::{Flow, Stage, Voice};
 pub(crate) use voices::Voices;
@@ -80,6 +82,13 @@ pub(crate) fn loudness(velocity: f32) -> f32 {
 /// What a MIDI pitch multiplies frequencies by.
 pub(crate) fn pitch_ratio(pitch: f32) -> f64 {
     ((f64::from(pitch) - 60.0) / 12.0).exp2()
+}
+
+/// The means over this tick and the next of an amplitude that starts at one, with `left` of this tick to go, and
+/// falls by `decay` nepers a tick.
+fn first_knots(decay: f32, left: f32) -> [f32; 2] {
+    let mean = |part: f32| -(-decay * part).exp_m1() / decay;
+    [mean(left), (-decay * left).exp() * mean(1.0)]
 }
 
 /// The mean over the present tick of a value that moves in steps.

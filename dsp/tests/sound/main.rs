@@ -2,6 +2,7 @@
 
 mod budget;
 mod clips;
+mod effort;
 mod instrument;
 mod knobs;
 mod measure;
@@ -15,5 +16,6 @@ mod realtime;
 mod scatter;
 mod session;
 mod space;
+mod survival;
 mod textures;
 mod windows;

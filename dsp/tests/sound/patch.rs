@@ -77,3 +77,12 @@ fn knobs_take_words_units_and_booleans() {
     let values = ["volume", "drone", "band_3", "pan"].map(|id| patch.knob(Knob::find(id).unwrap()));
     assert_eq!(values, [-6.0, 1.0, -80.0, -1.0]);
 }
+
+#[test]
+fn a_patch_whose_text_could_not_be_opened_again_is_refused() {
+    let mut patch = Patch::default();
+    patch.objects = vec![Object::new("", random_modes(1, 65_536)); 8];
+    assert_eq!(patch.check(), Ok(()));
+    patch.description = "x".repeat(48 << 20);
+    assert!(patch.check().unwrap_err().to_string().contains("longer than the limit of 64 MiB"));
+}

@@ -1,9 +1,7 @@
 //! The real-time contract.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use fracas_dsp::{
-    Config, Curve, Event, Hit, Instrument, Knob, Note, Notes, Object, Patch, SimdLevel,
-};
+use fracas_dsp::{Config, Curve, Instrument, Knob, Object, Patch, SimdLevel};
 
 use crate::measure::{peak, snr_db};
 use crate::session::{
@@ -20,7 +18,7 @@ pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
     violation_count()
 }
 
-fn busy_patch() -> Patch {
+pub(crate) fn busy_patch() -> Patch {
     let mut patch = patch(
         &random_modes(3, 70),
         "space=binaural blur=0.3 seed=5 whistle_level=-9 crackle_level=0 click_level=-9 contact_level=-9 scatter=shatter damping=0.3 gusts=0.3",
@@ -32,7 +30,7 @@ fn busy_patch() -> Patch {
 }
 
 /// Small enough that the random score steals voices.
-fn small(rate_hz: f64) -> Config {
+pub(crate) fn small(rate_hz: f64) -> Config {
     let mut config = Config::new(rate_hz);
     (config.max_strikes, config.max_modes) = (12, 600);
     config
@@ -41,31 +39,6 @@ fn small(rate_hz: f64) -> Config {
 #[test]
 fn the_guard_notices_an_allocation() {
     assert_eq!(allocations(|| drop(std::hint::black_box(vec![1]))), 2);
-}
-
-#[test]
-fn playing_loading_and_resetting_never_allocate_and_write_only_normal_numbers() {
-    for (seed, rate_hz) in (0..).zip([1234.57, 44_100.0, 96_000.0, 768_000.0]) {
-        let mut instrument = Instrument::new(&busy_patch(), &small(rate_hz)).unwrap();
-        let mut other = patch(&random_modes(4, 900), "drone=on");
-        other.partials = busy_partials(2);
-        let mut other = instrument.preparer().prepare(&other).unwrap();
-        let score = random_score(seed, 60_000);
-        let mut outputs = [(); 2].map(|()| [vec![0.0; 100_000], vec![0.0; 100_000]]);
-        let count = allocations(|| {
-            perform(&mut instrument, &score, 300, &mut outputs[0]);
-            instrument.load(&mut other);
-            perform(&mut instrument, &score, 16_384, &mut outputs[1]);
-            instrument.reset();
-        });
-        assert_eq!(count, 0);
-        for channel in outputs.as_flattened() {
-            assert!(
-                peak(channel) > 0.0
-                    && channel.iter().all(|sample| *sample == 0.0 || sample.is_normal())
-            );
-        }
-    }
 }
 
 #[test]
@@ -132,30 +105,4 @@ fn another_seed_gives_another_noise() {
         .concat()
     };
     assert!(snr_db(&render("seed=1"), &render("seed=2")) < -2.5);
-}
-
-#[test]
-fn values_that_are_not_finite_do_no_harm() {
-    let mut score = Vec::new();
-    for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX] {
-        let mut placed = Hit::new(60.0, 1.0);
-        placed.position = Some([bad, 0.0, 1.0]);
-        let notes = [Note::new(bad, 1.0), Note::new(60.0, bad)].map(Event::NoteOn);
-        let events = notes.into_iter().chain([
-            Event::Hit(placed),
-            Event::Move { source: 0, position: [0.0, bad, 0.0] },
-            Event::Bend { channel: 0, amount: bad },
-            Event::Pressure { channel: 200, amount: bad },
-            Event::NoteBend(Notes::default(), bad),
-            Event::NotePressure(Notes::default(), bad),
-            Event::Clock { tempo_bpm: bad.into(), beats: Some(bad.into()) },
-        ]);
-        score.extend(
-            events.clone().chain(Knob::all().map(|knob| Event::Knob(knob, bad))).chain(events),
-        );
-    }
-    let score: Vec<_> = (0..).step_by(20).zip(score).collect();
-    let out =
-        run(&mut Instrument::new(&busy_patch(), &small(RATE)).unwrap(), &score, 30_000).concat();
-    assert!(peak(&out) > 0.0 && out.iter().all(|sample| sample.is_finite()));
 }

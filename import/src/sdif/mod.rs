@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use anyhow::{Context, Result, ensure};
-use fracas_dsp::{Mode, Object, Patch, TrackPoint};
+use fracas_dsp::{ImpactPool, Mode, Object, Patch, TrackPoint};
 
 use crate::Remarks;
 use crate::tracks::Gatherer;
@@ -134,6 +134,8 @@ impl Contents {
                 (damping * if is_bandwidth { PI } else { 1.0 }) as f32,
             );
             mode.check()?;
+            let limit = ImpactPool::MAX_MODES_PER_STRIKE;
+            ensure!(modes.len() < limit, "it has more than the limit of {limit} resonances");
             modes.push(mode);
         }
         self.objects.insert(frame.stream, modes);

@@ -67,7 +67,12 @@ impl Noise {
         });
         if scale != 0.0 {
             remarks.add("Skipped 1ENV spectra that are not on a linear frequency scale.");
-        } else if self.is_read(1, frame, remarks) {
+        } else if self.is_read(1, frame, remarks)
+            && self
+                .spectra
+                .last()
+                .is_none_or(|last| last.time_s.to_bits() != frame.time_s.to_bits())
+        {
             ensure!((1.0..=1e6).contains(&highest_hz), "a spectrum ends at {highest_hz} Hz");
             let gain = frame
                 .matrices

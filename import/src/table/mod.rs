@@ -10,6 +10,8 @@ use number::Marks;
 /// The header must be among this many first rows that are not blank.
 const HEADER_ROWS: usize = 50;
 
+/// As in a spreadsheet. Further ones are not read.
+const MOST_COLUMNS: usize = 16_384;
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 
 /// A column that a reader looks for.
@@ -140,7 +142,7 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = Record> {
         let mut rest = line.as_bytes();
         reader.reset();
         cell.resize(line.len() + 1, 0);
-        while !rest.is_empty() {
+        while !rest.is_empty() && row.cells.len() < MOST_COLUMNS {
             let (_, read, written) = reader.read_field(rest, &mut cell);
             let text = String::from_utf8_lossy(&cell[..written]);
             let text = text.trim().trim_matches('"').trim();

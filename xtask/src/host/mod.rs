@@ -1,5 +1,6 @@
 //! A small CLAP host that renders without a sound card.
 
+mod player;
 #[cfg(target_os = "linux")]
 mod window;
 
@@ -14,13 +15,10 @@ use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::Match;
-use clack_host::events::event_types::{
-    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent, ParamValueEvent,
-};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
+pub use player::{Cue, Player};
 #[cfg(target_os = "linux")]
 pub use window::Window;
 
@@ -95,24 +93,9 @@ impl HostLatencyImpl for Inbox {
     }
 }
 
-/// Something that the host sends.
-#[derive(Clone, Copy)]
-pub enum Cue {
-    /// A key and a velocity from 0 to 1.
-    NoteOn(u16, f64),
-    /// A key.
-    NoteOff(u16),
-    /// A MIDI 1.0 message.
-    Midi([u8; 3]),
-    /// A key, and the semitones that it is bent by.
-    NoteBend(u16, f64),
-    /// A parameter's value, from [`Host::setting`].
-    Set(ClapId, f64),
-}
-
 /// One instance of a plugin.
 pub struct Host {
-    processor: Option<StartedPluginAudioProcessor<Handlers>>,
+    player: Option<Player>,
     instance: PluginInstance<Handlers>,
     notices: Receiver<Notice>,
     has_input: bool,
@@ -132,7 +115,7 @@ impl Host {
         let info = HostInfo::new("Fracas xtask", "Fracas", "", env!("CARGO_PKG_VERSION"))?;
         let (sender, notices) = mpsc::channel();
         Ok(Self {
-            processor: None,
+            player: None,
             instance: PluginInstance::<Handlers>::new(
                 |_| Inbox(sender),
                 Inbox::clone,
@@ -154,12 +137,13 @@ impl Host {
             max_frames_count: MAX_BLOCK as u32,
         };
         let started = self.instance.activate(|_, _| (), configuration)?.start_processing();
-        self.processor = Some(started.ok().context("the plugin refused to start")?);
+        let processor = started.ok().context("the plugin refused to start")?;
+        self.player = Some(Player { processor, has_input: self.has_input });
         Ok(())
     }
 
     fn stop(&mut self) {
-        if let Some(processor) = self.processor.take() {
+        if let Some(Player { processor, .. }) = self.player.take() {
             self.instance.deactivate(processor.stop_processing());
         }
     }
@@ -184,14 +168,10 @@ impl Host {
     /// The tail that the plugin reports, in samples, or `None` if it has no end.
     pub fn tail(&mut self) -> Result<Option<usize>> {
         let tail = self.extension::<PluginTail>()?;
-        Ok(
-            match tail
-                .get(&self.processor.as_mut().context("the plugin is not active")?.plugin_handle())
-            {
-                TailLength::Finite(samples) => Some(samples as usize),
-                TailLength::Infinite => None,
-            },
-        )
+        Ok(match tail.get(&self.player()?.processor.plugin_handle()) {
+            TailLength::Finite(samples) => Some(samples as usize),
+            TailLength::Infinite => None,
+        })
     }
 
     /// Each parameter's name and id.
@@ -280,63 +260,48 @@ impl Host {
         input: &[f32],
         block: usize,
     ) -> Result<[Vec<f32>; 2]> {
-        let (length, mut inputs) = (input.len(), [input.to_vec(), input.to_vec()]);
-        let mut input_ports = AudioPorts::with_capacity(2, 1);
-        let processor = self.processor.as_mut().context("the plugin is not active")?;
-        let mut channels = [vec![0.0; length], vec![0.0; length]];
-        let (mut ports, mut events) = (AudioPorts::with_capacity(2, 1), EventBuffer::new());
-        for start in (0..length).step_by(block) {
-            let samples = start..length.min(start + block);
-            events.clear();
-            for &(sample, cue) in cues.iter().filter(|(sample, _)| samples.contains(sample)) {
-                push(&mut events, (sample - start) as u32, cue);
-            }
-            let buffers = channels.iter_mut().map(|channel| &mut channel[samples.clone()]);
-            let mut output = ports.with_output_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_output_only(buffers),
-            }]);
-            let buffers = inputs
-                .iter_mut()
-                .map(|channel| InputChannel::variable(&mut channel[samples.clone()]));
-            let port = AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_input_only(buffers),
-            };
-            processor.process(
-                &input_ports.with_input_buffers(self.has_input.then_some(port)),
-                &mut output,
-                &events.as_input(),
-                &mut OutputEvents::void(),
-                None,
-                None,
-            )?;
+        let mut channels = [Vec::new(), Vec::new()];
+        for (start, input) in (0..).step_by(block).zip(input.chunks(block)) {
+            let due =
+                cues.iter().filter(|(sample, _)| (start..start + input.len()).contains(sample));
+            let parts =
+                self.player()?.block(due.map(|&(sample, cue)| (sample - start, cue)), input)?;
+            channels.iter_mut().zip(parts).for_each(|(channel, part)| channel.extend(part));
         }
         self.instance.call_on_main_thread_callback();
         Ok(channels)
+    }
+
+    /// For single blocks.
+    pub fn player(&mut self) -> Result<&mut Player> {
+        self.player.as_mut().context("the plugin is not active")
+    }
+
+    /// Calls `audio` again and again on a thread of its own, for as long as `main` takes.
+    pub fn while_playing(
+        &mut self,
+        mut audio: impl FnMut(&mut Player) + Send,
+        main: impl FnOnce(&mut Self),
+    ) -> Result<()> {
+        let mut player = self.player.take().context("the plugin is not active")?;
+        std::thread::scope(|scope| {
+            // It is dropped even if `main` panics.
+            let (_alive, ended) = mpsc::channel::<()>();
+            let player = &mut player;
+            scope.spawn(move || {
+                while ended.try_recv() != Err(mpsc::TryRecvError::Disconnected) {
+                    audio(player);
+                }
+            });
+            main(self);
+        });
+        self.player = Some(player);
+        Ok(())
     }
 }
 
 impl Drop for Host {
     fn drop(&mut self) {
         self.stop();
-    }
-}
-
-fn push(events: &mut EventBuffer, time: u32, cue: Cue) {
-    let on_key = |key: u16| Pckn::new(0_u16, 0_u16, key, Match::All);
-    match cue {
-        Cue::NoteOn(key, velocity) => events.push(&NoteOnEvent::new(time, on_key(key), velocity)),
-        Cue::NoteOff(key) => events.push(&NoteOffEvent::new(time, on_key(key), 0.0)),
-        Cue::NoteBend(key, semitones) => events.push(&NoteExpressionEvent::new(
-            time,
-            on_key(key),
-            NoteExpressionType::Tuning,
-            semitones,
-        )),
-        Cue::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
-        Cue::Set(id, value) => {
-            events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value))
-        }
     }
 }

@@ -41,6 +41,7 @@ impl Material {
     }
 
     /// How fast a mode at this frequency decays, in nepers a second.
+    #[doc(hidden)]
     pub fn decay_per_s(self, frequency_hz: f64) -> f64 {
         (self.damping[0] + self.damping[1] * (TAU * frequency_hz).powi(2)) / 2.0
     }

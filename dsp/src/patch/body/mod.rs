@@ -121,7 +121,7 @@ impl Body {
         let power: f32 = heard.map(|each| struck(each).powi(2)).sum();
         let factor = power.max(1e-12).sqrt().recip();
         for Resonance { mode, .. } in resonances {
-            mode.gain = (mode.gain * factor).min(4.0) * 10_f32.powf(self.level_db / 20.0);
+            mode.gain = (mode.gain * factor).clamp(-4.0, 4.0) * 10_f32.powf(self.level_db / 20.0);
         }
     }
 }

@@ -9,15 +9,6 @@ use crate::worker::Status;
 
 const RATE: f64 = 48_000.0;
 
-/// In the order of the knob's choices.
-pub(super) const WINDOWS: [ModalWindow; 5] = [
-    ModalWindow::Optimal,
-    ModalWindow::Exact,
-    ModalWindow::Hann,
-    ModalWindow::Attack,
-    ModalWindow::Rectangular,
-];
-
 pub(super) struct Figure {
     pub wanted: Vec<f32>,
     pub got: Vec<f32>,
@@ -123,7 +114,7 @@ pub(super) fn windows(bins: usize) -> Result<Vec<Figure>> {
         pool.process(&mut left, &mut right);
         Figure::new((0..LENGTH).map(at).collect(), left.split_off(wait), [0, wait], 2 * FRAME)
     };
-    Ok(WINDOWS.map(figure).into())
+    Ok(ModalWindow::ALL.map(figure).into())
 }
 
 /// The weights of a window's parts over its first two frames: each rises between its first two times, and falls

@@ -14,7 +14,7 @@ use crate::editor::session::{Session, knob};
 use crate::editor::theme;
 use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
 use crate::worker::{Job, Worker};
-use figures::{Figure, WINDOWS};
+use figures::Figure;
 
 /// In the order of [`NoiseEngine::all`].
 const ENGINE_HELP: [&str; 8] = [
@@ -108,7 +108,7 @@ impl Engine {
                 figures.get(index),
             );
             let height = room.height() * 0.3;
-            outline(ui, cut(&mut room, Side::Top, height), WINDOWS[index]);
+            outline(ui, cut(&mut room, Side::Top, height), ModalWindow::ALL[index]);
             attack(
                 ui,
                 room.with_min_y(room.top() - 4.0),

@@ -1,0 +1,88 @@
+//! From a patch's curves and the band knobs to the noise's bands.
+
+use super::gate::Stretches;
+use super::{Coarse, band_octaves};
+use crate::noise::{BANDS, Levels};
+use crate::patch::knobs::{self, BAND_KNOBS};
+use crate::{Curve, Patch};
+
+/// The distance between bands at 48 kHz. Curves are read on this grid at every rate, and then moved to
+/// the real bands in power, so that a narrow peak keeps its level.
+const GRID_HZ: f64 = 46.875;
+
+/// The power of flat noise up to 24 kHz, with every level at 0 dB: −20 dBFS.
+const FLAT_POWER: f64 = 0.01;
+
+/// A curve can make a time at most 2 to the power of this longer or shorter.
+const MOST_DOUBLINGS: f32 = 8.0;
+
+/// What a patch's curves and the sample rate fix for each band.
+pub(crate) struct BandMap {
+    pub(super) power: Levels,
+    /// A band's part of the power of flat noise.
+    share: f32,
+    /// The knob below each band, and the share of the one above.
+    knobs: [(u8, f32); BANDS],
+    stretches: Option<Stretches>,
+}
+
+impl BandMap {
+    pub(crate) fn new(patch: &Patch, spacing_hz: f64) -> Self {
+        let on_grid = |point: f64| {
+            let db = patch.noise_curve.at((point * GRID_HZ) as f32);
+            if db > Curve::RANGE_DB[0] { 10_f64.powf(f64::from(db) / 10.0) } else { 0.0 }
+        };
+        let share = spacing_hz / GRID_HZ / BANDS as f64;
+        let power = |band: usize| {
+            let point = band as f64 * spacing_hz / GRID_HZ;
+            let density = on_grid(point.floor()) * (1.0 - point.fract())
+                + on_grid(point.floor() + 1.0) * point.fract();
+            (density * FLAT_POWER * share) as f32
+        };
+        let knobs = |band: usize| {
+            let position =
+                knobs::band_position(band as f64 * spacing_hz).clamp(0.0, (BAND_KNOBS - 1) as f64);
+            let below = (position as usize).min(BAND_KNOBS - 2);
+            (below as u8, (position - below as f64) as f32)
+        };
+        let stretches = band_octaves().map(|octave| {
+            let doublings = |curve: &Curve| curve.at(1000.0 * octave.exp2());
+            [&patch.attack_curve, &patch.decay_curve]
+                .map(|curve| doublings(curve).clamp(-MOST_DOUBLINGS, MOST_DOUBLINGS).exp2())
+        });
+        Self {
+            power: std::array::from_fn(power),
+            share: share as f32,
+            knobs: std::array::from_fn(knobs),
+            stretches: (stretches != [[1.0; 2]; BAND_KNOBS]).then_some(stretches),
+        }
+    }
+
+    /// Present if the bands have times of their own.
+    pub(super) fn stretches(&self) -> Option<&Stretches> {
+        self.stretches.as_ref()
+    }
+
+    /// The largest factor on the release.
+    pub(crate) fn longest_stretch(&self) -> f32 {
+        self.stretches.iter().flatten().map(|[_, decay]| *decay).fold(1.0, f32::max)
+    }
+
+    /// A value for each band, from those at the band knobs' centres.
+    pub(super) fn spread<'a>(&'a self, coarse: &'a Coarse) -> impl Iterator<Item = f32> {
+        // The remainders change nothing, and spare the checks of the bounds.
+        self.knobs.iter().map(|&(below, share)| {
+            let [below, above] =
+                [below, below + 1].map(|knob| coarse[usize::from(knob) % BAND_KNOBS]);
+            below * (1.0 - share) + above * share
+        })
+    }
+
+    /// Adds noise that has these densities, where one is that of flat noise with an RMS of one.
+    pub(crate) fn add_densities(&self, densities: &Coarse, powers: &mut Levels) {
+        powers
+            .iter_mut()
+            .zip(self.spread(densities))
+            .for_each(|(power, density)| *power += density * self.share);
+    }
+}

@@ -1,0 +1,63 @@
+//! What only shows from inside the plugin. The workspace's `tests` play the built bundles.
+
+use std::collections::BTreeMap;
+use std::thread;
+
+use fracas_dsp::{Clip, Event, Note, Object};
+use nice_assert_no_alloc::assert_no_alloc;
+use nice_plug::prelude::*;
+
+use crate::Fracas;
+use crate::audio::Audio;
+use crate::shared::{Message, Shared};
+
+#[test]
+fn the_ids_that_projects_know_it_by_never_change() {
+    assert_eq!(
+        (Fracas::CLAP_ID, &Fracas::VST3_CLASS_ID),
+        ("org.fracas.fracas", b"FracasInstrument")
+    );
+}
+
+#[test]
+fn a_refused_state_says_why() {
+    let shared = Shared::new();
+    for (text, wanted) in [("format = 2", "needs a newer Fracas"), ("format = 1\n[kno", "line 2")] {
+        shared.deserialize_fields(&BTreeMap::from([("patch".into(), text.into())]));
+        let message = shared.document().message.take();
+        assert!(matches!(message, Some(Message::Problem(text)) if text.contains(wanted)));
+    }
+}
+
+/// The framework's allocator ends the process on a breach.
+#[test]
+fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
+    let shared = &Shared::new();
+    let mut audio = Audio::new(shared, 48_000.0, false).unwrap();
+    let load = || {
+        for patch in fracas_assets::all() {
+            shared.deserialize_fields(&BTreeMap::from([("patch".into(), patch.to_toml())]));
+        }
+    };
+    let edit = || {
+        for length in 1..70 {
+            let (mut patch, clip) = (shared.patch(), Clip::new(8e3, &vec![0.1; length]).unwrap());
+            patch.objects = vec![Object::from_clip("", clip)];
+            patch.set("space", ["stereo", "binaural"][length % 2]).unwrap();
+            shared.document().replace(patch.into(), false).unwrap();
+            assert!(shared.serialize_fields()["patch"].starts_with("format = 1"));
+        }
+    };
+    thread::scope(|scope| {
+        let (others, mut energy) = ([scope.spawn(load), scope.spawn(edit)], 0.0);
+        while !others.iter().all(|other| other.is_finished()) {
+            let (events, [mut left, mut right]) =
+                ([(9, Event::NoteOn(Note::new(60.0, 1.0)))], [[0.0; 300]; 2]);
+            assert_no_alloc(|| {
+                audio.process(&shared.params, events.into_iter(), &mut left, &mut right)
+            });
+            energy += left.iter().map(|sample| sample * sample).sum::<f32>();
+        }
+        assert!(energy.is_normal());
+    });
+}

@@ -1,0 +1,113 @@
+//! What was saved with format 1 opens whole and sounds the same. The files in `../format-1` never change.
+
+use fracas_dsp::Knob;
+use serde_json::json;
+use toml::Value;
+use xtask::host::{Cue, Host, state as encoded};
+
+use crate::hosting::{RATE, decoded, left, saved_patch, started};
+use crate::measure::{Spectrum, db};
+
+fn text(name: &str) -> String {
+    std::fs::read_to_string(xtask::root().join("tests/format-1").join(name)).unwrap()
+}
+
+/// Each with its file's name.
+pub(crate) fn patches() -> [(&'static str, String); 9] {
+    ["binaural", "everything", "impact", "kit", "mesh", "partials", "sample", "texture", "weather"]
+        .map(|name| (name, text(&format!("{name}.toml"))))
+}
+
+/// As the CLAP saved it, with every parameter moved. The VST3 saves the same without the length.
+pub(crate) fn state() -> Vec<u8> {
+    encoded(&serde_json::from_str(&text("state.json")).unwrap())
+}
+
+/// A later release may write more, but not less.
+fn holds(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Table(now), Value::Table(then)) => then
+            .iter()
+            .all(|(key, then)| key == "format" || now.get(key).is_some_and(|now| holds(now, then))),
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+        }
+        _ => now == then,
+    }
+}
+
+/// Compares with the line of `levels.txt`: for each channel and each fifth of a second, the eight octaves from
+/// 100 Hz, in decibels.
+fn assert_sounds_as(host: &mut Host, name: &str) {
+    let cues = [
+        (0, Cue::NoteOn(60, 1.0)),
+        (7000, Cue::NoteOn(36, 0.9)),
+        (11_000, Cue::NoteOn(67, 0.7)),
+        (24_000, Cue::NoteOff(60)),
+    ];
+    let out = host.render(&cues, 38_400, 512).unwrap().concat();
+    let octaves = |part: &[f32]| {
+        let spectrum = Spectrum::of(part, RATE, 1024);
+        (0..8)
+            .map(|octave| 100.0 * 2_f64.powi(octave))
+            .map(move |hz| db(spectrum.power(hz..2.0 * hz)).max(-80.0))
+    };
+    let (now, lines) = (out.chunks(9600).flat_map(octaves).collect::<Vec<_>>(), text("levels.txt"));
+    let line = lines.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+    let then: Vec<f64> = line.split_whitespace().map(|level| level.parse().unwrap()).collect();
+    assert!(
+        now.len() == then.len() && now.iter().zip(then).all(|(now, then)| (now - then).abs() < 0.5),
+        "{name} {now:.1?}"
+    );
+}
+
+fn assert_whole(host: &mut Host, text: &str) {
+    let saved = host.save().unwrap();
+    let [now, then] = [decoded(&saved)["fields"]["patch"].as_str().unwrap(), text]
+        .map(|text| toml::from_str(text).unwrap());
+    assert!(holds(&now, &then), "{then}");
+    host.restore(&saved).unwrap();
+    assert!(host.save().unwrap() == saved);
+}
+
+#[test]
+fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
+    let mut host = started();
+    for (name, text) in patches() {
+        host.restore(&encoded(&json!({"params": {}, "fields": {"patch": text}}))).unwrap();
+        host.start(RATE).unwrap();
+        assert_whole(&mut host, &text);
+        assert_sounds_as(&mut host, name);
+    }
+}
+
+#[test]
+fn a_plugin_state_opens_whole_and_sounds_the_same() {
+    let (mut host, then) = (started(), decoded(&state()));
+    host.restore(&state()).unwrap();
+    host.start(RATE).unwrap();
+    let now = decoded(&host.save().unwrap());
+    assert!(
+        then["params"].as_object().unwrap().iter().all(|(id, value)| now["params"][id] == *value)
+    );
+    assert_eq!(now["fields"]["editor"], then["fields"]["editor"]);
+    assert_whole(&mut host, then["fields"]["patch"].as_str().unwrap());
+    assert_sounds_as(&mut host, "state");
+}
+
+/// A patch leaves out knobs at their defaults, and automation is stored as a part of the travel, so both count too.
+#[test]
+fn every_parameter_keeps_its_ids_range_default_and_travel() {
+    let mut host = started();
+    let ids = host.parameters().unwrap();
+    left(&mut host, &ids.iter().map(|(_, id)| (0, Cue::Set(*id, 0.3))).collect::<Vec<_>>(), 64);
+    let turned = saved_patch(&mut host);
+    let line = |(knob, (_, id)): (Knob, &(String, _))| {
+        let (range, default) = (knob.range_text(), knob.default_value());
+        format!("{}\t{id}\t{range}\t{default}\t{:.2e}", knob.id(), turned.knob(knob))
+    };
+    let now: Vec<_> = Knob::all().zip(&ids).map(line).collect();
+    for then in text("parameters.tsv").lines().skip(1) {
+        assert!(now.iter().any(|now| now == then), "{then} is not among\n{}", now.join("\n"));
+    }
+}

@@ -1,0 +1,115 @@
+//! The CLAP bundle in a host that does all that it may.
+
+use fracas_dsp::{Curve, Patch};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use xtask::host::{Cue, MAX_BLOCK, Player};
+
+use crate::effort::rounds;
+use crate::hosting::{left, saved_patch, started, state_of};
+use crate::measure::{assert_near, db, peak, power};
+use crate::mutation::mutated;
+use crate::promises::{patches, state};
+
+#[test]
+fn survival_of_random_blocks_while_another_thread_loads_and_saves() {
+    let patches: Vec<_> =
+        patches().iter().map(|(_, text)| Patch::from_toml(text).unwrap()).collect();
+    let mut loudest = 0.0_f32;
+    for seed in 0..rounds(2) {
+        let (mut host, mut random) = (started(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let ids = host.parameters().unwrap();
+        host.choose_input().unwrap();
+        host.start(1200.0 * 640_f64.powf(random.random())).unwrap();
+        let audio = |player: &mut Player| {
+            let length = (20_000_f32.powf(random.random()) as usize - 1).min(MAX_BLOCK);
+            let value = *[f64::NAN, f64::INFINITY, -1e300, random.random(), random.random()]
+                .choose(&mut random)
+                .unwrap();
+            let (key, at) = (random.random_range(0..128), random.random_range(0..length.max(1)));
+            let cues = [
+                Cue::NoteOn(key, value),
+                Cue::NoteOff(random.random_range(0..128)),
+                Cue::NoteBend(key, value),
+                Cue::Midi([
+                    random.random_range(0x80..0xF0),
+                    key as u8,
+                    random.random_range(0..128),
+                ]),
+                Cue::Set(ids.choose(&mut random).unwrap().1, value),
+                Cue::Transport(300.0 * value, random.random::<bool>().then_some(1e3 * value)),
+            ];
+            let out = player
+                .block(cues.map(|cue| (at, cue)), &vec![value as f32; length])
+                .unwrap()
+                .concat();
+            assert!(out.iter().all(|sample| *sample == 0.0 || sample.is_normal()), "seed {seed}");
+            loudest = loudest.max(peak(&out));
+        };
+        host.while_playing(audio, |host| {
+            for patch in &patches {
+                host.restore(&state_of(patch)).unwrap();
+                let saved = host.save().unwrap();
+                host.restore(&saved).unwrap();
+                assert_eq!(saved_patch(host).name, patch.name);
+            }
+        })
+        .unwrap();
+    }
+    assert!(loudest > 0.01);
+}
+
+/// Each patch is silent with its own knobs, and loud with the other's.
+#[test]
+fn opening_a_project_while_audio_runs_makes_no_burst() {
+    let (mut host, mut droning, mut heard) = (started(), Patch::default(), 0.0_f32);
+    droning.noise_curve = Curve::new(vec![[1000.0, Curve::RANGE_DB[0]]]).unwrap();
+    droning.set("drone", "on").unwrap();
+    droning.set("noise_engine", "offline").unwrap();
+    let audio =
+        |player: &mut Player| heard = heard.max(peak(&player.block([], &[0.0; 64]).unwrap()[0]));
+    let states = [droning, Patch::default()].map(|patch| state_of(&patch));
+    host.while_playing(audio, |host| {
+        states.iter().cycle().take(8).for_each(|state| host.restore(state).unwrap())
+    })
+    .unwrap();
+    assert_eq!(heard, 0.0);
+}
+
+#[test]
+fn a_patch_stays_when_the_rate_changes() {
+    let mut host = started();
+    for (name, text) in patches() {
+        host.restore(&state_of(&Patch::from_toml(&text).unwrap())).unwrap();
+        let before = host.save().unwrap();
+        let [low_db, high_db] = [44_100.0, 96_000.0].map(|rate_hz| {
+            host.start(rate_hz).unwrap();
+            db(power(&left(&mut host, &[(0, Cue::NoteOn(60, 1.0))], rate_hz as usize)))
+        });
+        assert!(host.save().unwrap() == before, "{name}");
+        assert_near(high_db, low_db, 2.0);
+    }
+}
+
+#[test]
+fn fuzz_states() {
+    let (mut host, whole, mut outcomes) = (started(), state(), [0; 2]);
+    for seed in 0..rounds(200) {
+        let json = mutated(&whole[8..], &mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let before = host.save().unwrap();
+        let is_read =
+            host.restore(&[&(json.len() as u64).to_le_bytes(), &json[..]].concat()).is_ok();
+        let after = host.save().unwrap();
+        assert!(is_read || after == before, "seed {seed}");
+        outcomes[usize::from(after != before)] += 1;
+        assert!(
+            left(&mut host, &[(0, Cue::NoteOn(60, 1.0))], 1024)
+                .iter()
+                .all(|sample| sample.is_finite())
+        );
+        host.restore(&after).unwrap();
+        assert!(host.save().unwrap() == after, "seed {seed}");
+    }
+    assert!(outcomes.iter().all(|count| *count > 0));
+}
