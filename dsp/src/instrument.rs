@@ -4,7 +4,7 @@ use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Sc
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
-use crate::play::{Kit, Stage, Voices};
+use crate::play::{Kit, Stage, Voice, Voices};
 use crate::prepared::Sound;
 use crate::{
     Activity, Config, Error, Event, Knob, Landing, Note, Notes, Patch, PreparedPatch, Preparer,
@@ -90,6 +90,20 @@ impl Instrument {
 
     /// Makes the instrument equal to a new one with the present patch and knobs.
     pub fn reset(&mut self) {
+        self.voices.channels = Default::default();
+        self.restart();
+    }
+
+    /// Starts the clocks and all that is random afresh, so that the same events give the same sound again. The wheels
+    /// and pedals stay. Unless it `may_cut`, it does nothing while anything sounds or a note is held.
+    #[doc(hidden)]
+    pub fn begin_take(&mut self, may_cut: bool) {
+        if may_cut || (self.is_silent() && !self.voices.active().any(Voice::is_open)) {
+            self.restart();
+        }
+    }
+
+    fn restart(&mut self) {
         self.noise.reset(self.sound.seed);
         self.voices.reset(self.sound.seed.into());
         self.impacts.reset(self.sound.seed.into());

@@ -23,6 +23,8 @@ pub(crate) struct Audio {
     faded: usize,
     is_sounding: bool,
     has_input: bool,
+    /// Whether the host's transport ran in the last block.
+    was_rolling: bool,
 }
 
 impl Audio {
@@ -44,6 +46,7 @@ impl Audio {
             faded: length,
             is_sounding: false,
             has_input,
+            was_rolling: false,
         })
     }
 
@@ -59,6 +62,14 @@ impl Audio {
         (self.faded, self.is_sounding) = (self.fade[0].len(), false);
         self.catch_up(params);
         self.instrument.reset();
+    }
+
+    /// Not every host resets its plugins for an export, so a take begins whenever the transport starts. Only an
+    /// export may cut a sound off for that.
+    pub(crate) fn follow_transport(&mut self, is_rolling: bool, is_export: bool) {
+        if !std::mem::replace(&mut self.was_rolling, is_rolling) && is_rolling {
+            self.instrument.begin_take(is_export);
+        }
     }
 
     /// `events` come in order, each with its sample in the block.

@@ -29,11 +29,12 @@ struct Fracas {
     shared: Arc<Shared>,
     /// Present while the plugin is active.
     audio: Option<Audio>,
+    is_export: bool,
 }
 
 impl Default for Fracas {
     fn default() -> Self {
-        Self { shared: Arc::new(Shared::new()), audio: None }
+        Self { shared: Arc::new(Shared::new()), audio: None, is_export: false }
     }
 }
 
@@ -86,6 +87,7 @@ impl Plugin for Fracas {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
+        self.is_export = config.process_mode == ProcessMode::Offline;
         self.audio = Audio::new(
             &self.shared,
             config.sample_rate.into(),
@@ -114,6 +116,7 @@ impl Plugin for Fracas {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
             return ProcessStatus::Error("the plugin is not active with a stereo output");
         };
+        audio.follow_transport(context.transport().playing, self.is_export);
         let clock = events::clock(context.transport()).map(|clock| (0, clock));
         let events = std::iter::from_fn(|| context.next_event());
         let events =

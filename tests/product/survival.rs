@@ -113,3 +113,19 @@ fn fuzz_states() {
     }
     assert!(outcomes.iter().all(|count| *count > 0));
 }
+
+#[test]
+fn each_take_sounds_the_same_in_a_host_that_never_resets_and_the_wheel_stays() {
+    let mut host = started();
+    left(&mut host, &[(0, Cue::Midi([0xB0, 1, 127]))], 64);
+    let mut take = |idle: usize| {
+        let cues = [(0, Cue::Transport(120.0, Some(0.0))), (700, Cue::NoteOn(60, 0.3))];
+        left(&mut host, &[], idle);
+        let out = host.render(&cues, 9000, 9000).unwrap();
+        left(&mut host, &[(0, Cue::Midi([0xB0, 120, 0]))], 48_000);
+        out
+    };
+    let first = take(1001);
+    let without_wheel = left(&mut started(), &[(700, Cue::NoteOn(60, 0.3))], 9000);
+    assert!(first == take(77) && power(&first[0]) > 2.0 * power(&without_wheel));
+}

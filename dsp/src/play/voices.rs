@@ -37,10 +37,11 @@ impl Voices {
         }
     }
 
+    /// The channels stay as they are.
     pub(crate) fn reset(&mut self, seed: u64) {
         self.slots.clear();
         (self.notes, self.active, self.have_changed, self.seed) = (0, 0, false, seed);
-        (self.channels, self.gusts) = (Channels::default(), Gusts::new(derive(seed, 0)));
+        self.gusts = Gusts::new(derive(seed, 0));
     }
 
     pub(crate) fn get(&self, tag: Tag) -> Option<&Voice> {

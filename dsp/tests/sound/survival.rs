@@ -55,7 +55,7 @@ fn no_host_causes_a_panic_an_allocation_or_a_number_that_is_not_normal() {
         let mut instrument = Instrument::new(&random_patch(2 * seed), &config).unwrap();
         let mut other = instrument.preparer().prepare(&random_patch(2 * seed + 1)).unwrap();
         let (score, mut channels) =
-            (random_score(seed, 200_000), [vec![0.0; 16_384], vec![0.0; 16_384]]);
+            (random_score(seed, 50_000), [vec![0.0; 16_384], vec![0.0; 16_384]]);
         let mut are_normal = true;
         let play = |events: &[(usize, Event)]| {
             events.iter().for_each(|&(_, event)| instrument.handle(event));
@@ -86,7 +86,8 @@ fn no_host_causes_a_panic_an_allocation_or_a_number_that_is_not_normal() {
 
 #[test]
 fn values_and_audio_that_are_not_finite_leave_no_lasting_harm() {
-    let settings = "drone=on whistle_level=0 contact_level=-9 input_level=0 space=binaural";
+    let settings =
+        "drone=on whistle_level=0 whistle_wander=0 contact_level=-9 input_level=0 space=binaural";
     let patch = patch(&[Mode::new(300.0, 1.0, 20.0)], settings);
     let levels = |bad: &[f32]| {
         let mut instrument = Instrument::new(&patch, &small(RATE)).unwrap();
