@@ -11,6 +11,7 @@ mod packed;
 mod pcm;
 mod read;
 mod resonance;
+mod room;
 mod settings;
 mod tuning;
 mod voicing;
@@ -131,11 +132,6 @@ impl Patch {
             "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
         );
         self.partials.check()?;
-        ensure!(
-            self.fits_its_text(),
-            "as text, the patch would be longer than the limit of {} MiB",
-            Self::MAX_TEXT_BYTES >> 20
-        );
-        Ok(())
+        self.check_own_text()
     }
 }

@@ -154,11 +154,7 @@ impl Source<'_> {
 impl Patch {
     /// Reads a patch of this or any earlier format. An error names the line, the object or the track.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        ensure!(
-            text.len() <= Self::MAX_TEXT_BYTES,
-            "the patch is longer than {} MiB",
-            Self::MAX_TEXT_BYTES >> 20
-        );
+        super::room::check_text(text)?;
         let source = Source(text);
         let table = DeTable::parse(text).map_err(|error| source.toml_fault(&error))?;
         check_format(table.get_ref())?;

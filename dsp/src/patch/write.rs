@@ -1,10 +1,10 @@
 //! A patch as TOML text, laid out for people to read and compare: one mode or point a line.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{self, Display, Formatter};
 
 use super::packed::Packed;
 use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
-use crate::{Body, Hrtf, NoiseEnvelopes, Partials, Track, Tuning};
+use crate::{Body, Hrtf, NoiseEnvelopes, Track, Tuning};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -12,57 +12,13 @@ impl Patch {
     pub fn to_toml(&self) -> String {
         fmt::from_fn(|f| patch(f, self)).to_string()
     }
-
-    /// Whether its text is short enough to be read again. Only a very large patch is written out to see.
-    pub(super) fn fits_its_text(&self) -> bool {
-        let mut room = Room(Self::MAX_TEXT_BYTES);
-        self.most_text_bytes() <= room.0
-            || write!(room, "{}", fmt::from_fn(|f| patch(f, self))).is_ok()
-    }
-
-    fn most_text_bytes(&self) -> usize {
-        /// For a number or a key, for an escaped byte, and for the knobs, the curves and the head together.
-        const NUMBER: usize = 32;
-        const ESCAPE: usize = 6;
-        const REST: usize = 12 << 20;
-
-        let words = |text: &str| NUMBER + ESCAPE * text.len();
-        let object = |object: &Object| {
-            let numbers = 4 * object.modes.len() + object.spots.iter().map(Vec::len).sum::<usize>();
-            words(&object.name)
-                + NUMBER * numbers
-                + 3 * object.clip.as_ref().map_or(0, |clip| clip.samples().len())
-        };
-        let Partials { tracks, envelopes, .. } = &self.partials;
-        let numbers = tracks.iter().map(|track| 4 * (track.points.len() + 1)).sum::<usize>()
-            + (envelopes.frames.len() + 1) * (envelopes.frequencies_hz.len() + 1);
-        let texts = [
-            self.name.as_str(),
-            &self.description,
-            self.tuning.name(),
-            self.hrtf.as_ref().map_or("", Hrtf::name),
-        ];
-        let texts = texts.into_iter().chain(self.tags.iter().map(String::as_str));
-        REST + NUMBER * numbers
-            + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
-    }
-}
-
-/// The bytes that may still be written.
-struct Room(usize);
-
-impl Write for Room {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0 = self.0.checked_sub(text.len()).ok_or(fmt::Error)?;
-        Ok(())
-    }
 }
 
 fn quoted(text: &str) -> impl Display {
     toml::Value::from(text)
 }
 
-fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
+pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     writeln!(f, "format = {FORMAT}")?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;

@@ -86,3 +86,9 @@ fn a_patch_whose_text_could_not_be_opened_again_is_refused() {
     patch.description = "x".repeat(48 << 20);
     assert!(patch.check().unwrap_err().to_string().contains("longer than the limit of 64 MiB"));
 }
+
+#[test]
+fn a_text_of_too_many_values_is_refused_before_it_is_parsed() {
+    let message = Patch::from_toml(&",".repeat(9_000_000)).unwrap_err().to_string();
+    assert!(message.contains("limit of 8000000 values"), "{message}");
+}
