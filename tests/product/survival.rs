@@ -69,7 +69,10 @@ fn opening_a_project_while_audio_runs_makes_no_burst() {
     droning.set("noise_engine", "offline").unwrap();
     let audio =
         |player: &mut Player| heard = heard.max(peak(&player.block([], &[0.0; 64]).unwrap()[0]));
-    let states = [droning, Patch::default()].map(|patch| state_of(&patch));
+    let states = [droning, Patch::default()].map(|patch| {
+        host.restore(&state_of(&patch)).unwrap();
+        host.save().unwrap()
+    });
     host.while_playing(audio, |host| {
         states.iter().cycle().take(8).for_each(|state| host.restore(state).unwrap())
     })
