@@ -38,7 +38,9 @@ fn at_note_60_a_clip_is_played_as_it_is_from_the_notes_own_sample() {
     for channel in player.stereo(&alone(random_clip(1), ""), &[(777, on(60))], wanted.len()) {
         assert!(snr_db(&channel, &wanted) > 120.0);
     }
-    assert!(player.0.is_silent() && player.0.tail_samples().unwrap() > 12_000);
+    assert!(player.0.is_silent());
+    // On the lowest key it lasts 32 times as long.
+    assert!(player.0.tail_samples().unwrap() > 32 * 12_000);
 }
 
 #[test]

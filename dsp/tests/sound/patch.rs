@@ -56,6 +56,9 @@ fn faults_are_named_with_their_line() {
         ("format = 1\n[[object]]\nmodes = [[100, 1]]", "line 3: a mode is"),
         ("format = 1\n[noise]\ncurve = [[200, 0], [100, 0]]", "line 3: point 2 is at 100 Hz"),
         ("format = 1\nname = \"open", "line 2:"),
+        ("format = 1\n[noise]\nattack_curve = [[1e-40, 0], [9, 1]]", "it must lie above 0.001 Hz"),
+        ("format = 1\n[[object]]\nmodes = [[1e-40, 1, 1]]", "it must be above 0.001"),
+        ("format = 1\n[noise]\nenvelopes = [[]]", "envelopes is empty"),
         ("format = 1\n[[object]]\nmodes = [[9, 1, 1]]\nspots = [[1]]", "must have 2 to 17 factors"),
         (
             "format = 1\n[[object]]\nclip = { sample_rate_hz = 8e3, peak = 1, data = 'AA==' }",

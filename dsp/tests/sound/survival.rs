@@ -140,10 +140,9 @@ fn a_drone_neither_drifts_nor_takes_memory() {
     let [first, _] = run(&mut instrument, &[], 20 * RATE as usize);
     let (strikes, mut last, mut right) =
         (instrument.activity().strikes, first.clone(), first.clone());
-    assert_eq!(
-        allocations(|| (1..rounds(3)).for_each(|_| instrument.process(&mut last, &mut right))),
-        0
-    );
+    for _ in 1..rounds(3) {
+        assert_eq!(allocations(|| instrument.process(&mut last, &mut right)), 0);
+    }
     assert_near(db(power(&last) / power(&first)), 0.0, 0.5);
     assert_near(pitch_hz(&last, RATE, 900.0..1100.0), 1000.0, 1.0);
     assert_near(

@@ -166,3 +166,14 @@ fn crackles_have_their_density_their_colour_and_a_heavy_tail() {
     assert!(centroid_hz("crackle_colour=8000") > 4.0 * centroid_hz("crackle_colour=500"));
     assert!(centroid_hz("band_32=24") > 1.5 * centroid_hz(""));
 }
+
+#[test]
+fn a_drone_keeps_its_texture_through_a_large_chord() {
+    let mut patch = patch(&[], "drone=on loop=endless release=0");
+    patch.partials.envelopes.frequencies_hz = vec![1000.0];
+    patch.partials.envelopes.frames = vec![(0.0, vec![-40.0]), (9.0, vec![-40.0])];
+    let chord: Vec<_> =
+        (50..70).map(|key| (0, on(key))).chain([(2000, Event::AllNotesOff)]).collect();
+    let out = Player::new().left(&patch, &chord, 24_000);
+    assert_near(db(power(&out[12_000..])), -60.0, 3.5);
+}
