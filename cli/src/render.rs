@@ -102,8 +102,7 @@ impl Options {
             patch.set_knob(variation, TAKES_VARIATION);
         }
         if !self.tuning.is_empty() {
-            let is_map =
-                |path: &&PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("kbm"));
+            let is_map = |path: &&PathBuf| fracas_import::has_extension(path, "kbm");
             let (maps, scales): (Vec<_>, Vec<_>) = self.tuning.iter().partition(is_map);
             ensure!(
                 maps.len() < 2 && scales.len() < 2,

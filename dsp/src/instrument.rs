@@ -76,9 +76,9 @@ impl Instrument {
     }
 
     /// Plays `patch` from the next sample, and leaves in its place memory that is done with: drop that on
-    /// another thread, and do not load it again. Held notes go on, and what rings rings out. The new seed applies from the next
-    /// [`reset`](Self::reset). A new noise engine fades in, and may change the latency. If the partials
-    /// differ, the notes that play the old ones fade out, and so do recordings that it lacks.
+    /// another thread, and do not load it again. Held notes go on, and what rings rings out. The new seed
+    /// applies from the next [`reset`](Self::reset). A new noise engine fades in, and may change the latency.
+    /// If the partials differ, the notes that play the old ones fade out, and so do recordings that it lacks.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
         std::mem::swap(&mut self.sound, &mut patch.sound);
         self.noise.load(&mut patch.banks, self.sound.seed);

@@ -145,6 +145,11 @@ pub fn read_hrtf(path: &Path) -> Result<Hrtf> {
     naming(path, || sofa::parse(&text::read_at_most(path, sofa::MAX_BYTES)?, &name))
 }
 
+/// In any case of letters.
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 /// To so many significant digits, which keeps a patch's text short.
 fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)

@@ -6,7 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 use fracas_dsp::Patch;
 
 use crate::mesh::{self, Triangle};
-use crate::{Kind, Options, Progress, Remarks, imported, modes, sdif, sofa, spear, text};
+use crate::{
+    Kind, Options, Progress, Remarks, has_extension, imported, modes, sdif, sofa, spear, text,
+};
 
 const KINDS: &str =
     "Fracas imports WAV, AIFF, FLAC, Ogg Vorbis, MP3, OBJ, STL, SDIF, SPEAR text and mode tables";
@@ -55,9 +57,8 @@ fn read(path: &Path, name: &str, remarks: &mut Remarks) -> Result<Model> {
     if mesh::read::is_binary_stl(&bytes) {
         return Ok(Model::Mesh(mesh::read::binary_stl(&bytes)?));
     }
-    let (text, is_named_stl) =
-        (text::decode(&bytes), path.extension().is_some_and(|it| it.eq_ignore_ascii_case("stl")));
-    if is_named_stl && !text.as_deref().is_ok_and(mesh::read::is_mesh_text) {
+    let text = text::decode(&bytes);
+    if has_extension(path, "stl") && !text.as_deref().is_ok_and(mesh::read::is_mesh_text) {
         bail!(
             "the file is not as long as its count of triangles says, or has none; it may be cut off"
         );

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fracas_dsp::Patch;
+use fracas_import::has_extension;
 
 use crate::worker::Status;
 
@@ -41,10 +42,6 @@ impl Entry {
 
 pub(crate) fn user_folder() -> PathBuf {
     dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("Fracas").join("patches")
-}
-
-pub(crate) fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 /// The user's patches by name, and then the factory's. One that cannot be read is listed too, and says why

@@ -3,6 +3,7 @@
 use super::kernels::{FRACTION_BITS, Kernels, TAPS, UNIT_SPEED};
 use super::profile::Profile;
 use crate::Clip;
+use crate::patch::peak;
 use crate::simd::*;
 
 /// Zeros before a level's first sample.
@@ -42,7 +43,7 @@ impl Tape {
             profile: Profile::new(&samples, clip.sample_rate_hz),
             sample_rate_hz: clip.sample_rate_hz,
             end: samples.len() as u64 * UNIT_SPEED,
-            peak: samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak)),
+            peak: peak(&samples),
         }
     }
 

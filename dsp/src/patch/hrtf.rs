@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use realfft::num_complex::Complex64;
 
-use super::Pcm;
+use super::{Pcm, peak};
 use crate::Error;
 use crate::config::check_rate;
 use crate::error::ensure;
@@ -107,7 +107,7 @@ fn samples(time_s: f64, sample_rate_hz: f64) -> usize {
 /// Both ears move alike, which keeps the time between them.
 fn trimmed(ears: &[Vec<f32>; 2], sample_rate_hz: f64) -> [Vec<f32>; 2] {
     let [lead, length] = [LEAD_S, LENGTH_S].map(|time_s| samples(time_s, sample_rate_hz));
-    let peak = ears.iter().flatten().fold(0.0, |peak, tap| tap.abs().max(peak));
+    let peak = peak(ears.iter().flatten());
     let onsets = ears.iter().filter_map(|ear| ear.iter().position(|tap| tap.abs() >= ONSET * peak));
     let onset = onsets.min().unwrap_or(0);
     ears.each_ref().map(|ear| {

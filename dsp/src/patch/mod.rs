@@ -25,6 +25,7 @@ pub(crate) use knob::Values;
 pub use knob::{Knob, KnobScale};
 pub use object::Object;
 use pcm::Pcm;
+pub(crate) use pcm::peak;
 pub(crate) use resonance::Resonance;
 pub use settings::Setting;
 pub use tuning::Tuning;

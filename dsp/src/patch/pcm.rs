@@ -14,6 +14,10 @@ const FULL_SCALE: f32 = i16::MAX as f32;
 /// Values in a line of text, which is then 120 characters long.
 const LINE: usize = 45;
 
+pub(crate) fn peak<'a>(values: impl IntoIterator<Item = &'a f32>) -> f32 {
+    values.into_iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
 /// A copy shares the values.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Pcm {
@@ -25,7 +29,7 @@ pub(crate) struct Pcm {
 impl Pcm {
     pub(super) fn new(values: &[f32]) -> Result<Self, Error> {
         ensure!(values.iter().all(|value| value.is_finite()), "a sample is not finite");
-        let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        let peak = peak(values);
         let step = |value: &f32| (value / peak * FULL_SCALE).round() as i16;
         Self::checked(peak, values.iter().map(step).collect())
     }

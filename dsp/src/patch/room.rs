@@ -52,6 +52,7 @@ impl Patch {
         if self.most_text_bytes() > Self::MAX_TEXT_BYTES {
             _ = write!(tally, "{}", fmt::from_fn(|f| write::patch(f, self)));
         }
+        // Writing stops at a limit, and loses the message on the way.
         tally.add("")
     }
 

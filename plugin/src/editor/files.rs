@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use fracas_dsp::{Hrtf, Patch, Tuning};
-use fracas_import::{Imported, Options};
+use fracas_import::{Imported, Options, has_extension};
 use nice_plug_egui::RepaintNotifier;
 
 use super::session::Session;
-use crate::library::{self, Entry, has_extension};
+use crate::library::{self, Entry};
 use crate::placement::Page;
 use crate::shared::Message;
 use crate::worker::{Job, Status, Worker};
