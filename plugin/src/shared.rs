@@ -40,6 +40,11 @@ pub(crate) struct Document {
     loads: u64,
     /// How many states the host has loaded.
     pub states: u64,
+    /// Whether the sound is still that of a new instance.
+    pub is_untouched: bool,
+    /// A project's patch that could not be read. It is saved along with the sound, so that a project survives a
+    /// visit to an older Fracas.
+    pub unread: Option<String>,
     link: Option<Link>,
     pub placement: Placement,
     pub message: Option<Message>,
@@ -71,6 +76,8 @@ impl Shared {
             patch: patch.into(),
             loads: 0,
             states: 0,
+            is_untouched: true,
+            unread: None,
             link: None,
             placement: Placement::default(),
             message: None,
@@ -120,6 +127,12 @@ impl Document {
             None => patch.check()?,
         }
         (self.patch, self.loads) = (patch, loads);
+        self.touch();
         Ok(())
+    }
+
+    /// From now on, this is the sound that the user means to keep.
+    pub(crate) fn touch(&mut self) {
+        (self.is_untouched, self.unread) = (false, None);
     }
 }

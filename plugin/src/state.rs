@@ -9,10 +9,12 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::placement::Placement;
-use crate::shared::{Message, Shared};
+use crate::shared::{Document, Message, Shared};
 
 const PATCH_FIELD: &str = "patch";
 const EDITOR_FIELD: &str = "editor";
+/// Holds [`Document::unread`]. It has its own knobs, and whichever release can read it plays it in place of the patch.
+const UNREAD_FIELD: &str = "unread patch";
 
 /// Makes fields of a state's parameters. The framework would set them at once and unchecked, so the old patch would
 /// play with the new knobs until the new one is ready, or for good if that is refused.
@@ -53,26 +55,46 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let placement = self.document().placement;
-        BTreeMap::from([
-            (PATCH_FIELD.into(), self.patch().to_toml()),
-            (EDITOR_FIELD.into(), placement.to_string()),
-        ])
+        let mut fields = BTreeMap::from([(PATCH_FIELD.into(), self.patch().to_toml())]);
+        let document = self.document();
+        fields.insert(EDITOR_FIELD.into(), document.placement.to_string());
+        fields.extend(document.unread.clone().map(|text| (UNREAD_FIELD.into(), text)));
+        fields
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let (patch, mut document) = (patch(fields).map(Arc::new), self.document());
-        let outcome = patch.and_then(|patch| {
+        let unread = fields.get(UNREAD_FIELD);
+        let (patch, complaint) = match unread.map(|text| Patch::from_toml(text)) {
+            Some(Ok(patch)) => (Ok(patch), None),
+            Some(Err(reason)) => (patch(fields), Some(reason.into())),
+            None => (patch(fields), None),
+        };
+        let mut document = self.document();
+        let outcome = patch.map(Arc::new).and_then(|patch| {
             Ok(self.params.load(&patch, || document.replace(patch.clone(), true))?)
         });
         if let Err(reason) = outcome {
-            let refusal = format!("The saved state was not loaded: {reason}");
-            nice_error!("{refusal}");
-            document.message = Some(Message::Problem(refusal));
-            return;
+            if document.is_untouched && document.unread.is_none() {
+                document.unread = fields.get(PATCH_FIELD).cloned();
+            }
+            return refuse(&mut document, &reason);
         }
         document.placement =
             fields.get(EDITOR_FIELD).map_or(document.placement, |text| Placement::parse(text));
         (document.message, document.states) = (None, document.states + 1);
+        if let Some(reason) = complaint {
+            document.unread = unread.cloned();
+            refuse(&mut document, &reason);
+        }
     }
+}
+
+fn refuse(document: &mut Document, reason: &anyhow::Error) {
+    let fate = match document.unread {
+        Some(_) => ", and stays in the project until you change the sound here",
+        None => "",
+    };
+    let refusal = format!("The saved state was not loaded{fate}: {reason}");
+    nice_error!("{refusal}");
+    document.message = Some(Message::Problem(refusal));
 }

@@ -131,6 +131,7 @@ fn a_state_with_wild_or_missing_parameters_is_mended() {
 #[test]
 fn a_damaged_or_newer_state_leaves_the_sound_as_it_was() {
     let mut host = started();
+    host.restore(&state_of(&tone())).unwrap();
     let before = host.save().unwrap();
     for fields in
         [json!({}), json!({"patch": "format = 1\n[kno"}), json!({"patch": "format = 999"})]
@@ -141,6 +142,27 @@ fn a_damaged_or_newer_state_leaves_the_sound_as_it_was() {
     }
     assert!(host.restore(&before[..before.len() / 2]).is_err());
     assert_eq!(host.save().unwrap(), before);
+}
+
+#[test]
+fn a_project_from_a_newer_release_survives_being_saved_by_this_one() {
+    let (mut host, newer) = (started(), tone().to_toml().replace("format = 1", "format = 999"));
+    let mut wanted = decoded(&host.save().unwrap());
+    host.restore(&encoded(&json!({"params": {"volume": {"f32": 6}}, "fields": {"patch": newer}})))
+        .unwrap();
+    wanted["fields"]["unread patch"] = newer.into();
+    let saved = host.save().unwrap();
+    assert_eq!(decoded(&saved), wanted);
+
+    let mut reopened = started();
+    reopened.restore(&saved).unwrap();
+    assert_eq!(reopened.save().unwrap(), saved);
+
+    // This is how the newer release finds it: with an unread patch that it can read.
+    wanted["fields"]["unread patch"] = tone().to_toml().into();
+    reopened.restore(&encoded(&wanted)).unwrap();
+    assert_eq!(saved_patch(&mut reopened), tone());
+    assert!(decoded(&reopened.save().unwrap())["fields"].get("unread patch").is_none());
 }
 
 #[test]

@@ -55,6 +55,7 @@ impl<'a> Session<'a> {
         }
         if !self.history.gestures.contains(&knob) {
             self.history.gestures.push(knob);
+            self.shared.document().touch();
             self.shared.params.begin_gesture(self.setter, knob);
         }
         self.shared.params.set_travel(self.setter, knob, travel);

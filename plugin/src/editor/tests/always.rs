@@ -266,3 +266,20 @@ fn a_project_remembers_the_size_the_zoom_and_the_page() {
     );
     assert_eq!(Placement::parse("NaN 1e9 0 Nowhere"), Placement::default());
 }
+
+#[test]
+fn an_unread_patch_stays_in_the_project_until_the_sound_is_changed() {
+    let changes: [fn(&mut Desk); 2] =
+        [|desk| desk.click("Next patch"), |desk| desk.type_into("Tilt value", "-4.5")];
+    for change in changes {
+        let mut desk = Desk::new();
+        let is_kept = |desk: &Desk| desk.shared.serialize_fields().contains_key("unread patch");
+        desk.shared.deserialize_fields(&[("patch".into(), "format = 2".into())].into());
+        desk.settle();
+        desk.editor.get_by_label_contains("stays in the project");
+        desk.click("Dismiss");
+        assert!(is_kept(&desk));
+        change(&mut desk);
+        assert!(!is_kept(&desk));
+    }
+}
