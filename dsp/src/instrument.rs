@@ -4,7 +4,7 @@ use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Sc
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
-use crate::play::{Kit, Stage, Voice, Voices};
+use crate::play::{Kit, Stage, Voices};
 use crate::prepared::Sound;
 use crate::{
     Activity, Config, Error, Event, Knob, Landing, Note, Notes, Patch, PreparedPatch, Preparer,
@@ -94,16 +94,9 @@ impl Instrument {
         self.restart();
     }
 
-    /// Starts the clocks and all that is random afresh, so that the same events give the same sound again. The wheels
-    /// and pedals stay. Unless it `may_cut`, it does nothing while anything sounds or a note is held.
+    /// As [`reset`](Self::reset), but the wheels and the pedals stay.
     #[doc(hidden)]
-    pub fn begin_take(&mut self, may_cut: bool) {
-        if may_cut || (self.is_silent() && !self.voices.active().any(Voice::is_open)) {
-            self.restart();
-        }
-    }
-
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.noise.reset(self.sound.seed);
         self.voices.reset(self.sound.seed.into());
         self.impacts.reset(self.sound.seed.into());
@@ -216,6 +209,13 @@ impl Instrument {
             && self.impacts.is_silent(&self.voices, &self.sound.knobs)
             && self.partials.is_silent()
             && self.delayed_samples == 0
+    }
+
+    /// Whether no note is being played, and it is either silent or droning.
+    #[doc(hidden)]
+    pub fn is_unattended(&self) -> bool {
+        let open = || self.voices.active().filter(|voice| voice.is_open());
+        open().all(|voice| voice.is_drone) && (self.is_silent() || open().next().is_some())
     }
 
     fn start(&mut self, note: Note) {

@@ -3,12 +3,10 @@
 use fracas_dsp::{Config, Error, Event, Instrument, Knob};
 use triple_buffer::Output;
 
+use crate::fade::Fade;
 use crate::monitor::Probe;
 use crate::params::HostParams;
 use crate::shared::{Connection, Delivery, Shared};
-
-/// The sound that a loaded state cuts off fades over this time.
-const FADE_S: f64 = 0.005;
 
 pub(crate) struct Audio {
     instrument: Instrument,
@@ -18,10 +16,7 @@ pub(crate) struct Audio {
     values: Vec<f32>,
     /// As [`Delivery::loads`], for the patch that is playing.
     loads: u64,
-    /// The end of the sound that was cut off, and how much of it has been played.
-    fade: [Vec<f32>; 2],
-    faded: usize,
-    is_sounding: bool,
+    fade: Fade,
     has_input: bool,
     /// Whether the host's transport ran in the last block.
     was_rolling: bool,
@@ -35,16 +30,13 @@ impl Audio {
     ) -> Result<Self, Error> {
         let Connection { instrument, deliveries, probe, loads } =
             shared.connect(&Config::new(sample_rate_hz))?;
-        let length = (FADE_S * sample_rate_hz) as usize;
         Ok(Self {
             instrument,
             deliveries,
             probe,
             values: vec![0.0; Knob::all().len()],
             loads,
-            fade: [vec![0.0; length], vec![0.0; length]],
-            faded: length,
-            is_sounding: false,
+            fade: Fade::new(sample_rate_hz),
             has_input,
             was_rolling: false,
         })
@@ -59,16 +51,25 @@ impl Audio {
     }
 
     pub(crate) fn reset(&mut self, params: &HostParams) {
-        (self.faded, self.is_sounding) = (self.fade[0].len(), false);
+        self.fade.reset();
         self.catch_up(params);
         self.instrument.reset();
     }
 
-    /// Not every host resets its plugins for an export, so a take begins whenever the transport starts. Only an
-    /// export may cut a sound off for that.
-    pub(crate) fn follow_transport(&mut self, is_rolling: bool, is_export: bool) {
+    /// Some hosts neither reset their plugins for an export nor announce one, so all that is random starts afresh
+    /// whenever the transport starts. Only an export may cut off what someone is playing.
+    pub(crate) fn follow_transport(
+        &mut self,
+        params: &HostParams,
+        is_rolling: bool,
+        is_export: bool,
+    ) {
         if !std::mem::replace(&mut self.was_rolling, is_rolling) && is_rolling {
-            self.instrument.begin_take(is_export);
+            self.catch_up(params);
+            if is_export || self.instrument.is_unattended() {
+                self.fade.catch(&mut self.instrument);
+                self.instrument.restart();
+            }
         }
     }
 
@@ -91,11 +92,7 @@ impl Audio {
             done = sample;
         }
         process(&mut self.instrument, &mut left[done..], &mut right[done..]);
-        self.is_sounding = left.last().into_iter().chain(right.last()).any(|&sample| sample != 0.0);
-        for (channel, fade) in [&mut *left, right].into_iter().zip(&self.fade) {
-            channel.iter_mut().zip(&fade[self.faded..]).for_each(|(sample, fade)| *sample += fade);
-        }
-        self.faded = (self.faded + left.len()).min(self.fade[0].len());
+        self.fade.add_to(left, right);
         if let Some(began) = began {
             self.probe.report(began, &mut self.instrument, left, right);
         }
@@ -126,23 +123,10 @@ impl Audio {
             return false;
         };
         let is_load = std::mem::replace(&mut self.loads, delivery.loads) != delivery.loads;
-        if is_load && self.is_sounding {
-            render_fade(&mut self.instrument, &mut self.fade);
-            self.faded = 0;
+        if is_load {
+            self.fade.catch(&mut self.instrument);
         }
         self.instrument.load(&mut delivery.patch);
         is_load
-    }
-}
-
-fn render_fade(instrument: &mut Instrument, [left, right]: &mut [Vec<f32>; 2]) {
-    instrument.process(left, right);
-    for channel in [left, right] {
-        let length = channel.len() as f32;
-        channel
-            .iter_mut()
-            .rev()
-            .enumerate()
-            .for_each(|(from_end, sample)| *sample *= from_end as f32 / length);
     }
 }

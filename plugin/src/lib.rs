@@ -7,6 +7,7 @@
 mod audio;
 mod editor;
 mod events;
+mod fade;
 mod library;
 mod monitor;
 mod params;
@@ -116,7 +117,7 @@ impl Plugin for Fracas {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
             return ProcessStatus::Error("the plugin is not active with a stereo output");
         };
-        audio.follow_transport(context.transport().playing, self.is_export);
+        audio.follow_transport(&self.shared.params, context.transport().playing, self.is_export);
         let clock = events::clock(context.transport()).map(|clock| (0, clock));
         let events = std::iter::from_fn(|| context.next_event());
         let events =

@@ -7,10 +7,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use xtask::host::{Cue, MAX_BLOCK, Player};
 
 use crate::effort::rounds;
-use crate::hosting::{left, saved_patch, started, state_of};
+use crate::hosting::{RATE, left, saved_patch, started, state_of, tone};
 use crate::measure::{assert_near, db, peak, power};
 use crate::mutation::mutated;
 use crate::promises::{patches, state};
+
+/// The transport starts.
+const ROLL: Cue = Cue::Transport(120.0, Some(0.0));
 
 #[test]
 fn survival_of_random_blocks_while_another_thread_loads_and_saves() {
@@ -122,7 +125,7 @@ fn each_take_sounds_the_same_in_a_host_that_never_resets_and_the_wheel_stays() {
     let mut host = started();
     left(&mut host, &[(0, Cue::Midi([0xB0, 1, 127]))], 64);
     let mut take = |idle: usize| {
-        let cues = [(0, Cue::Transport(120.0, Some(0.0))), (700, Cue::NoteOn(60, 0.3))];
+        let cues = [(0, ROLL), (700, Cue::NoteOn(60, 0.3))];
         left(&mut host, &[], idle);
         let out = host.render(&cues, 9000, 9000).unwrap();
         left(&mut host, &[(0, Cue::Midi([0xB0, 120, 0]))], 48_000);
@@ -131,4 +134,42 @@ fn each_take_sounds_the_same_in_a_host_that_never_resets_and_the_wheel_stays() {
     let first = take(1001);
     let without_wheel = left(&mut started(), &[(700, Cue::NoteOn(60, 0.3))], 9000);
     assert!(first == take(77) && power(&first[0]) > 2.0 * power(&without_wheel));
+}
+
+#[test]
+fn each_take_of_a_drone_is_the_same_once_the_latency_has_passed() {
+    for ((name, text), engine) in patches().into_iter().zip(["online", "direct"].iter().cycle()) {
+        let (mut host, mut patch) = (started(), Patch::from_toml(&text).unwrap());
+        patch.set("noise_level", "0").unwrap();
+        patch.noise_curve = Patch::default().noise_curve;
+        patch.set("drone", "on").unwrap();
+        patch.set("noise_engine", engine).unwrap();
+        host.restore(&state_of(&patch)).unwrap();
+        host.start(RATE).unwrap();
+        let latency = host.latency().unwrap();
+        let [first, second] = [5001, 777].map(|idle| {
+            left(&mut host, &[], idle);
+            let [out, _] = host.render(&[(0, ROLL)], 9000, 9000).unwrap();
+            out
+        });
+        assert!(first[..latency / 2] != second[..latency / 2], "{name}: the old sound fades");
+        assert!(first[latency..] == second[latency..] && peak(&first[latency..]) > 0.001, "{name}");
+    }
+}
+
+#[test]
+fn starting_the_transport_leaves_a_held_note_and_a_ringing_one_alone() {
+    for (drone, release) in [("on", None), ("off", Some((100, Cue::NoteOff(60))))] {
+        let mut patch = tone();
+        patch.set("drone", drone).unwrap();
+        patch.set("release", "0").unwrap();
+        let [still, rolling] = [None, Some((0, ROLL))].map(|start| {
+            let mut host = started();
+            host.restore(&state_of(&patch)).unwrap();
+            let cues: Vec<_> = [(0, Cue::NoteOn(60, 1.0))].into_iter().chain(release).collect();
+            left(&mut host, &cues, 5000);
+            left(&mut host, start.as_slice(), 2000)
+        });
+        assert!(still == rolling && peak(&still[1000..]) > 0.05);
+    }
 }
