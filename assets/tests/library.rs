@@ -1,6 +1,6 @@
 //! The factory patches, as a player steps through them.
 
-use fracas_dsp::{Config, Event, Instrument, Note};
+use fracas_dsp::{Config, Event, Instrument, Note, Patch};
 
 const RATE: usize = 48_000;
 
@@ -52,4 +52,18 @@ fn the_patches_are_many_distinct_even_in_loudness_and_need_no_limiter() {
         assert!(patch.partials.tracks.is_empty() && patch.partials.envelopes.frames.is_empty());
     }
     assert!(heard.len() >= 48);
+}
+
+/// A script that renders a factory patch by name gets the same sound from every release.
+#[test]
+fn each_released_name_still_gives_its_sound() {
+    let released =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/released/patches"));
+    for file in released.unwrap() {
+        let mut then =
+            Patch::from_toml(&std::fs::read_to_string(file.unwrap().path()).unwrap()).unwrap();
+        let now = fracas_assets::find(&then.name).unwrap();
+        (then.description, then.tags) = (now.description.clone(), now.tags.clone());
+        assert_eq!(now, then);
+    }
 }
