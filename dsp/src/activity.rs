@@ -8,7 +8,8 @@ pub struct Activity {
     pub strikes: usize,
     /// Their modes.
     pub modes: usize,
-    /// As [`ImpactPool::work`](crate::ImpactPool::work), which the `budget` limits.
+    /// What the `budget` limits: [`ImpactPool::work`](crate::ImpactPool::work), and that of bent, damped and
+    /// rubbed objects, bent tracks and crackles.
     pub work: usize,
     /// The directions that are filtered, in binaural.
     pub clusters: usize,

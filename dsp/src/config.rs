@@ -10,6 +10,8 @@ pub(crate) const BASE_TICK: usize = 64;
 
 pub(crate) const BASE_FRAME: usize = 8 * BASE_TICK;
 
+pub(crate) const DEFAULT_MAX_MODES: usize = 131_072;
+
 /// The sample rate and the capacities. All memory is taken at construction, from these.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,7 +29,12 @@ pub struct Config {
 impl Config {
     /// The default capacities at this sample rate.
     pub fn new(sample_rate_hz: f64) -> Self {
-        Self { sample_rate_hz, max_strikes: 2048, max_modes: 131_072, simd: SimdLevel::best() }
+        Self {
+            sample_rate_hz,
+            max_strikes: 2048,
+            max_modes: DEFAULT_MAX_MODES,
+            simd: SimdLevel::best(),
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

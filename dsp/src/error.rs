@@ -1,19 +1,21 @@
 //! The crate's one error type.
 
+use std::borrow::Cow;
 use std::fmt;
 
 /// Input that Fracas cannot use. The message says what was found and what would do.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(String);
+pub struct Error(Cow<'static, str>);
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
+    /// With a literal, it does not allocate.
+    pub(crate) fn new(message: impl Into<Cow<'static, str>>) -> Self {
         Self(message.into())
     }
 
     /// Puts the place where the fault lies in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self(format!("{place}: {}", self.0))
+        Self::new(format!("{place}: {}", self.0))
     }
 }
 

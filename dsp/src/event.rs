@@ -8,7 +8,8 @@ use crate::Knob;
 pub enum Event {
     /// Strikes the object, opens the envelope and starts the tracks.
     NoteOn(Note),
-    /// Releases these notes, unless the pedal holds them.
+    /// Releases these notes, unless a pedal holds them. If it names a key and a channel on which several notes are
+    /// down, it releases one: the one with its id, or else the oldest.
     NoteOff(Notes),
     /// Ends these notes and their strikes within a few milliseconds.
     Choke(Notes),
@@ -41,8 +42,8 @@ pub enum Event {
         /// From 0 to 1.
         amount: f32,
     },
-    /// A MIDI controller. Fracas follows the mod wheel, the sustain pedal, the channel mode messages, and
-    /// the registered parameters for the bend range and for MPE.
+    /// A MIDI controller. Fracas follows the mod wheel, volume, pan, expression, the three pedals, the channel
+    /// mode messages, and the registered parameters for the bend range, the tuning and MPE.
     Controller {
         /// From 0 to 15.
         channel: u8,

@@ -1,13 +1,17 @@
 //! The one entry: events in, audio out.
 
-use crate::layers::{Banks, ImpactLayer, NoiseLayer, PartialLayer, RAMP_TICKS, Scene};
+use crate::layers::{
+    Banks, FRAME_TICKS, ImpactLayer, Limits, NoiseLayer, PartialLayer, RAMP_TICKS, Scene,
+};
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
 use crate::play::{Kit, Stage, Voices};
 use crate::prepared::Sound;
+use crate::space::ChannelId;
 use crate::{
     Activity, Config, Error, Event, Knob, Landing, Note, Notes, Patch, PreparedPatch, Preparer,
+    cost,
 };
 
 /// Input outside this is a fault of the host's, and counts as silence.
@@ -18,6 +22,10 @@ const SILENCE: f32 = 1e-20;
 
 /// The noise engines' windows are at most this many times as long as their latencies.
 const ENGINE_TAIL_LATENCIES: usize = 17;
+
+/// Numbers of controllers. Those after the second change the channel's mode, and also end its notes.
+const ALL_SOUND_OFF: u8 = 120;
+const ALL_NOTES_OFF: u8 = 123;
 
 /// Plays a [`Patch`].
 ///
@@ -79,13 +87,27 @@ impl Instrument {
     /// another thread, and do not load it again. Held notes go on, and what rings rings out. The new seed
     /// applies from the next [`reset`](Self::reset). A new noise engine fades in, and may change the latency.
     /// If the partials differ, the notes that play the old ones fade out, and so do recordings that it lacks.
+    ///
+    /// A patch that was prepared for another sample rate is left as it is, and the sound does not change.
+    /// [`try_load`](Self::try_load) tells you when that happens.
     pub fn load(&mut self, patch: &mut PreparedPatch) {
+        _ = self.try_load(patch);
+    }
+
+    /// As [`load`](Self::load), with an error if the patch was prepared for another sample rate.
+    pub fn try_load(&mut self, patch: &mut PreparedPatch) -> Result<(), Error> {
+        if patch.sample_rate_hz != self.config.sample_rate_hz {
+            return Err(Error::new(
+                "the patch was prepared for another sample rate; use this instrument's own preparer",
+            ));
+        }
         std::mem::swap(&mut self.sound, &mut patch.sound);
         self.noise.load(&mut patch.banks, self.sound.seed);
         self.impacts.load(&self.sound, &mut patch.sound);
         self.partials.load(&mut patch.choir);
         self.delay.move_to(self.latency_samples());
         Knob::all().for_each(|knob| self.follow(knob));
+        Ok(())
     }
 
     /// Makes the instrument equal to a new one with the present patch and knobs.
@@ -123,31 +145,22 @@ impl Instrument {
                 let since_s = position as f64 / self.config.sample_rate_hz;
                 return self.voices.gusts.follow_host(tempo_bpm, beats, since_s);
             }
-            Event::NoteOff(notes) => {
-                self.voices.lower_notes(Stage::Pedalled, notes, sound, position)
-            }
+            Event::NoteOff(notes) => self.voices.lift_keys(notes, sound, position),
             Event::Choke(notes) => self.voices.lower_notes(Stage::Choked, notes, sound, position),
             Event::NoteBend(notes, semitones) => self.voices.express(notes, Some(semitones), None),
             Event::NotePressure(notes, amount) => self.voices.express(notes, None, Some(amount)),
             Event::Bend { channel, amount } => self.voices.channels.bend(channel, amount),
             Event::Pressure { channel, amount } => self.voices.channels.press(channel, amount),
-            Event::AllSoundOff | Event::Controller { number: 120, .. } => {
-                self.voices.lower_notes(Stage::Choked, Notes::default(), sound, position);
-                self.noise.silence();
-                self.impacts.silence();
+            Event::AllSoundOff => self.silence(None),
+            Event::Controller { channel, number: ALL_SOUND_OFF, .. } => {
+                self.silence(self.reach_of(channel))
             }
             Event::AllNotesOff => {
-                self.voices.lower_notes(Stage::Released, Notes::default(), sound, position)
+                self.voices.lower_notes(Stage::Stopped, Notes::default(), sound, position)
             }
-            Event::Controller { channel, number: 123.., .. } => {
-                let own = Some(channel)
-                    .filter(|_| self.voices.channels.master(&sound.knobs) != Some(channel));
-                self.voices.lower_notes(
-                    Stage::Released,
-                    Notes::new(None, own, None),
-                    sound,
-                    position,
-                );
+            Event::Controller { channel, number: ALL_NOTES_OFF.., .. } => {
+                let notes = Notes::new(None, self.reach_of(channel), None);
+                self.voices.lower_notes(Stage::Stopped, notes, sound, position);
             }
             Event::Controller { channel, number, value } => {
                 self.voices.channels.control(channel, number, value)
@@ -191,7 +204,7 @@ impl Instrument {
         Activity {
             strikes: pool.strikes() + live.strikes() + clips.len(),
             modes: pool.modes() + live.modes(),
-            work: pool.work(),
+            work: self.impacts.ringing.work(),
             clusters: space.clusters(),
             position_s: self.partials.position_s(&self.sound.knobs),
         }
@@ -211,14 +224,23 @@ impl Instrument {
             && self.delayed_samples == 0
     }
 
-    /// Whether no note is being played, and it is either silent or droning.
-    #[doc(hidden)]
-    pub fn is_unattended(&self) -> bool {
-        let open = || self.voices.active().filter(|voice| voice.is_open());
-        open().all(|voice| voice.is_drone) && (self.is_silent() || open().next().is_some())
+    /// The one channel that a mode message acts on. On the master channel of MPE, it acts on all.
+    fn reach_of(&self, channel: u8) -> Option<u8> {
+        Some(channel).filter(|_| self.voices.channels.master(&self.sound.knobs) != Some(channel))
+    }
+
+    /// Ends all that one channel sounds, or every channel. Hits have no channel, and always end.
+    fn silence(&mut self, channel: Option<u8>) {
+        let notes = Notes::new(None, channel, None);
+        self.voices.lower_notes(Stage::Choked, notes, &self.sound, self.position);
+        let is_meant =
+            |own| own == ChannelId::NONE || channel.is_none_or(|it| own == ChannelId::new(it));
+        self.noise.silence(is_meant);
+        self.impacts.silence(is_meant);
     }
 
     fn start(&mut self, note: Note) {
+        self.impacts.ringing.governor.expect_notes();
         let (sound, position) = (&*self.sound, self.position);
         for object in sound.kit.struck(note.key()).filter_map(|index| sound.kit.get(index)) {
             if let Some(key) = object.source.chokes {
@@ -227,8 +249,10 @@ impl Instrument {
         }
         self.voices.make_room(&note, sound, position);
         self.pass_on();
+        self.impacts.ringing.charge(self.partials.take_work());
+        let (faders, limits) = (self.voices.faders, self.limits());
         if let Some(voice) = self.voices.start(note, &self.sound, position) {
-            self.partials.start(voice, &self.sound.knobs);
+            self.partials.start(voice, &faders, &limits, &self.sound.knobs);
             self.impacts.start(voice, &self.sound, &mut self.noise.strikes, position);
         }
     }
@@ -255,12 +279,14 @@ impl Instrument {
             }
             _ => {}
         }
-        self.partials.follow(knob, &self.voices, &self.sound.knobs);
+        self.partials.follow(knob, &self.voices, &self.limits(), &self.sound.knobs);
     }
 
     /// Lets the notes, and all that they sound, follow the wheels, the pedals and the knobs.
     fn steer(&mut self) {
         self.voices.follow(&self.sound, self.position);
+        self.impacts.ringing.charge_split(self.position);
+        self.impacts.ringing.charge(self.voices.slots_used() * cost::NOTE_STEERING);
         self.pass_on();
     }
 
@@ -268,7 +294,7 @@ impl Instrument {
         if self.voices.take_changes() {
             self.impacts.ringing.scene.steer(&self.voices);
             self.noise.strikes.blur.steer(|tag| self.voices.steering(tag));
-            self.partials.steer(&self.voices, &self.sound.knobs);
+            self.partials.steer(&self.voices, &self.limits(), &self.sound.knobs);
         }
     }
 
@@ -291,13 +317,34 @@ impl Instrument {
             done += count;
             self.position = (self.position + count) % tick;
             if self.position == 0 {
-                self.impacts.ringing.scene.end_tick(&self.sound);
-                self.voices.end_tick(&self.sound);
-                self.noise.end_tick(&mut self.voices, &self.sound, &self.partials);
-                self.partials.end_tick(&self.sound.knobs);
-                self.impacts.end_tick(&mut self.voices, &self.sound, &mut self.noise.strikes);
+                self.end_tick();
             }
         }
+    }
+
+    fn end_tick(&mut self) {
+        let (sound, limits) = (&*self.sound, self.limits());
+        self.impacts.ringing.scene.end_tick(sound);
+        self.voices.end_tick(sound);
+        let crackle_work = self.noise.end_tick(&mut self.voices, sound, &self.partials, &limits);
+        self.partials.end_tick(&limits, &sound.knobs);
+        let ringing = &mut self.impacts.ringing;
+        if self.voices.active().next().is_some() {
+            ringing.governor.expect_notes();
+        }
+        ringing.charge_budget(crackle_work + self.partials.bend_work());
+        let track_work = self.partials.take_work() + self.partials.noise_work();
+        ringing.charge(track_work + self.noise.work(&self.voices, &sound.knobs));
+        ringing.end_tick();
+        self.impacts.end_tick(&mut self.voices, sound, &mut self.noise.strikes);
+        if let Some(bins) = limits.notes {
+            self.voices.keep(bins / (FRAME_TICKS * NoiseLayer::note_work(&sound.knobs)), sound, 0);
+            self.pass_on();
+        }
+    }
+
+    fn limits(&self) -> Limits {
+        self.impacts.ringing.governor.limits()
     }
 
     /// Plays samples that lie within the present tick.

@@ -39,6 +39,7 @@
 //! | `clips` | Recordings to samples |
 //! | `space` | Places, and their way to stereo or binaural |
 //! | `output` | Levels, alignment and the limiter |
+//! | `cost` | What each kind of work counts as |
 //! | `simd`, `fft`, `fade`, `linear`, `random`, `resample`, `erb` | Shared arithmetic |
 
 #![forbid(unsafe_code)]
@@ -46,6 +47,7 @@
 mod activity;
 mod clips;
 mod config;
+mod cost;
 mod erb;
 mod error;
 mod event;

@@ -50,6 +50,7 @@ impl Preparer {
         self.kit = sound.kit.clone();
         self.responses = sound.responses.clone().or(self.responses.take());
         Ok(PreparedPatch {
+            sample_rate_hz: self.config.sample_rate_hz,
             choir: self.choir.clone(),
             sound: Box::new(sound),
             banks: self.banks.clone(),
@@ -60,9 +61,17 @@ impl Preparer {
 /// A patch for [`Instrument::load`](crate::Instrument::load). Dropping it frees memory, so do that off
 /// the audio thread.
 pub struct PreparedPatch {
+    pub(crate) sample_rate_hz: f64,
     pub(crate) sound: Box<Sound>,
     pub(crate) banks: Banks,
     pub(crate) choir: Choir,
+}
+
+impl PreparedPatch {
+    /// What [`Instrument::latency_samples`](crate::Instrument::latency_samples) will be once it is loaded.
+    pub fn latency_samples(&self) -> usize {
+        self.banks.latency_samples()
+    }
 }
 
 /// What the layers read of a patch.

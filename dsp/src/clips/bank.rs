@@ -6,9 +6,10 @@ use super::Tape;
 use super::kernels::{FRACTION_BITS, Kernels};
 use super::profile::{BANDS, BANDS_PER_OCTAVE, Frame, centre_hz};
 use crate::Config;
+use crate::cost::{VOICE_CALL, VOICE_SEARCH};
 use crate::modal::{Guest, MOST_GUESTS, Steering, Tag, cost, masking_band};
 use crate::simd::*;
-use crate::space::{Buses, Route};
+use crate::space::{Buses, ChannelId, Route};
 
 /// Past this, the quietest is cut. There is as much room again for those that fade.
 const MOST_VOICES: usize = MOST_GUESTS / 2;
@@ -84,6 +85,8 @@ pub(crate) struct ClipBank {
     samples: Vec<f32>,
     /// The band of the masking that each of a profile's lies in.
     masking_bands: [usize; BANDS],
+    /// In bins, since it was last taken.
+    work: usize,
     config: Config,
 }
 
@@ -95,12 +98,23 @@ impl ClipBank {
             kernels: Kernels::new(config.tick()),
             samples: vec![0.0; config.tick()],
             masking_bands: std::array::from_fn(|band| masking_band(centre_hz(band))),
+            work: 0,
             config: *config,
         }
     }
 
     pub(crate) fn reset(&mut self) {
         self.voices.clear();
+        self.work = 0;
+    }
+
+    /// What each call of [`process`](Self::process) takes, however short it is.
+    pub(crate) fn call_work(&self) -> usize {
+        self.voices.len() * VOICE_CALL
+    }
+
+    pub(crate) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -115,6 +129,7 @@ impl ClipBank {
             among.min_by_key(|(_, voice)| voice.loudness().to_bits()).map(|(index, _)| index)
         };
         if self.voices.iter().filter(|voice| !voice.is_cut).count() >= MOST_VOICES {
+            self.work += 4 * self.voices.len() * VOICE_SEARCH;
             quietest(&self.voices, false).into_iter().for_each(|it| self.voices[it].cut(rate_hz));
         }
         if self.voices.len() == 2 * MOST_VOICES {
@@ -144,8 +159,9 @@ impl ClipBank {
         }
     }
 
-    pub(crate) fn silence(&mut self) {
-        self.voices.iter_mut().for_each(|voice| voice.cut(self.config.sample_rate_hz));
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        let meant = self.voices.iter_mut().filter(|it| is_meant(it.cue.route.anchor.channel()));
+        meant.for_each(|voice| voice.cut(self.config.sample_rate_hz));
     }
 
     /// Lets the voices of the `present` tapes play on and fades those of the `former`. Any others end at once.
@@ -189,6 +205,9 @@ impl ClipBank {
 
     /// Frees what has ended.
     pub(crate) fn end_tick(&mut self) {
+        let heard = self.voices.iter().filter(|voice| voice.is_awake != [false; 2]);
+        let frame_bins: usize = heard.map(|voice| cost::clip(Tape::is_copied(voice.motion))).sum();
+        self.work += self.call_work() + frame_bins * self.config.tick() / self.config.frame();
         self.voices.retain(|voice| voice.motion[0] < voice.tape.end && voice.level > 0.0);
     }
 

@@ -7,21 +7,28 @@ use crate::patch::{Values, knobs};
 use crate::play::{Contact, Mallet, Piece, ScatterKind, Voice, Voices, loudness};
 use crate::prepared::Sound;
 use crate::random::Random;
-use crate::space::Anchor;
-use crate::{Config, Error, Hit};
+use crate::space::{Anchor, ChannelId};
+use crate::{Config, Error, Hit, cost};
 
-/// All notes together scatter at most so many pieces in a tick: 24,000 a second.
-const MOST_PIECES: usize = 32;
+/// All notes together scatter so many pieces in a tick, on average, at most: 24,000 a second.
+const MOST_PIECES: f32 = 32.0;
+
+/// Room for those, for a tick in which more happen to fall, and for a bounce of every note.
+const FALLING_CAPACITY: usize = 256;
 
 pub(crate) struct ImpactLayer {
     pub ringing: Ringing,
     /// The pieces of the present tick, each with its sample in it: the last to land comes first.
     falling: Vec<(usize, Blow)>,
+    /// How many the notes would drop in the present tick, unthinned.
+    wanted_pieces: f32,
     /// For hits, which have no note to take it from.
     random: Random,
     /// What the driven objects were last voiced with, and the ticks until they may be again.
     driven_as: Option<Mallet>,
     revoice_wait: usize,
+    /// The most modes that each of them was given then.
+    driven_modes: usize,
     tick: usize,
     sample_rate_hz: f32,
 }
@@ -30,10 +37,12 @@ impl ImpactLayer {
     pub(crate) fn new(config: &Config) -> Result<Self, Error> {
         Ok(Self {
             ringing: Ringing::new(config)?,
-            falling: Vec::with_capacity(MOST_PIECES),
+            falling: Vec::with_capacity(FALLING_CAPACITY),
+            wanted_pieces: 0.0,
             random: Random::default(),
             driven_as: None,
             revoice_wait: 0,
+            driven_modes: usize::MAX,
             tick: config.tick(),
             sample_rate_hz: config.sample_rate_hz as f32,
         })
@@ -42,6 +51,8 @@ impl ImpactLayer {
     pub(crate) fn reset(&mut self, seed: u64) {
         self.ringing.reset();
         self.falling.clear();
+        self.wanted_pieces = 0.0;
+        self.driven_modes = usize::MAX;
         (self.random, self.driven_as, self.revoice_wait) = (Random::new(seed, 0), None, 0);
     }
 
@@ -51,9 +62,9 @@ impl ImpactLayer {
         self.driven_as = None;
     }
 
-    pub(crate) fn silence(&mut self) {
-        self.ringing.silence();
-        self.falling.clear();
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.ringing.silence(is_meant);
+        self.falling.retain(|(_, blow)| !is_meant(blow.channel()));
         // A drone goes on, and must take hold of its object again.
         self.driven_as = None;
     }
@@ -85,7 +96,7 @@ impl ImpactLayer {
             .source
             .map(Anchor::Source)
             .or(hit.position.map(Anchor::Fixed))
-            .unwrap_or(panned(0.0, knobs));
+            .unwrap_or(panned(0.0, ChannelId::NONE, knobs));
         let mallet = Mallet::new(pitch + knobs.get(knobs::TUNE), loudness(hit.velocity), knobs)
             .on_piece(
                 1.0,
@@ -119,10 +130,12 @@ impl ImpactLayer {
         for object in
             sound.kit.struck(voice.note.key()).filter(|_| ScatterKind::new(knobs).strikes_first())
         {
-            let blow = Blow::new(object, mallet, panned(0.0, knobs), Some(voice.tag), knobs);
+            let anchor = panned(0.0, voice.channel(), knobs);
+            let blow = Blow::new(object, mallet, anchor, Some(voice.tag), knobs);
             self.ringing.strike(blow, Timing::Now, sound, noise, position);
         }
         voice.scatter.set_off(knobs);
+        self.wanted_pieces += self.pieces_per_tick(voice, knobs);
         self.scatter(voice, sound, position);
     }
 
@@ -143,15 +156,19 @@ impl ImpactLayer {
     pub(crate) fn end_tick(&mut self, voices: &mut Voices, sound: &Sound, noise: &mut StrikeNoise) {
         let (knobs, tick_s) = (&sound.knobs, self.tick as f32 / self.sample_rate_hz);
         let is_wanted = Contact::is_wanted(knobs);
-        let revoices = is_wanted && self.is_time_to_revoice(knobs);
+        let notes = voices.active().count();
+        let revoices = is_wanted && self.is_time_to_revoice(knobs, notes);
+        self.wanted_pieces =
+            voices.active().fold(0.0, |sum, it| sum + self.pieces_per_tick(it, knobs));
         for voice in voices.active_mut() {
             self.scatter(voice, sound, 0);
             if is_wanted || voice.contact.is_driving {
+                self.ringing.charge(cost::NOTE_CONTACT);
                 voice.contact.follow(&voice.flow, knobs, tick_s, self.sample_rate_hz);
                 let was_driving = voice.contact.is_driving;
                 voice.contact.is_driving = voice.contact.is_felt();
                 if voice.contact.is_driving && (revoices || !was_driving) {
-                    self.drive(voice, sound);
+                    self.drive(voice, notes, sound);
                 }
             }
         }
@@ -178,28 +195,41 @@ impl ImpactLayer {
 
     /// A large object takes long to voice, so a moving knob is followed only now and then. The modes keep
     /// their phases, so that is not heard as steps.
-    fn is_time_to_revoice(&mut self, knobs: &Values) -> bool {
+    fn is_time_to_revoice(&mut self, knobs: &Values, notes: usize) -> bool {
         self.revoice_wait = self.revoice_wait.saturating_sub(1);
         let now = Some(Mallet::new(60.0, 1.0, knobs));
-        let is_time = self.revoice_wait == 0 && now != self.driven_as;
+        let modes = self.ringing.scene.live.modes_for_each(notes);
+        let is_time =
+            self.revoice_wait == 0 && (now != self.driven_as || modes != self.driven_modes);
         if is_time {
+            self.driven_modes = modes;
             (self.driven_as, self.revoice_wait) = (now, RAMP_TICKS / 2);
         }
         is_time
     }
 
-    fn drive(&mut self, voice: &Voice, sound: &Sound) {
+    /// Under a limit, the `notes` share the live bank evenly, and each keeps its strongest modes.
+    fn drive(&mut self, voice: &Voice, notes: usize, sound: &Sound) {
         if let Some(object) =
             sound.kit.struck(voice.note.key()).next().and_then(|index| sound.kit.get(index))
         {
             let modes = mallet(voice, voice.bends[0], voice.loudness(), sound).strike(object, 1.0);
+            let modes = modes.take(self.ringing.scene.live.modes_for_each(notes));
+            self.ringing.charge_budget(cost::STRIKE + modes.len() * cost::VOICING);
             let scene = &mut self.ringing.scene;
-            let route = scene.enter(panned(0.0, &sound.knobs), voice.loudness(), sound);
+            let route =
+                scene.enter(panned(0.0, voice.channel(), &sound.knobs), voice.loudness(), sound);
             scene.live.drive(modes, route, voice.tag, voice.steering);
         }
     }
 
-    /// Plans a note's pieces from this sample to the end of the tick.
+    fn pieces_per_tick(&self, voice: &Voice, knobs: &Values) -> f32 {
+        let per_s =
+            if voice.is_cut() { 0.0 } else { voice.scatter.pieces_per_s(&voice.flow, knobs) };
+        per_s * self.tick as f32 / self.sample_rate_hz
+    }
+
+    /// Plans a note's pieces from this sample to the end of the tick. In a crowd, each note keeps the same share.
     fn scatter(&mut self, voice: &mut Voice, sound: &Sound, position: usize) {
         let knobs = &sound.knobs;
         if voice.is_cut()
@@ -210,24 +240,32 @@ impl ImpactLayer {
         let (pitch, speed) = (pitch(voice, voice.bends[1], sound), voice.loudness());
         let objects = sound.kit.scattered(voice.note.key());
         let span_s = (self.tick - position) as f32 / self.sample_rate_hz;
-        voice.scatter.plan(span_s, &voice.flow, knobs, |piece: Piece| {
+        let (channel, is_soft) = (voice.channel(), voice.is_soft);
+        let throttle = self.ringing.governor.throttle();
+        let most_pieces = MOST_PIECES * throttle.map_or(1.0, |throttle| throttle / 2.0);
+        let share = (most_pieces / self.wanted_pieces).min(1.0);
+        voice.scatter.plan(span_s, share, &voice.flow, knobs, |piece: Piece| {
             let object = objects.clone().nth(piece.choice % objects.clone().count().max(1));
-            let Some(object) = object.filter(|_| self.falling.len() < MOST_PIECES) else { return };
+            let Some(object) = object.filter(|_| self.falling.len() < FALLING_CAPACITY) else {
+                return;
+            };
             let mallet = Mallet::new(pitch, speed * piece.force, knobs)
+                .softened(is_soft)
                 .on_piece(piece.size, piece.position)
                 .varied(knobs.get(knobs::VARIATION), &mut voice.random);
-            let anchor = panned(piece.place, knobs);
-            let sample =
-                (position + (piece.delay_s * self.sample_rate_hz) as usize).min(self.tick - 1);
+            let blow = Blow::new(object, mallet, panned(piece.place, channel, knobs), None, knobs);
+            // Each sample on which a piece lands splits the tick for every voice, which an overload cannot afford.
+            let delay_s = if throttle.is_some() { 0.0 } else { piece.delay_s };
+            let sample = (position + (delay_s * self.sample_rate_hz) as usize).min(self.tick - 1);
             let place = self.falling.partition_point(|(other, _)| *other > sample);
-            self.falling.insert(place, (sample, Blow::new(object, mallet, anchor, None, knobs)));
+            self.falling.insert(place, (sample, blow.louder(piece.gain)));
         });
     }
 }
 
 /// The place that the knobs give, moved to the side.
-fn panned(aside: f32, knobs: &Values) -> Anchor {
-    Anchor::Knobs { pan: (knobs.get(knobs::PAN) + aside).clamp(-1.0, 1.0) }
+fn panned(aside: f32, channel: ChannelId, knobs: &Values) -> Anchor {
+    Anchor::Knobs { pan: (knobs.get(knobs::PAN) + aside).clamp(-1.0, 1.0), channel }
 }
 
 /// A kit's objects are not transposed by their keys.
@@ -236,5 +274,5 @@ fn pitch(voice: &Voice, bend: f32, sound: &Sound) -> f32 {
 }
 
 fn mallet(voice: &Voice, bend: f32, speed: f32, sound: &Sound) -> Mallet {
-    Mallet::new(pitch(voice, bend, sound), speed, &sound.knobs)
+    Mallet::new(pitch(voice, bend, sound), speed, &sound.knobs).softened(voice.is_soft)
 }

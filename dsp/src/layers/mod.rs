@@ -2,6 +2,7 @@
 
 mod banks;
 mod choir;
+mod governor;
 mod impacts;
 mod noise;
 mod partials;
@@ -12,6 +13,7 @@ mod whistles;
 
 pub(crate) use banks::Banks;
 pub(crate) use choir::Choir;
+pub(crate) use governor::{FRAME_TICKS, Limits};
 pub(crate) use impacts::ImpactLayer;
 pub(crate) use noise::NoiseLayer;
 pub(crate) use partials::PartialLayer;

@@ -1,13 +1,15 @@
 //! Notes, their crackles and whistles, and the noise of strikes, through two noise banks.
 
+use super::governor::FRAME_TICKS;
 use super::whistles::Whistles;
-use super::{Banks, PartialLayer, RAMP_TICKS, StrikeNoise};
-use crate::noise::BANDS;
+use super::{Banks, Limits, PartialLayer, RAMP_TICKS, StrikeNoise};
+use crate::noise::{BANDS, Levels};
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
-use crate::play::{Coarse, Crackles, Powers, Spectrum, TickMean, Voices};
+use crate::play::{Coarse, Crackles, Powers, Spectrum, TickMean, Voices, add_in_stereo};
 use crate::prepared::Sound;
-use crate::{Config, Knob, space};
+use crate::space::{self, ChannelId, Fader, Faders};
+use crate::{Config, Knob, cost};
 
 pub(crate) struct NoiseLayer {
     pub strikes: StrikeNoise,
@@ -20,6 +22,8 @@ pub(crate) struct NoiseLayer {
     old_banks: Banks,
     /// Each channel's share of its own bank, and of the other.
     mix: [Ramp; 2],
+    /// Among the channels of the last notes that sounded, from 0 to 1.
+    furthest_pan: f32,
     /// What is played during the present tick.
     samples: Vec<[f32; 2]>,
     samples_are_zero: bool,
@@ -38,6 +42,7 @@ impl NoiseLayer {
             old_banks: banks.clone(),
             banks,
             mix: [Ramp::new(RAMP_TICKS * tick); 2],
+            furthest_pan: 0.0,
             samples: vec![[0.0; 2]; tick],
             samples_are_zero: true,
         }
@@ -45,10 +50,11 @@ impl NoiseLayer {
 
     pub(crate) fn reset(&mut self, seed: u32) {
         self.strikes.reset(seed.into());
-        self.crackles.clear();
+        self.crackles.clear(|_| true);
         self.whistles.reset(self.banks.latency_samples());
         self.samples.fill([0.0; 2]);
         self.samples_are_zero = true;
+        self.furthest_pan = 0.0;
         self.banks.reset(seed, true);
         self.old_banks.reset(seed, false);
     }
@@ -66,9 +72,9 @@ impl NoiseLayer {
     }
 
     /// Ends what does not end with the notes.
-    pub(crate) fn silence(&mut self) {
-        self.strikes.silence();
-        self.crackles.clear();
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.strikes.silence(is_meant);
+        self.crackles.clear(is_meant);
     }
 
     pub(crate) fn is_silent(&self, voices: &Voices) -> bool {
@@ -88,11 +94,7 @@ impl NoiseLayer {
                 self.gain.set(volume * knobs.gain(knobs::NOISE_LEVEL), left);
                 self.strikes.gain.set(volume * knobs.gain(knobs::IMPACT_LEVEL), left);
             }
-            knobs::WIDTH => {
-                for (ramp, share) in self.mix.iter_mut().zip(space::width_mix(knobs.get(knob))) {
-                    ramp.move_to(share);
-                }
-            }
+            knobs::WIDTH => self.follow_width(knobs),
             _ => {
                 if let Some(band) = knob.band_index() {
                     self.spectrum.set_gain(band, knobs.gain(knob), left);
@@ -101,12 +103,28 @@ impl NoiseLayer {
         }
     }
 
+    /// Noise that is the same in both channels cannot lie to one side, so a pan widens it.
+    fn follow_width(&mut self, knobs: &Values) {
+        let width = knobs.get(knobs::WIDTH);
+        let shares = space::width_mix(width + (1.0 - width) * self.furthest_pan);
+        for (ramp, share) in self.mix.iter_mut().zip(shares) {
+            ramp.move_to(share);
+        }
+    }
+
     pub(crate) fn samples(&self) -> &[[f32; 2]] {
         &self.samples
     }
 
-    /// Makes the knot of the tick that has ended, and from it the samples of the next.
-    pub(crate) fn end_tick(&mut self, voices: &mut Voices, sound: &Sound, partials: &PartialLayer) {
+    /// Makes the knot of the tick that has ended, and from it the samples of the next. Returns the crackles' work.
+    pub(crate) fn end_tick(
+        &mut self,
+        voices: &mut Voices,
+        sound: &Sound,
+        partials: &PartialLayer,
+        limits: &Limits,
+    ) -> usize {
+        let mut crackles = 0;
         let gain = self.gain.take();
         let mut levels = [[0.0; BANDS]; 2];
         self.spectrum.end_tick(&sound.bands);
@@ -118,12 +136,18 @@ impl NoiseLayer {
         {
             if has_notes {
                 self.add_notes(voices, gain, sound, partials, &mut levels);
+                crackles = self.add_crackles(voices, &sound.knobs, limits);
             }
-            self.add_bursts(gain, sound, &mut levels);
+            self.add_bursts(gain, sound, &voices.faders, &mut levels);
             partials.add_noise(voices, &mut self.spectrum, sound, &mut levels);
             levels.as_flattened_mut().iter_mut().for_each(|power| *power = power.sqrt());
         } else {
             self.strikes.gain.take();
+        }
+        let pans = voices.active().map(|voice| voices.faders.get(voice.channel()).pan.abs());
+        if let Some(pan) = pans.reduce(f32::max).filter(|&pan| pan != self.furthest_pan) {
+            self.furthest_pan = pan;
+            self.follow_width(&sound.knobs);
         }
         if self.samples_are_zero {
             self.mix.iter_mut().for_each(Ramp::settle);
@@ -139,41 +163,66 @@ impl NoiseLayer {
         }
         self.samples_are_zero = self.banks.is_silent() && self.old_banks.is_silent();
         self.whistles.add(voices, gain, &sound.knobs, &mut self.samples);
+        crackles * cost::BURST
+    }
+
+    /// About what one note takes in a tick, in bins.
+    pub(crate) fn note_work(knobs: &Values) -> usize {
+        let whistles = usize::from(knobs.is_on(knobs::WHISTLE_LEVEL)) * cost::NOTE_WHISTLES;
+        cost::NOTE + usize::from(knobs.is_on(knobs::NOISE_LEVEL)) * (cost::NOTE_NOISE + whistles)
+    }
+
+    /// About what all but the crackles take in a tick.
+    pub(crate) fn work(&self, voices: &Voices, knobs: &Values) -> usize {
+        voices.active().count() * Self::note_work(knobs)
+            + self.strikes.blur.modes() * cost::BLURRED_MODE
     }
 
     /// If the patch has noise envelopes, those take the place of a note's steady noise.
     fn add_notes(
         &mut self,
-        voices: &mut Voices,
+        voices: &Voices,
         gain: f32,
         sound: &Sound,
         partials: &PartialLayer,
-        [left, right]: &mut Powers,
+        powers: &mut Powers,
     ) {
-        let crackle = sound.knobs.gain(knobs::CRACKLE_LEVEL);
-        for voice in voices.active_mut() {
-            if !partials.shapes_noise(voice) {
-                self.spectrum.add(
-                    &voice.flow,
-                    gain * voice.loudness(),
-                    &sound.knobs,
-                    &sound.bands,
-                    left,
-                );
-            }
-            if crackle > 0.0 && !voice.is_cut() {
-                let amplitude = crackle * voice.loudness() * voice.flow.envelope;
-                self.crackles.add(&voice.flow, amplitude, &sound.knobs, &mut voice.random);
+        let mut centre = [0.0; BANDS];
+        for voice in voices.active().filter(|voice| !partials.shapes_noise(voice)) {
+            let fader = voices.faders.get(voice.channel());
+            let amplitude = gain * voice.loudness() * fader.gain;
+            let mut add = |levels: &mut Levels| {
+                self.spectrum.add(&voice.flow, amplitude, &sound.knobs, &sound.bands, levels)
+            };
+            if fader.pan == 0.0 {
+                add(&mut centre);
+            } else {
+                let mut own = [0.0; BANDS];
+                add(&mut own);
+                add_in_stereo(&own, Fader { gain: 1.0, ..fader }.balance(), powers);
             }
         }
-        *right = *left;
+        add_in_stereo(&centre, [1.0; 2], powers);
     }
 
-    fn add_bursts(&mut self, gain: f32, sound: &Sound, powers: &mut Powers) {
+    /// Past their limit, crackles are a hiss, which fewer and louder ones make just as well. Returns how many.
+    fn add_crackles(&mut self, voices: &mut Voices, knobs: &Values, limits: &Limits) -> usize {
+        let gain = knobs.gain(knobs::CRACKLE_LEVEL);
+        if gain == 0.0 {
+            return 0;
+        }
+        let crackling = voices.active().filter(|voice| !voice.is_cut());
+        let wanted = crackling.fold(0.0, |sum, it| sum + self.crackles.expected(&it.flow, knobs));
+        let share = (limits.crackles as f32 / (FRAME_TICKS * cost::BURST) as f32 / wanted).min(1.0);
+        let crackling = voices.active_mut().filter(|voice| !voice.is_cut());
+        crackling.map(|voice| self.crackles.add(voice, gain, share, knobs)).sum()
+    }
+
+    fn add_bursts(&mut self, gain: f32, sound: &Sound, faders: &Faders, powers: &mut Powers) {
         let mut densities = [Coarse::default(); 2];
-        self.strikes.take(&sound.knobs, powers, &mut densities);
+        self.strikes.take(&sound.knobs, faders, powers, &mut densities);
         let factors = self.spectrum.band_powers().map(|power| power * gain * gain);
-        self.crackles.take(&sound.knobs, &factors, &mut densities);
+        self.crackles.take(&sound.knobs, &factors, faders, &mut densities);
         for (densities, powers) in densities.iter().zip(powers) {
             if *densities != Coarse::default() {
                 sound.bands.add_densities(densities, powers);

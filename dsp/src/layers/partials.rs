@@ -1,14 +1,18 @@
 //! Notes that play the patch's tracks and noise envelopes.
 
 use super::choir::{Singer, Stage};
-use super::{Choir, RAMP_TICKS};
+use super::governor::FRAME_TICKS;
+use super::{Choir, Limits, RAMP_TICKS};
 use crate::modal::NEPERS_PER_T60;
 use crate::noise::{BANDS, Levels, band_spacing_hz};
 use crate::output::Ramp;
 use crate::patch::{Values, knobs};
-use crate::play::{Flow, Powers, Spectrum, Voice, Voices, add_between, add_envelopes, pitch_ratio};
+use crate::play::{
+    Flow, Powers, Spectrum, Voice, Voices, add_between, add_envelopes, add_in_stereo, pitch_ratio,
+};
 use crate::prepared::Sound;
 use crate::resample::Sinc;
+use crate::space::Faders;
 use crate::{Config, Error, Knob, Partials};
 
 /// The shortest release, which is also that of a stolen note.
@@ -68,13 +72,13 @@ impl PartialLayer {
     }
 
     /// Lets the drone play a texture, if there are both and it does not yet.
-    fn join_drone(&mut self, voices: &Voices, knobs: &Values) {
+    fn join_drone(&mut self, voices: &Voices, limits: &Limits, knobs: &Values) {
         let drone =
             voices.active().find(|voice| voice.is_drone && voice.stage == crate::play::Stage::Down);
         if let Some(drone) =
             drone.filter(|drone| self.choirs[0].roams(knobs) && !self.shapes_noise(drone))
         {
-            self.start(drone, knobs);
+            self.start(drone, &voices.faders, limits, knobs);
         }
     }
 
@@ -86,8 +90,24 @@ impl PartialLayer {
         Some(roamed.map_or(singer.bent.bank.position_s(), |(time_s, _)| time_s))
     }
 
-    /// Moves the textures on by a tick.
-    pub(crate) fn end_tick(&mut self, knobs: &Values) {
+    /// The bins that the banks have taken since the last call.
+    pub(crate) fn take_work(&mut self) -> usize {
+        self.choirs.iter_mut().map(Choir::take_work).sum()
+    }
+
+    /// The bins that the notes' noise takes in a tick.
+    pub(crate) fn noise_work(&self) -> usize {
+        self.choirs.iter().map(|choir| choir.sounding().count() * choir.noise_work()).sum()
+    }
+
+    /// The bins that bends add to a tick.
+    pub(crate) fn bend_work(&self) -> usize {
+        self.choirs.iter().map(Choir::bend_work).sum::<usize>() / FRAME_TICKS
+    }
+
+    /// Moves the textures on by a tick, and keeps the notes within the limits.
+    pub(crate) fn end_tick(&mut self, limits: &Limits, knobs: &Values) {
+        self.choirs[0].end_tick(limits);
         let step_s = self.samples.len() as f64 / f64::from(self.sample_rate_hz)
             * f64::from(knobs.get(knobs::SPEED));
         self.choirs
@@ -97,29 +117,35 @@ impl PartialLayer {
     }
 
     /// Follows a knob that has moved.
-    pub(crate) fn follow(&mut self, knob: Knob, voices: &Voices, knobs: &Values) {
+    pub(crate) fn follow(&mut self, knob: Knob, voices: &Voices, limits: &Limits, knobs: &Values) {
         match knob {
             knobs::VOLUME | knobs::PARTIALS_LEVEL => {
                 self.gain.move_to(knobs.gain(knobs::VOLUME) * knobs.gain(knobs::PARTIALS_LEVEL))
             }
             knobs::SPEED | knobs::START | knobs::LOOP | knobs::DRONE => {
-                self.join_drone(voices, knobs);
-                self.steer(voices, knobs);
+                self.join_drone(voices, limits, knobs);
+                self.steer(voices, limits, knobs);
             }
             _ => {}
         }
     }
 
-    pub(crate) fn start(&mut self, voice: &Voice, knobs: &Values) {
+    pub(crate) fn start(
+        &mut self,
+        voice: &Voice,
+        faders: &Faders,
+        limits: &Limits,
+        knobs: &Values,
+    ) {
         if self.is_silent() {
             self.gain.settle();
         }
-        self.choirs[0].start(voice, knobs);
+        self.choirs[0].start(voice, faders, limits, knobs);
     }
 
     /// Follows the notes.
-    pub(crate) fn steer(&mut self, voices: &Voices, knobs: &Values) {
-        self.choirs[0].steer(voices, knobs);
+    pub(crate) fn steer(&mut self, voices: &Voices, limits: &Limits, knobs: &Values) {
+        self.choirs[0].steer(voices, limits, knobs);
     }
 
     /// Adds to both channels, which lie within one tick.
@@ -139,8 +165,9 @@ impl PartialLayer {
             for ((left, right), sample) in left.iter_mut().zip(right.iter_mut()).zip(&*samples) {
                 singer.level = if singer.level < FLOOR { 0.0 } else { singer.level * fall };
                 let sample = sample * singer.level * gain.advance();
-                *left += sample * singer.gains[0];
-                *right += sample * singer.gains[1];
+                let gains = singer.gains.advance();
+                *left += sample * gains[0];
+                *right += sample * gains[1];
             }
             if singer.level == 0.0 || !singer.bent.bank.is_playing() {
                 singer.stage = Stage::Free;
@@ -202,10 +229,9 @@ impl PartialLayer {
                         &mut own,
                     );
                 }
-                for (powers, gain) in powers.iter_mut().zip(singer.gains) {
-                    let factor = (knobs.gain(knobs::VOLUME) * gain * level).powi(2);
-                    powers.iter_mut().zip(&own).for_each(|(power, own)| *power += own * factor);
-                }
+                let gains =
+                    singer.gains.gains().map(|gain| knobs.gain(knobs::VOLUME) * gain * level);
+                add_in_stereo(&own, gains, powers);
             }
         }
     }

@@ -3,13 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::governor::{FRAME_TICKS, Governor};
 use super::{Scene, StrikeNoise};
 use crate::clips::{Cue, Tape};
+use crate::cost::{BURST, STRIKE, VOICING};
 use crate::modal::{Schedule, Tag, cost};
 use crate::patch::{Values, knobs};
 use crate::play::{Mallet, Struck};
 use crate::prepared::Sound;
-use crate::space::Anchor;
+use crate::space::{Anchor, ChannelId};
 use crate::{Config, Error, Knob, Landing, ModalWindow, Strike};
 
 /// How late a sound may be and still belong to what was seen: ahead of the listener, and behind.
@@ -22,6 +24,9 @@ const MOST_LANDINGS: usize = 32;
 
 /// A lower budget is raised to this, in which a strike of a few modes can always start.
 const LEAST_BUDGET: usize = 2 * cost::LEAST_STRIKE;
+
+/// In an overload a note still starts at once, and brings at least the 160 modes that this pays for.
+const LEAST_NOTE: usize = 2 * cost::LEAST_STRIKE;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Timing {
@@ -69,11 +74,25 @@ impl Blow {
             glide_semitones: knobs.get(knobs::GLIDE),
         }
     }
+
+    pub(super) fn louder(self, factor: f32) -> Self {
+        Self { gain: factor * self.gain, click: factor * self.click, ..self }
+    }
+
+    pub(super) fn channel(&self) -> ChannelId {
+        self.anchor.channel()
+    }
 }
 
 pub(crate) struct Ringing {
     pub scene: Scene,
     pub landings: VecDeque<Landing>,
+    pub governor: Governor,
+    /// The work that the budget covers outside the pool: in the present frame, and in the last.
+    other_work: usize,
+    last_other_work: usize,
+    /// The sample of the tick at which the last event came.
+    last_split: usize,
     waiting: Schedule<Blow>,
     /// Bins that the waiting hits have earned and not spent.
     credit: usize,
@@ -85,7 +104,10 @@ impl Ringing {
         Ok(Self {
             scene: Scene::new(config)?,
             landings: VecDeque::with_capacity(MOST_LANDINGS),
-
+            governor: Governor::new(config),
+            other_work: 0,
+            last_other_work: 0,
+            last_split: 0,
             waiting: Schedule::new(),
             credit: 0,
             config: *config,
@@ -97,11 +119,62 @@ impl Ringing {
         self.landings.clear();
         self.waiting.clear();
         self.credit = 0;
+        self.governor.reset();
+        self.other_work = 0;
+        self.last_other_work = 0;
+        self.last_split = 0;
     }
 
-    pub(crate) fn silence(&mut self) {
-        self.scene.silence();
-        self.waiting.clear();
+    /// The work of the last frame that the budget covers, in bins.
+    pub(crate) fn work(&self) -> usize {
+        self.scene.pool.work() + self.last_other_work
+    }
+
+    /// Counts work of another layer that the budget covers.
+    pub(crate) fn charge_budget(&mut self, bins: usize) {
+        self.other_work += bins;
+        self.governor.charge(bins);
+    }
+
+    /// Counts the engines' work, and `bins` more. In an overload, the limits follow at once.
+    pub(crate) fn charge(&mut self, bins: usize) {
+        let Scene { pool, live, clips, .. } = &mut self.scene;
+        let (own, live) = (pool.take_work() + clips.take_work(), live.take_work());
+        self.governor.charge(own + bins);
+        self.charge_budget(live);
+        if self.governor.is_overloaded() {
+            self.apply_limits();
+        }
+    }
+
+    /// Counts an event at this sample of the tick, where every voice must stop and begin again. The host's blocks
+    /// are not counted, so that they cannot change the sound.
+    pub(crate) fn charge_split(&mut self, position: usize) {
+        if std::mem::replace(&mut self.last_split, position) != position {
+            self.governor.charge(self.scene.live.call_work() + self.scene.clips.call_work());
+        }
+    }
+
+    /// Comes after all other work of a tick's end has been charged.
+    pub(crate) fn end_tick(&mut self) {
+        self.governor.end_tick();
+        self.last_split = 0;
+        if self.scene.pool.ticks_left() == FRAME_TICKS {
+            self.last_other_work = std::mem::take(&mut self.other_work);
+        }
+        self.apply_limits();
+    }
+
+    fn apply_limits(&mut self) {
+        let limits = self.governor.limits();
+        let rest = |budget: usize| budget.saturating_sub(self.last_other_work).max(budget / 8);
+        self.scene.pool.set_budget(limits.budget.map(|budget| rest(budget).max(LEAST_BUDGET)));
+        self.scene.live.set_limit(limits.live);
+    }
+
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.scene.silence(is_meant);
+        self.waiting.retain(|blow| !is_meant(blow.channel()));
     }
 
     pub(crate) fn is_silent(&self) -> bool {
@@ -115,9 +188,9 @@ impl Ringing {
     /// Follows a knob that has moved.
     pub(crate) fn follow(&mut self, knob: Knob, knobs: &Values) {
         if knob == knobs::BUDGET {
-            self.scene
-                .pool
-                .set_budget(knobs.is_on(knob).then(|| LEAST_BUDGET.max(knobs.get(knob) as usize)));
+            let budget = LEAST_BUDGET.max(knobs.get(knob) as usize);
+            self.governor.set_budget(knobs.is_on(knob).then_some(budget));
+            self.apply_limits();
         }
         self.scene.follow(knob, knobs);
     }
@@ -138,6 +211,8 @@ impl Ringing {
         if !(sound.knobs.is_on(level) && strength > 1e-12 && strength.is_finite()) {
             return;
         }
+        self.charge_split(position);
+        self.charge(STRIKE);
         if let Some(tape) = &object.tape {
             return self.cue(blow, object, tape, sound);
         }
@@ -156,6 +231,10 @@ impl Ringing {
                         self.scene.pool.now() + (wait_s * self.config.sample_rate_hz as f32) as u64,
                     );
                 }
+            }
+            Timing::Now if self.governor.is_overloaded() => {
+                let allowance = (self.scene.pool.spare() / 4).max(LEAST_NOTE);
+                self.start(blow, Some(allowance), sound, noise, left)
             }
             _ => self.start(blow, None, sound, noise, left),
         }
@@ -183,6 +262,7 @@ impl Ringing {
         {
             let before = self.scene.pool.spare();
             self.start(blow, is_limited.then_some(allowance), sound, noise, 1.0);
+            self.governor.charge(STRIKE);
             self.credit = self
                 .credit
                 .saturating_sub((before - self.scene.pool.spare()).max(cost::MODE_BIRTH));
@@ -225,28 +305,34 @@ impl Ringing {
             && blow.mallet.strike(object, 1.0).len() == 1
         {
             let (anchor, gain) = blow.anchor.shared();
-            blow = Blow { anchor, gain: gain * blow.gain, click: gain * blow.click, ..blow };
+            blow = Blow { anchor, ..blow.louder(gain) };
         }
         let modes =
             |share: f32| blow.mallet.strike(object, blow.gain * share.sqrt()).take(most_modes);
         let route = self.scene.enter(blow.anchor, blow.gain * blow.mallet.strength(object), sound);
-        let (gains, tag) = (route.ears, blow.strike.tag);
-        self.note_landing(blow, object, gains);
+        self.note_landing(blow, object, route.ears);
+        // Blurring goes over the modes twice more.
+        self.governor.charge(modes(1.0).len() * VOICING * if blow.blurred > 0.0 { 3 } else { 1 });
+        // The noise has no routes, and follows the faders by itself.
+        let gains = self.scene.space.ears_before_fader(blow.anchor, sound.responses.as_ref());
+        let (tag, channel) = (blow.strike.tag, blow.channel());
         if blow.click > 0.0 {
+            self.governor.charge(BURST);
             noise.click(
-                &blow.mallet.click(object, gains.map(|gain| gain * blow.click)),
+                &blow.mallet.click(object, gains.map(|gain| gain * blow.click), channel),
                 &sound.knobs,
                 left,
             );
         }
         let mut blur_cost = 0;
         if blow.blurred > 0.0 {
-            noise.blur.strike(modes(blow.blurred), gains, tag, left);
+            noise.blur.strike(modes(blow.blurred), gains, tag, channel, left);
             blur_cost = modes(1.0).len() * cost::MODE_BIRTH;
             self.scene.pool.spend(blur_cost);
         }
         let (pure, allowance) = (modes(1.0 - blow.blurred), allowance.map(|bins| bins - blur_cost));
         if blow.blurred < 1.0 && blow.glide_semitones != 0.0 {
+            self.scene.pool.spend(STRIKE + pure.len() * cost::MODE_BIRTH);
             self.scene.live.strike(pure, route, tag, blow.glide_semitones);
         } else if blow.blurred < 1.0 {
             self.scene.pool.strike_within(pure, blow.strike, route, allowance);

@@ -9,7 +9,7 @@ use crate::output::Ramp;
 use crate::patch::{Values, knobs};
 use crate::play::Voices;
 use crate::prepared::Sound;
-use crate::space::{Anchor, BUSES, Route, Space};
+use crate::space::{Anchor, BUSES, ChannelId, Route, Space};
 use crate::{Config, Error, ImpactPool, Knob};
 
 pub(crate) struct Scene {
@@ -52,10 +52,10 @@ impl Scene {
         self.space.load();
     }
 
-    pub(super) fn silence(&mut self) {
-        self.pool.silence();
-        self.live.silence();
-        self.clips.silence();
+    pub(super) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.pool.silence_channels(is_meant);
+        self.live.silence(is_meant);
+        self.clips.silence(is_meant);
     }
 
     /// Whether the next samples can be other than zero.
@@ -77,6 +77,7 @@ impl Scene {
 
     /// Follows the notes. A strike leaves the pool once its note bends or damps it.
     pub(crate) fn steer(&mut self, voices: &Voices) {
+        self.space.places.set_faders(&voices.faders);
         let has_changed =
             |tag| voices.steering(tag).is_some_and(|steering| steering != Steering::NONE);
         self.pool.hand_over(has_changed, &mut self.live);

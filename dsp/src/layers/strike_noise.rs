@@ -5,6 +5,7 @@ use crate::noise::band_spacing_hz;
 use crate::patch::{Values, knobs};
 use crate::play::{Blur, Burst, Bursts, Coarse, Powers, TickMean};
 use crate::random::Random;
+use crate::space::{ChannelId, Faders};
 
 pub(crate) struct StrikeNoise {
     pub blur: Blur,
@@ -25,13 +26,13 @@ impl StrikeNoise {
 
     pub(super) fn reset(&mut self, seed: u64) {
         self.blur.clear();
-        self.clicks.clear();
+        self.clicks.clear(|_| true);
         self.random = Random::new(seed, 1);
     }
 
-    pub(super) fn silence(&mut self) {
-        self.blur.cut_all();
-        self.clicks.cut();
+    pub(super) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.blur.cut(is_meant);
+        self.clicks.cut(is_meant);
     }
 
     pub(super) fn is_silent(&self) -> bool {
@@ -47,11 +48,12 @@ impl StrikeNoise {
     pub(super) fn take(
         &mut self,
         knobs: &Values,
+        faders: &Faders,
         powers: &mut Powers,
         densities: &mut [Coarse; 2],
     ) {
         let factor = self.gain.take().powi(2);
-        self.blur.take_power(factor, powers);
-        self.clicks.take(knobs.get(knobs::CLICK_DECAY), factor, densities);
+        self.blur.take_power(factor, faders, powers);
+        self.clicks.take(knobs.get(knobs::CLICK_DECAY), factor, faders, densities);
     }
 }

@@ -3,12 +3,14 @@
 use super::RAMP_TICKS;
 use crate::Config;
 use crate::noise::LONGEST_LATENCY_KNOTS;
-use crate::output::Delay;
+use crate::output::{Delay, StereoRamp};
 use crate::patch::{Values, knobs};
 use crate::play::Voices;
 
 pub(super) struct Whistles {
     samples: Vec<[f32; 2]>,
+    /// A tick of one note, before its fader.
+    own: Vec<[f32; 2]>,
     delay: Delay,
     /// Ticks for which the delay may still hold sound.
     ticks_left: usize,
@@ -20,6 +22,7 @@ impl Whistles {
         let tick = config.tick();
         Self {
             samples: vec![[0.0; 2]; tick],
+            own: vec![[0.0; 2]; tick],
             delay: Delay::new(LONGEST_LATENCY_KNOTS * tick, RAMP_TICKS * tick),
             ticks_left: 0,
             tick_s: config.tick_s(),
@@ -48,10 +51,20 @@ impl Whistles {
         out: &mut [[f32; 2]],
     ) {
         let gain = gain * knobs.gain(knobs::WHISTLE_LEVEL);
+        let (faders, ramp_samples) = (voices.faders, RAMP_TICKS * self.samples.len());
         self.samples.fill([0.0; 2]);
         for voice in voices.active_mut().filter(|voice| gain > 0.0 || voice.whistle.is_heard()) {
             let amplitude = gain * voice.loudness() * voice.flow.envelope * voice.flow.force();
-            voice.whistle.add(&voice.flow, amplitude, knobs, self.tick_s, &mut self.samples);
+            self.own.fill([0.0; 2]);
+            voice.whistle.add(&voice.flow, amplitude, knobs, self.tick_s, &mut self.own);
+            let balance = faders.get(voice.channel()).balance();
+            let fader = voice.whistle.fader.get_or_insert(StereoRamp::new(balance, ramp_samples));
+            fader.move_to(balance);
+            for ([left, right], own) in self.samples.iter_mut().zip(&self.own) {
+                let gains = fader.advance();
+                *left += own[0] * gains[0];
+                *right += own[1] * gains[1];
+            }
             self.ticks_left = LONGEST_LATENCY_KNOTS + 2;
         }
         if let Some(ticks_left) = self.ticks_left.checked_sub(1) {

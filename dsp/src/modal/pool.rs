@@ -9,7 +9,7 @@ use super::voice::Voice;
 use super::voices::Voices;
 use super::{LiveBank, Mode, Strike, Tag};
 use crate::fade::Fade;
-use crate::space::{Buses, Route};
+use crate::space::{Buses, ChannelId, Route};
 use crate::{Config, Error};
 
 /// Ticks over which a stolen voice fades: 5 ms.
@@ -40,6 +40,8 @@ pub struct ImpactPool {
     /// The bins of the present frame's budget that are spoken for, and the work of the last frame.
     committed: usize,
     last_work: usize,
+    /// The work of frames that have ended, less what has been taken.
+    untaken_work: isize,
     now: u64,
     tick: u64,
 }
@@ -63,6 +65,7 @@ impl ImpactPool {
             budget: Budget::new(config),
             committed: 0,
             last_work: 0,
+            untaken_work: 0,
             now: 0,
             tick: config.tick() as u64,
         })
@@ -157,6 +160,12 @@ impl ImpactPool {
         self.last_work
     }
 
+    /// The work since the last call.
+    pub(crate) fn take_work(&mut self) -> usize {
+        let present = self.mixer.work as isize;
+        (std::mem::replace(&mut self.untaken_work, -present) + present) as usize
+    }
+
     pub(crate) fn budget(&self) -> Option<usize> {
         self.budget.limit
     }
@@ -218,8 +227,15 @@ impl ImpactPool {
     /// Fades every strike out: within 5 ms, or by the end of the next frame under a budget or with one of
     /// Bonneel's windows.
     pub fn silence(&mut self) {
-        while let Some(last) = self.voices.len().checked_sub(1) {
-            self.fade_out(last);
+        self.silence_channels(|_| true);
+    }
+
+    pub(crate) fn silence_channels(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        // A removal fills the gap with a voice from further on, which has been looked at.
+        for index in (0..self.voices.len()).rev() {
+            if is_meant(self.voices.get(index).route.anchor.channel()) {
+                self.fade_out(index);
+            }
         }
     }
 
@@ -230,6 +246,7 @@ impl ImpactPool {
         self.mixer.clear();
         self.budget.reset();
         (self.committed, self.last_work, self.now) = (0, 0, 0);
+        self.untaken_work = 0;
     }
 
     /// The strikes that are ringing.
@@ -274,11 +291,15 @@ impl ImpactPool {
             self.budget.plan(voices, guests, &self.store, &self.mixer.next_frame());
         let playing: usize = guests.iter().filter(|it| it.is_awake).map(|it| it.bins).sum();
         self.last_work = std::mem::replace(&mut self.mixer.work, estimating + playing);
+        // The guests count their own work.
+        self.untaken_work += self.last_work as isize - playing as isize;
         self.committed = estimating + ringing;
     }
 
     /// Moves the strikes whose tags are `wanted` to `live`, where they go on from the next sample.
     pub(crate) fn hand_over(&mut self, wanted: impl Fn(Tag) -> bool, live: &mut LiveBank) {
+        let tags = (0..self.voices.len()).filter_map(|index| self.voices.get(index).tag);
+        let strikes = tags.filter(|&tag| wanted(tag)).count();
         // A removal fills the gap with a voice from further on, which has been looked at.
         for index in (0..self.voices.len()).rev() {
             if self.voices.get(index).tag.is_some_and(&wanted) {
@@ -287,7 +308,7 @@ impl ImpactPool {
                 let fade_in = (!voice.is_whole).then(|| next.start - self.now..next.end - self.now);
                 let groups = self.store.groups(&voice.chain);
                 let age = self.now.saturating_sub(born);
-                live.adopt(groups, age, voice.route.held(), voice.tag, fade_in);
+                live.adopt(groups, age, voice.route.held(), voice.tag, fade_in, strikes);
                 if voice.is_whole {
                     self.take_from_playing_frame(&voice);
                 } else {

@@ -12,6 +12,8 @@ pub(crate) struct Limiter {
     /// One less the gain, which is the same for both channels.
     reduction: f64,
     hold_left: usize,
+    /// Samples for which it still lets a peak pass that began while it was switched off.
+    wait_left: usize,
     hold: usize,
     release: f64,
 }
@@ -19,14 +21,23 @@ pub(crate) struct Limiter {
 impl Limiter {
     pub(crate) fn new(sample_rate_hz: f64) -> Self {
         let release = (-1.0 / (RELEASE_S * sample_rate_hz)).exp();
-        Self { reduction: 0.0, hold_left: 0, hold: (HOLD_S * sample_rate_hz) as usize, release }
+        Self {
+            reduction: 0.0,
+            hold_left: 0,
+            wait_left: 0,
+            hold: (HOLD_S * sample_rate_hz) as usize,
+            release,
+        }
     }
 
     pub(crate) fn reset(&mut self) {
-        (self.reduction, self.hold_left) = (0.0, 0);
+        self.reduction = 0.0;
+        self.hold_left = 0;
+        self.wait_left = 0;
     }
 
-    /// Switched off, it only lets its gain return, which avoids a click.
+    /// Switched off, it only lets its gain return, and switched on, it begins with the next peak. Either would
+    /// otherwise click.
     pub(crate) fn process(&mut self, sample: [f32; 2], is_on: bool) -> [f32; 2] {
         if self.hold_left > 0 {
             self.hold_left -= 1;
@@ -34,7 +45,13 @@ impl Limiter {
             self.reduction = (self.reduction * self.release - 1e-7).max(0.0);
         }
         let peak = sample[0].abs().max(sample[1].abs());
-        if is_on && peak > KNEE {
+        if peak <= KNEE {
+            self.wait_left = 0;
+        } else if !is_on {
+            self.wait_left = self.hold;
+        } else if self.wait_left > 0 {
+            self.wait_left -= 1;
+        } else {
             let (over, room) = (peak - KNEE, CEILING - KNEE);
             let needed = 1.0 - f64::from((KNEE + room * over / (over + room)) / peak);
             if needed > self.reduction {

@@ -6,4 +6,4 @@ mod ramp;
 
 pub(crate) use delay::Delay;
 pub(crate) use limiter::Limiter;
-pub(crate) use ramp::Ramp;
+pub(crate) use ramp::{Ramp, StereoRamp};

@@ -43,7 +43,30 @@ impl Ramp {
         self.steps_left = self.steps_left.saturating_sub(samples);
     }
 
-    fn value(&self) -> f32 {
+    pub(crate) fn value(&self) -> f32 {
         self.target - self.step * self.steps_left as f32
+    }
+}
+
+/// A gain for the left and one for the right.
+#[derive(Clone, Copy)]
+pub(crate) struct StereoRamp([Ramp; 2]);
+
+impl StereoRamp {
+    /// It starts at these gains, and takes `length` samples for any move.
+    pub(crate) fn new(gains: [f32; 2], length: usize) -> Self {
+        Self(gains.map(|target| Ramp { target, ..Ramp::new(length) }))
+    }
+
+    pub(crate) fn move_to(&mut self, gains: [f32; 2]) {
+        self.0.iter_mut().zip(gains).for_each(|(ramp, gain)| ramp.move_to(gain));
+    }
+
+    pub(crate) fn advance(&mut self) -> [f32; 2] {
+        self.0.each_mut().map(Ramp::advance)
+    }
+
+    pub(crate) fn gains(&self) -> [f32; 2] {
+        self.0.each_ref().map(Ramp::value)
     }
 }

@@ -8,7 +8,7 @@ use super::reader::{Oscillators, SHORT_FRAMES, Stretch, Writers};
 use super::writer::Writer;
 use crate::simd::*;
 use crate::spectral::CELL_BINS;
-use crate::{Config, Error, Motion, Partials};
+use crate::{Config, Error, Motion, Partials, cost};
 
 /// At 44.1 and 48 kHz.
 const FRAME: usize = 512;
@@ -52,6 +52,9 @@ pub struct PartialBank {
     played: usize,
     tick: usize,
     is_playing: bool,
+    /// In bins: of the playing frame, and of all frames since it was last taken.
+    frame_work: usize,
+    untaken_work: usize,
 }
 
 impl PartialBank {
@@ -79,6 +82,7 @@ impl PartialBank {
             writers: Writers {
                 whole: Writer::new(&shape, 1, scale, config.simd),
                 short: std::array::from_fn(|_| short.clone()),
+                work: 0,
             },
             simd: config.simd,
             motion: Motion::default(),
@@ -88,6 +92,8 @@ impl PartialBank {
             played: 0,
             tick: config.tick(),
             is_playing: false,
+            frame_work: 0,
+            untaken_work: 0,
         })
     }
 
@@ -98,6 +104,7 @@ impl PartialBank {
         self.set_motion(motion);
         self.stretches[1] = Stretch { jumps: true, ..self.stretch(self.within(position_s)) };
         (self.read, self.is_playing) = (0, true);
+        self.writers.work = 0;
         self.read_share(self.samples.len());
         self.begin_frame();
     }
@@ -140,6 +147,19 @@ impl PartialBank {
     /// Whether it has been started, and has not passed the end.
     pub fn is_playing(&self) -> bool {
         self.is_playing
+    }
+
+    /// The most tracks that sound at once.
+    pub(crate) fn lines(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub(crate) fn frame_work(&self) -> usize {
+        self.frame_work
+    }
+
+    pub(crate) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.untaken_work)
     }
 
     /// The frequency and RMS of each track's noise at a time.
@@ -191,6 +211,8 @@ impl PartialBank {
     }
 
     fn begin_frame(&mut self) {
+        self.frame_work = std::mem::take(&mut self.writers.work) + cost::TRACK_FRAME;
+        self.untaken_work = self.untaken_work.saturating_add(self.frame_work);
         self.samples.fill(0.0);
         self.writers.whole.finish(&mut self.samples);
         let short_samples = self.samples.len() / SHORT_FRAMES;

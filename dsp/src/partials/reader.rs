@@ -6,6 +6,7 @@
 
 use super::lines::{Lines, Sample, Segment};
 use super::writer::{Stroke, Strokes, Writer, fixed};
+use crate::cost;
 use crate::simd::*;
 
 pub(super) const SHORT_FRAMES: usize = 4;
@@ -58,6 +59,8 @@ impl Stretch {
 pub(super) struct Writers {
     pub whole: Writer,
     pub short: [Writer; SHORT_FRAMES],
+    /// What reading their strokes has taken, in bins.
+    pub work: usize,
 }
 
 /// Sixteen lines, as the last frame left them. Each field of their present segments is copied here, so that
@@ -118,9 +121,10 @@ impl Oscillators {
         bent &= (1 << LANES.min(lines.len() - first)) - 1;
         while bent != 0 {
             let lane = bent.trailing_zeros() as usize;
-            strokes.set(lane, self.read_bent(lane, lines, first, stretch, &mut writers.short));
+            strokes.set(lane, self.read_bent(lane, lines, first, stretch, writers));
             bent &= bent - 1;
         }
+        writers.work += LANES * cost::STEADY_TRACK;
         writers.whole.write(simd, &strokes);
     }
 
@@ -168,15 +172,17 @@ impl Oscillators {
         lines: &Lines,
         first: usize,
         stretch: &Stretch,
-        short: &mut [Writer; SHORT_FRAMES],
+        writers: &mut Writers,
     ) -> Stroke {
         let time_s = |part: f64| stretch.start_s + stretch.length_s * part;
         let at_start = if stretch.jumps {
+            writers.work += 4 * cost::TRACK_SEEK;
             *lines.seek(first + lane, stretch.start_s)
         } else {
             self.segment(lane)
         };
         let (at_end, passed) = lines.follow(&at_start, time_s(1.0));
+        writers.work += cost::CURVED_TRACK + passed * cost::TRACK_POINT;
         self.set_segment(lane, at_end);
         let sample = |part: f64| lines.follow(&at_start, time_s(part)).0.at(time_s(part));
         let (mut start, middle, end) =
@@ -195,7 +201,7 @@ impl Oscillators {
         {
             return self.stroke(lane, stretch, 1.0, [start, end]);
         }
-        for (frame, writer) in (1_u8..).zip(short) {
+        for (frame, writer) in (1_u8..).zip(&mut writers.short) {
             let end = sample(f64::from(frame) / SHORT_FRAMES as f64);
             writer.draw(self.stroke(lane, stretch, 1.0 / SHORT_FRAMES as f64, [start, end]));
             start = end;

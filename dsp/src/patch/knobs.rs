@@ -169,7 +169,7 @@ knobs! {
     "Engine" {
         MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";
         MODAL_BINS "modal_bins" "Modal Bins" choice(&["1", "3", "5", "7", "9", "11", "13", "15"], 2), "Bins for each mode under `hann`, `attack` and `rectangular`.";
-        BUDGET "budget" "Budget" Kind(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "A ceiling on the impacts' work in each frame. With `off`, no mode is thinned, masked or delayed.";
+        BUDGET "budget" "Budget" Kind(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "A ceiling on the work of impacts, crackles and bends in each frame. With `off`, nothing is thinned, masked or delayed unless the playing would overload a core.";
     }
 }
 

@@ -110,7 +110,7 @@ impl Source<'_> {
     fn toml_fault(self, error: &toml::de::Error) -> Error {
         self.fault(
             error.span().map_or(0, |span| span.start),
-            Error::new(error.message().trim_end()),
+            Error::new(error.message().trim_end().to_owned()),
         )
     }
 

@@ -4,6 +4,7 @@ use super::{Powers, add_between};
 use crate::Mode;
 use crate::modal::{Steering, Tag};
 use crate::noise::BANDS;
+use crate::space::{ChannelId, Faders};
 
 /// Blurred modes that can ring at once. When there is no room, the quietest quarter ends.
 const MAX_LINES: usize = 8192;
@@ -19,6 +20,7 @@ struct Line {
     /// Among the bands, as it was struck.
     position: f32,
     tag: Option<Tag>,
+    channel: ChannelId,
     /// What its note multiplies its position and its fall by.
     bend: f32,
     damping: f32,
@@ -49,12 +51,17 @@ impl Blur {
         self.lines.is_empty()
     }
 
+    pub(crate) fn modes(&self) -> usize {
+        self.lines.len()
+    }
+
     /// `left` is the part of the tick that is still to come.
     pub(crate) fn strike(
         &mut self,
         modes: impl Iterator<Item = Mode> + Clone,
         gains: [f32; 2],
         tag: Option<Tag>,
+        channel: ChannelId,
         left: f32,
     ) {
         let strongest = modes.clone().map(|mode| mode.gain.abs()).fold(0.0, f32::max);
@@ -70,6 +77,7 @@ impl Blur {
             self.lines.push(Line {
                 position,
                 tag,
+                channel,
                 bend: 1.0,
                 damping: 1.0,
                 pan: gains.map(|gain| gain * gain),
@@ -100,17 +108,19 @@ impl Blur {
         }
     }
 
-    pub(crate) fn cut_all(&mut self) {
-        for line in &mut self.lines {
+    pub(crate) fn cut(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        for line in self.lines.iter_mut().filter(|line| is_meant(line.channel)) {
             line.fall = line.fall.min((-2.0 * CUT_DECAY).exp());
         }
     }
 
     /// Ends the tick, and adds the lines' power over it, times `factor`.
-    pub(crate) fn take_power(&mut self, factor: f32, powers: &mut Powers) {
+    pub(crate) fn take_power(&mut self, factor: f32, faders: &Faders, powers: &mut Powers) {
+        let factors = faders.powers().map(|sides| sides.map(|side| side * factor));
         self.lines.retain_mut(|line| {
             let [power, next] = line.power;
-            for (bands, pan) in powers.iter_mut().zip(line.pan) {
+            let sides = powers.iter_mut().zip(line.pan).zip(factors[line.channel.index()]);
+            for ((bands, pan), factor) in sides {
                 add_between(bands, line.position * line.bend, power * factor * pan);
             }
             line.power = [next, next * line.fall * line.damping];

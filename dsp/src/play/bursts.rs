@@ -8,6 +8,7 @@ use crate::modal::NEPERS_PER_T60;
 
 use crate::patch::knobs::BAND_KNOBS;
 use crate::random::Random;
+use crate::space::{ChannelId, Faders};
 
 /// Factors on the decay time of the short, the middling and the long bursts.
 pub(crate) const LENGTHS: [f32; 3] = [0.35, 1.0, 3.0];
@@ -16,7 +17,7 @@ pub(crate) const LENGTHS: [f32; 3] = [0.35, 1.0, 3.0];
 const FLOOR: f32 = 1e-13;
 
 pub(crate) struct Burst {
-    /// Its RMS amplitude at the start, in each channel.
+    /// Its RMS amplitude at the start, at the left and the right, before the fader.
     pub amplitudes: [f32; 2],
     /// Its spectrum is a hill around this frequency, so many octaves wide.
     pub centre_hz: f32,
@@ -25,15 +26,22 @@ pub(crate) struct Burst {
     pub ripple: f32,
     /// An index into [`LENGTHS`].
     pub length: usize,
+    pub channel: ChannelId,
 }
 
 /// Power over that of flat noise with an RMS of one, for each channel.
 type Densities = [Coarse; 2];
 
-pub(crate) struct Bursts {
+/// The bursts of one MIDI channel.
+#[derive(Clone, Default)]
+struct Sum {
     /// For each length: the mean over the present tick, and that over the next.
-    sums: [[Densities; 2]; LENGTHS.len()],
-    is_silent: bool,
+    lengths: [[Densities; 2]; LENGTHS.len()],
+    is_heard: bool,
+}
+
+pub(crate) struct Bursts {
+    sums: Vec<Sum>,
     /// Each band knob's octaves over 1 kHz, and its part of flat noise's power.
     octaves: Coarse,
     shares: Coarse,
@@ -47,20 +55,27 @@ impl Bursts {
         let shares = std::array::from_fn(|band| {
             (centre_hz(band + 1) - centre_hz(band.saturating_sub(1))) / 48_000.0
         });
-        Self { sums: Default::default(), is_silent: true, octaves, shares, tick_s }
+        Self { sums: vec![Sum::default(); ChannelId::COUNT], octaves, shares, tick_s }
     }
 
-    pub(crate) fn clear(&mut self) {
-        (self.sums, self.is_silent) = (Default::default(), true);
+    pub(crate) fn clear(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        self.meant(is_meant).for_each(|sum| *sum = Sum::default());
     }
 
     /// They end with the present tick.
-    pub(crate) fn cut(&mut self) {
-        self.sums.iter_mut().for_each(|[_, next]| *next = Densities::default());
+    pub(crate) fn cut(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        for [_, next] in self.meant(is_meant).flat_map(|sum| &mut sum.lengths) {
+            *next = Densities::default();
+        }
+    }
+
+    fn meant(&mut self, is_meant: impl Fn(ChannelId) -> bool) -> impl Iterator<Item = &mut Sum> {
+        let sums = ChannelId::all().into_iter().zip(&mut self.sums);
+        sums.filter_map(move |(channel, sum)| is_meant(channel).then_some(sum))
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        self.is_silent
+        !self.sums.iter().any(|sum| sum.is_heard)
     }
 
     /// `left` is the part of the tick that is still to come. Middling bursts fall by 60 dB in `t60_s`.
@@ -77,7 +92,8 @@ impl Bursts {
         let power: f32 = hill.iter().zip(self.shares).map(|(hill, share)| hill * share).sum();
         let decay = self.decay(burst.length, t60_s);
         let means = super::first_knots(decay, left);
-        for (densities, mean) in self.sums[burst.length].iter_mut().zip(means) {
+        let sum = &mut self.sums[burst.channel.index()];
+        for (densities, mean) in sum.lengths[burst.length].iter_mut().zip(means) {
             for (bands, amplitude) in densities.iter_mut().zip(burst.amplitudes) {
                 let factor =
                     Some((amplitude * mean).powi(2) / power.max(1e-6)).filter(|it| *it > FLOOR);
@@ -86,28 +102,22 @@ impl Bursts {
                 }
             }
         }
-        self.is_silent = false;
+        sum.is_heard = true;
     }
 
     /// Ends the tick, and adds their densities over it, times `factor`.
-    pub(crate) fn take(&mut self, t60_s: f32, factor: f32, out: &mut Densities) {
-        if self.is_silent {
+    pub(crate) fn take(&mut self, t60_s: f32, factor: f32, faders: &Faders, out: &mut Densities) {
+        if self.is_silent() {
             return;
         }
-        self.is_silent = true;
-        for length in 0..LENGTHS.len() {
+        let falls: [Coarse; LENGTHS.len()] = std::array::from_fn(|length| {
             let decay = self.decay(length, t60_s);
             // As in any room, the high bands die first.
-            let falls =
-                self.octaves.map(|octave| (-2.0 * decay * (1.0 + 0.15 * octave.max(0.0))).exp());
-            let [present, next] = &mut self.sums[length];
-            for ((out, present), next) in out.iter_mut().zip(present).zip(next) {
-                for band in 0..BAND_KNOBS {
-                    out[band] += factor * present[band];
-                    present[band] = if next[band] > FLOOR { next[band] } else { 0.0 };
-                    next[band] = present[band] * falls[band];
-                    self.is_silent &= present[band] == 0.0;
-                }
+            self.octaves.map(|octave| (-2.0 * decay * (1.0 + 0.15 * octave.max(0.0))).exp())
+        });
+        for (sum, sides) in self.sums.iter_mut().zip(faders.powers()) {
+            if sum.is_heard {
+                sum.take(&falls, sides.map(|side| side * factor), out);
             }
         }
     }
@@ -115,5 +125,23 @@ impl Bursts {
     /// In nepers a tick.
     fn decay(&self, length: usize, t60_s: f32) -> f32 {
         (NEPERS_PER_T60 * self.tick_s / (t60_s * LENGTHS[length])).min(10.0)
+    }
+}
+
+impl Sum {
+    fn take(&mut self, falls: &[Coarse; LENGTHS.len()], factors: [f32; 2], out: &mut Densities) {
+        self.is_heard = false;
+        for ([present, next], falls) in self.lengths.iter_mut().zip(falls) {
+            for (((out, present), next), factor) in
+                out.iter_mut().zip(present).zip(next).zip(factors)
+            {
+                for band in 0..BAND_KNOBS {
+                    out[band] += factor * present[band];
+                    present[band] = if next[band] > FLOOR { next[band] } else { 0.0 };
+                    next[band] = present[band] * falls[band];
+                    self.is_heard |= present[band] != 0.0;
+                }
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The wheels and pedals of the sixteen MIDI channels.
 
 use crate::patch::{Values, knobs};
+use crate::space::{ChannelId, Fader, Faders};
 
 /// How far a member channel bends its notes, unless it is told otherwise.
 const MPE_BEND_SEMITONES: f32 = 48.0;
@@ -8,8 +9,13 @@ const MPE_BEND_SEMITONES: f32 = 48.0;
 /// Numbers of controllers.
 const MOD_WHEEL: u8 = 1;
 const DATA: u8 = 6;
+const VOLUME: u8 = 7;
+const PAN: u8 = 10;
+const EXPRESSION: u8 = 11;
 const FINE_DATA: u8 = 38;
-const PEDAL: u8 = 64;
+const SUSTAIN: u8 = 64;
+const SOSTENUTO: u8 = 66;
+const SOFT_PEDAL: u8 = 67;
 const UNREGISTERED: std::ops::RangeInclusive<u8> = 98..=99;
 const FINE_PARAMETER: u8 = 100;
 const PARAMETER: u8 = 101;
@@ -17,40 +23,96 @@ const RESET: u8 = 121;
 
 /// Registered parameters.
 const BEND_RANGE: [u8; 2] = [0, 0];
+const FINE_TUNING: [u8; 2] = [0, 1];
+const COARSE_TUNING: [u8; 2] = [0, 2];
 const MPE_ZONE: [u8; 2] = [0, 6];
 const NO_PARAMETER: [u8; 2] = [127; 2];
 
+/// The value that leaves the pan and the tuning as they are.
+const CENTRE: u8 = 64;
+
+/// Which pedals are down.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pedals {
+    pub sustain: bool,
+    pub sostenuto: bool,
+    pub soft: bool,
+}
+
+/// What a player's hands and feet set. "Reset all controllers" clears it.
 #[derive(Clone, Copy)]
-struct Channel {
+struct Performance {
     bend: f32,
     wheel: f32,
     pressure: f32,
-    has_pedal: bool,
-    bend_semitones: Option<f32>,
+    expression: f32,
+    pedals: Pedals,
     /// The registered parameter that data goes to.
     parameter: [u8; 2],
 }
 
-impl Default for Channel {
+impl Default for Performance {
     fn default() -> Self {
         Self {
             bend: 0.0,
             wheel: 0.0,
             pressure: 0.0,
-            has_pedal: false,
-            bend_semitones: None,
+            expression: 1.0,
+            pedals: Pedals::default(),
             parameter: NO_PARAMETER,
         }
     }
 }
 
-/// What a channel asks of its notes.
+#[derive(Clone, Copy)]
+struct Channel {
+    performance: Performance,
+    volume: f32,
+    pan: f32,
+    bend_semitones: Option<f32>,
+    coarse_tuning: u8,
+    /// The upper and the lower seven bits. The whole range is a semitone to each side.
+    fine_tuning: [u8; 2],
+}
+
+impl Default for Channel {
+    fn default() -> Self {
+        Self {
+            performance: Performance::default(),
+            volume: 1.0,
+            pan: 0.0,
+            bend_semitones: None,
+            coarse_tuning: CENTRE,
+            fine_tuning: [CENTRE, 0],
+        }
+    }
+}
+
+impl Channel {
+    /// `range_semitones` is the wheel's, unless a registered parameter has set that.
+    fn controls(&self, range_semitones: f32) -> Controls {
+        let Performance { bend, wheel, pressure, .. } = self.performance;
+        let [upper, lower] = self.fine_tuning.map(f32::from);
+        let fine = (upper + lower / 128.0) / f32::from(CENTRE) - 1.0;
+        let tuning = f32::from(self.coarse_tuning) - f32::from(CENTRE) + fine;
+        Controls {
+            bend_semitones: bend * self.bend_semitones.unwrap_or(range_semitones) + tuning,
+            push: wheel.max(pressure),
+        }
+    }
+
+    /// Volume and expression follow General MIDI's curve of 40·log₁₀.
+    fn fader(&self) -> Fader {
+        Fader { gain: (self.volume * self.performance.expression).powi(2), pan: self.pan }
+    }
+}
+
+/// What a channel asks of the pitch and the intensity of its notes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Controls {
     pub bend_semitones: f32,
     /// From 0 to 1: the mod wheel or the pressure, whichever is further.
     pub push: f32,
-    pub has_pedal: bool,
 }
 
 #[derive(Default)]
@@ -61,28 +123,42 @@ pub(crate) struct Channels {
 }
 
 impl Channels {
-    fn channel(&mut self, channel: u8) -> &mut Channel {
-        &mut self.channels[usize::from(channel & 15)]
+    fn get(&self, index: u8) -> &Channel {
+        &self.channels[usize::from(index & 15)]
+    }
+
+    fn channel(&mut self, index: u8) -> &mut Channel {
+        &mut self.channels[usize::from(index & 15)]
     }
 
     pub(crate) fn bend(&mut self, channel: u8, amount: f32) {
-        self.channel(channel).bend = super::within(amount, -1.0, 1.0);
+        self.channel(channel).performance.bend = super::within(amount, -1.0, 1.0);
     }
 
     pub(crate) fn press(&mut self, channel: u8, amount: f32) {
-        self.channel(channel).pressure = super::within(amount, 0.0, 1.0);
+        self.channel(channel).performance.pressure = super::within(amount, 0.0, 1.0);
     }
 
     pub(crate) fn control(&mut self, index: u8, number: u8, value: u8) {
-        let (channel, value) = (self.channel(index), value.min(127));
-        match (number, channel.parameter) {
-            (MOD_WHEEL, _) => channel.wheel = f32::from(value) / 127.0,
-            (PEDAL, _) => channel.has_pedal = value >= 64,
-            (PARAMETER, _) => channel.parameter[0] = value,
-            (FINE_PARAMETER, _) => channel.parameter[1] = value,
-            (RESET, _) => {
-                *channel = Channel { bend_semitones: channel.bend_semitones, ..Channel::default() }
-            }
+        let value = value.min(127);
+        let amount = f32::from(value) / 127.0;
+        let is_down = value >= CENTRE;
+        let channel = self.channel(index);
+        let performance = &mut channel.performance;
+        match (number, performance.parameter) {
+            (MOD_WHEEL, _) => performance.wheel = amount,
+            (VOLUME, _) => channel.volume = amount,
+            (PAN, _) => channel.pan = (f32::from(value.max(1)) - f32::from(CENTRE)) / 63.0,
+            (EXPRESSION, _) => performance.expression = amount,
+            (SUSTAIN, _) => performance.pedals.sustain = is_down,
+            (SOSTENUTO, _) => performance.pedals.sostenuto = is_down,
+            (SOFT_PEDAL, _) => performance.pedals.soft = is_down,
+            (PARAMETER, _) => performance.parameter[0] = value,
+            (FINE_PARAMETER, _) => performance.parameter[1] = value,
+            (RESET, _) => *performance = Performance::default(),
+            (DATA, FINE_TUNING) => channel.fine_tuning = [value, 0],
+            (FINE_DATA, FINE_TUNING) => channel.fine_tuning[1] = value,
+            (DATA, COARSE_TUNING) => channel.coarse_tuning = value,
             (DATA, BEND_RANGE) => self.set_bend_range(index, |_| value.into()),
             (FINE_DATA, BEND_RANGE) => {
                 self.set_bend_range(index, |old| old.floor() + f32::from(value.min(99)) / 100.0)
@@ -93,7 +169,9 @@ impl Channels {
                 self.zone = (value > 0).then_some(index);
                 self.forget_bend_ranges();
             }
-            _ if UNREGISTERED.contains(&number) => self.channel(index).parameter = NO_PARAMETER,
+            _ if UNREGISTERED.contains(&number) => {
+                self.channel(index).performance.parameter = NO_PARAMETER
+            }
             _ => {}
         }
     }
@@ -120,20 +198,38 @@ impl Channels {
         self.zone.or(knobs.is_on(knobs::MPE).then_some(0))
     }
 
+    /// The master channel, if this one is a member of its zone.
+    pub(super) fn master_of(&self, index: u8, knobs: &Values) -> Option<u8> {
+        self.master(knobs).filter(|&master| master != index)
+    }
+
     /// What a note's own channel asks of it, and what a master channel adds.
     pub(super) fn controls(&self, index: u8, knobs: &Values) -> [Controls; 2] {
-        let read = |index: u8, semitones: f32| {
-            let channel = &self.channels[usize::from(index & 15)];
-            Controls {
-                bend_semitones: channel.bend * channel.bend_semitones.unwrap_or(semitones),
-                push: channel.wheel.max(channel.pressure),
-                has_pedal: channel.has_pedal,
-            }
-        };
-        let range = knobs.get(knobs::BEND_RANGE);
-        match self.master(knobs).filter(|&master| master != index) {
-            Some(master) => [read(index, MPE_BEND_SEMITONES), read(master, range)],
-            None => [read(index, range), Controls::default()],
+        let (own, range) = (self.get(index), knobs.get(knobs::BEND_RANGE));
+        match self.master_of(index, knobs) {
+            Some(master) => [own.controls(MPE_BEND_SEMITONES), self.get(master).controls(range)],
+            None => [own.controls(range), Controls::default()],
         }
+    }
+
+    /// The pedals that are down on a channel or on its master.
+    pub(super) fn pedals(&self, index: u8, knobs: &Values) -> Pedals {
+        let master = self.master_of(index, knobs).unwrap_or(index);
+        let [own, master] = [index, master].map(|each| self.get(each).performance.pedals);
+        Pedals {
+            sustain: own.sustain || master.sustain,
+            sostenuto: own.sostenuto || master.sostenuto,
+            soft: own.soft || master.soft,
+        }
+    }
+
+    pub(super) fn faders(&self, knobs: &Values) -> Faders {
+        let mut faders = Faders::default();
+        for (index, channel) in (0..).zip(&self.channels) {
+            let master =
+                self.master_of(index, knobs).map_or(Fader::UNITY, |it| self.get(it).fader());
+            faders.set(ChannelId::new(index), channel.fader().then(master));
+        }
+        faders
     }
 }

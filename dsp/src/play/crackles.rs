@@ -1,9 +1,8 @@
 //! Bursts at random times in the notes' noise.
 
-use super::{Burst, Bursts, Coarse, Flow};
+use super::{Burst, Bursts, Coarse, Flow, Voice};
 use crate::patch::{Values, knobs};
-use crate::random::Random;
-use crate::space;
+use crate::space::{self, ChannelId, Faders};
 
 /// The RMS of the loudest crackle's start at 0 dB.
 const UNIT: f32 = 0.2;
@@ -25,19 +24,36 @@ impl Crackles {
         Self { bursts: Bursts::new(tick_s), heard: Default::default(), tick_s }
     }
 
-    pub(crate) fn clear(&mut self) {
-        self.bursts.clear();
-        self.heard = Default::default();
+    pub(crate) fn clear(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        self.bursts.clear(is_meant);
+        if self.bursts.is_silent() {
+            self.heard = Default::default();
+        }
     }
 
     pub(crate) fn is_silent(&self) -> bool {
         self.bursts.is_silent()
     }
 
-    /// Adds those that a note makes in one tick.
-    pub(crate) fn add(&mut self, flow: &Flow, amplitude: f32, knobs: &Values, random: &mut Random) {
-        let expected = knobs.get(knobs::CRACKLE_DENSITY) * flow.speed * flow.speed * self.tick_s;
+    /// How many a note makes in one tick, on average.
+    pub(crate) fn expected(&self, flow: &Flow, knobs: &Values) -> f32 {
+        knobs.get(knobs::CRACKLE_DENSITY) * flow.speed * flow.speed * self.tick_s
+    }
+
+    /// Adds a share of those that a note makes in one tick, with the power of all. Returns how many.
+    pub(crate) fn add(
+        &mut self,
+        voice: &mut Voice,
+        gain: f32,
+        share: f32,
+        knobs: &Values,
+    ) -> usize {
+        let (flow, channel) = (voice.flow, voice.channel());
+        let amplitude = gain * voice.loudness() * flow.envelope / share.sqrt();
+        let expected = share * self.expected(&flow, knobs);
+        let random = &mut voice.random;
         let mut time = random.wait();
+        let mut count = 0;
         while time < expected {
             let strength = UNIT
                 * amplitude
@@ -52,16 +68,25 @@ impl Crackles {
                 octaves: 0.4 + random.unit(),
                 ripple: 1.5,
                 length: [0, 0, 0, 1, 1, 1, 1, 2][random.bits() as usize % 8],
+                channel,
             };
             self.bursts.add(&burst, knobs.get(knobs::CRACKLE_DECAY), 1.0 - time / expected, random);
             time += random.wait();
+            count += 1;
         }
+        count
     }
 
     /// Ends the tick, and adds their densities over it, times a factor for each band.
-    pub(crate) fn take(&mut self, knobs: &Values, factors: &Coarse, out: &mut [Coarse; 2]) {
+    pub(crate) fn take(
+        &mut self,
+        knobs: &Values,
+        factors: &Coarse,
+        faders: &Faders,
+        out: &mut [Coarse; 2],
+    ) {
         let (t60_s, mut wanted) = (knobs.get(knobs::CRACKLE_DECAY), [Coarse::default(); 2]);
-        self.bursts.take(t60_s, 1.0, &mut wanted);
+        self.bursts.take(t60_s, 1.0, faders, &mut wanted);
         let rise = -(-self.tick_s * (t60_s + LONG_S) / (SWELL_SHARE * t60_s * t60_s)).exp_m1();
         let bands = self.heard.as_flattened_mut().iter_mut().zip(wanted.as_flattened());
         for (((heard, wanted), out), factor) in

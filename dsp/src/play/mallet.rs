@@ -5,6 +5,7 @@ use std::f32::consts::{PI, SQRT_2};
 use super::{Burst, Struck, pitch_ratio};
 use crate::patch::{Values, Voicing, knobs};
 use crate::random::Random;
+use crate::space::ChannelId;
 use crate::{Landing, Mode};
 
 /// The amplitude of a mode with a gain of one at full velocity, before panning. It leaves room for an
@@ -16,6 +17,9 @@ pub(super) const CLIP_GAIN: f32 = SQRT_2 / STRIKE_GAIN;
 
 /// The corner of the softest mallet's spectrum at full speed.
 const SOFTEST_HZ: f32 = 200.0;
+
+/// The corner of the hardest mallet's spectrum under the soft pedal.
+const FELT_HZ: f32 = 5000.0;
 
 /// The centre of the hardest mallet's click.
 const BRIGHTEST_CLICK_HZ: f32 = 6000.0;
@@ -59,6 +63,15 @@ impl Mallet {
         }
     }
 
+    /// The same, covered with felt if the soft pedal is down.
+    pub(crate) fn softened(self, is_soft: bool) -> Self {
+        if is_soft {
+            Self { contact_s: 1.5 * self.contact_s + FELT_HZ.recip(), ..self }
+        } else {
+            self
+        }
+    }
+
     /// The same on a piece of another size, at another position. A smaller one touches more briefly.
     pub(crate) fn on_piece(self, size: f32, position: f32) -> Self {
         Self { size: self.size * size, position, contact_s: self.contact_s * size, ..self }
@@ -98,13 +111,14 @@ impl Mallet {
     }
 
     /// The noise of its contact with the object, at a click level of 0 dB.
-    pub(crate) fn click(self, object: &Struck, gains: [f32; 2]) -> Burst {
+    pub(crate) fn click(self, object: &Struck, gains: [f32; 2], channel: ChannelId) -> Burst {
         Burst {
             amplitudes: gains.map(|gain| gain * self.strength(object)),
             centre_hz: (self.contact_s + self.size.sqrt() / BRIGHTEST_CLICK_HZ).recip(),
             octaves: 1.2,
             ripple: 1.0,
             length: 1,
+            channel,
         }
     }
 

@@ -69,6 +69,13 @@ pub(crate) fn add_between(bands: &mut Levels, position: f32, power: f32) {
     }
 }
 
+/// Adds a source's powers to both channels, with a gain on its amplitude in each.
+pub(crate) fn add_in_stereo(source: &Levels, gains: [f32; 2], powers: &mut Powers) {
+    for (powers, gain) in powers.iter_mut().zip(gains) {
+        powers.iter_mut().zip(source).for_each(|(power, source)| *power += source * (gain * gain));
+    }
+}
+
 /// The nearest value in a range that holds zero, which NaN gives.
 fn within(value: f32, lowest: f32, highest: f32) -> f32 {
     if value.is_nan() { 0.0 } else { value.clamp(lowest, highest) }

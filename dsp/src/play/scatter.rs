@@ -13,6 +13,9 @@ const SHARDS: u64 = 40;
 /// A bounce this soon after the last one is only a buzz, and the ball comes to rest.
 const SHORTEST_BOUNCE_S: f32 = 0.004;
 
+/// Thinned pieces get at most 12 dB louder. More would make them stand out of the crowd.
+const MOST_MAKE_UP_GAIN: f32 = 4.0;
+
 /// In the order of the knob's choices.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
@@ -43,6 +46,8 @@ pub(crate) struct Piece {
     /// Factors.
     pub force: f32,
     pub size: f32,
+    /// Makes up the power of the pieces that were left out.
+    pub gain: f32,
     /// Added to the pan.
     pub place: f32,
     /// Where the piece is struck, from 0 to 1.
@@ -104,18 +109,20 @@ impl Scatter {
         self.running != Kind::Off
     }
 
-    /// Hands over the pieces of the next `span_s`.
-    pub(crate) fn plan(
-        &mut self,
-        span_s: f32,
-        flow: &Flow,
-        knobs: &Values,
-        mut land: impl FnMut(Piece),
-    ) {
-        let kind = if self.is_running() { self.running } else { Kind::new(knobs) };
+    fn kind(&self, knobs: &Values) -> Kind {
+        if self.is_running() { self.running } else { Kind::new(knobs) }
+    }
+
+    /// The pieces that it would drop in a second. A bounce is one piece, which cannot be thinned, and counts as none.
+    pub(crate) fn pieces_per_s(&self, flow: &Flow, knobs: &Values) -> f32 {
+        if self.running == Kind::Bounce { 0.0 } else { self.rate_and_force(flow, knobs).0 }
+    }
+
+    /// How fast `wait` runs down, and a factor on every piece's force.
+    fn rate_and_force(&self, flow: &Flow, knobs: &Values) -> (f32, f32) {
         let progress = self.time_s / self.length_s;
         let density = knobs.get(knobs::SCATTER_DENSITY) * flow.speed;
-        let (rate, force) = match kind {
+        match self.kind(knobs) {
             Kind::Bounce if self.is_running() => (1.0, 1.0),
             // The break is a dense burst, and then the pieces fall, bounce and settle.
             Kind::Shatter if self.is_running() => {
@@ -132,13 +139,30 @@ impl Scatter {
                 (density * flow.speed * flow.envelope, (flow.envelope * flow.speed).sqrt())
             }
             _ => (0.0, 0.0),
-        };
+        }
+    }
+
+    /// Hands over a `share` of the pieces of the next `span_s`.
+    pub(crate) fn plan(
+        &mut self,
+        span_s: f32,
+        share: f32,
+        flow: &Flow,
+        knobs: &Values,
+        mut land: impl FnMut(Piece),
+    ) {
+        let kind = self.kind(knobs);
+        let progress = self.time_s / self.length_s;
+        let share = if kind == Kind::Bounce { 1.0 } else { share };
+        let (rate, force) = self.rate_and_force(flow, knobs);
+        let rate = rate * share;
+        let gain = share.sqrt().recip().min(MOST_MAKE_UP_GAIN);
         let mut delay_s = 0.0;
         while rate > 0.0 && self.wait < rate * (span_s - delay_s) {
             delay_s += self.wait / rate;
             let piece =
                 if kind == Kind::Bounce { self.bounce(knobs) } else { self.piece(kind, knobs) };
-            land(Piece { delay_s, force: piece.force * force, ..piece });
+            land(Piece { delay_s, gain, force: piece.force * force, ..piece });
         }
         self.wait -= rate * (span_s - delay_s);
         self.time_s += span_s;
@@ -163,6 +187,7 @@ impl Scatter {
         let heading = Random::new(self.seed, 0).signed();
         Piece {
             delay_s: 0.0,
+            gain: 1.0,
             force,
             size: 1.0,
             place: knobs.get(knobs::PLACE_SPREAD) * heading * (1.0 - self.height),
@@ -187,6 +212,7 @@ impl Scatter {
         let weight = (-0.4 * octaves * (smallness - 0.2).max(0.0)).exp2();
         Piece {
             delay_s: 0.0,
+            gain: 1.0,
             force: weight * self.random.heavy_tailed(knobs.get(knobs::FORCE_SPREAD)),
             size,
             place: knobs.get(knobs::PLACE_SPREAD) * own.signed(),

@@ -1,18 +1,22 @@
 //! One note, from its key going down until its slot is needed again.
 
-use super::channels::{Channels, Controls};
+use super::channels::{Channels, Controls, Pedals};
 use super::gate::{Contour, Gate, Stretches};
 use super::{Coarse, Contact, Scatter, TickMean, Whistle, loudness, within};
 use crate::Note;
 use crate::modal::{Steering, Tag};
 use crate::patch::{Values, knobs};
 use crate::random::Random;
+use crate::space::ChannelId;
 
 /// The release of a note that is stolen or choked.
 const CUT_S: f32 = 0.005;
 
 /// The decay that full damping adds: 60 dB in 30 ms.
 const FULL_DAMPING_PER_S: f32 = 230.0;
+
+/// The factor on the velocity under the soft pedal: 5 dB.
+const SOFT_VELOCITY: f32 = 0.75;
 
 /// In the order in which notes give way.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,8 +25,11 @@ pub(crate) enum Stage {
     Choked,
     /// Its envelope ends at once, and its strikes ring on.
     Stolen,
+    /// As `Released`, but no pedal can catch it.
+    Stopped,
+    /// Its envelope closes. Its damper falls, unless a pedal has caught that.
     Released,
-    /// Its key is up, and the pedal holds it.
+    /// Its key is up, and a pedal holds it.
     Pedalled,
     Down,
 }
@@ -53,6 +60,12 @@ pub(crate) struct Voice {
     pub pitch: f32,
     pub stage: Stage,
     pub is_drone: bool,
+    /// Whether the soft pedal was down when it began.
+    pub is_soft: bool,
+    /// Whether a pedal keeps its damper up.
+    pub(super) is_held_by_pedal: bool,
+    /// While the sostenuto pedal is down: whether it has caught this note's key.
+    pub(super) is_latched: Option<bool>,
     /// Whether it is still moved on in each tick. Its strikes can ring, and follow it, long after.
     pub is_active: bool,
     pub steering: Steering,
@@ -66,7 +79,7 @@ pub(crate) struct Voice {
     pub random: Random,
     /// The host's expression for this one note.
     pub(super) expression: Controls,
-    /// What its channel asked last, kept once another note has taken that channel over.
+    /// What its MPE channel asked when its key came up. From then on, that channel speaks for the next note.
     pub(super) parting: Option<Controls>,
     speed: TickMean,
     gate: Gate,
@@ -82,6 +95,9 @@ impl Voice {
             pitch,
             stage: Stage::Down,
             is_drone: false,
+            is_soft: false,
+            is_held_by_pedal: false,
+            is_latched: None,
             is_active: true,
             steering: Steering::NONE,
             bends: [0.0; 2],
@@ -98,7 +114,16 @@ impl Voice {
     }
 
     pub(crate) fn loudness(&self) -> f32 {
-        loudness(self.note.velocity)
+        loudness(self.note.velocity.min(1.0) * if self.is_soft { SOFT_VELOCITY } else { 1.0 })
+    }
+
+    pub(crate) fn channel(&self) -> ChannelId {
+        ChannelId::new(self.note.channel)
+    }
+
+    /// Whether it was released, and a pedal lets it ring on.
+    pub(crate) fn is_caught(&self) -> bool {
+        self.stage == Stage::Released && self.is_held_by_pedal
     }
 
     /// Whether it is ending at once, and so sets off nothing new.
@@ -116,6 +141,13 @@ impl Voice {
         [self.parting.unwrap_or(own), master, self.expression]
     }
 
+    /// Whether a pedal keeps its damper up, now that the pedals are so.
+    pub(super) fn latch(&mut self, pedals: Pedals) -> bool {
+        let is_down = self.stage == Stage::Down;
+        self.is_latched = pedals.sostenuto.then(|| self.is_latched.unwrap_or(is_down));
+        pedals.sustain || self.is_latched == Some(true)
+    }
+
     /// Takes in the wheels and the knobs. `left` is the part of the tick that is still to come.
     pub(super) fn follow(&mut self, controls: [Controls; 3], knobs: &Values, left: f32) {
         let bend: f32 = controls.iter().map(|each| each.bend_semitones).sum();
@@ -127,7 +159,8 @@ impl Voice {
             ratio: ((self.bends[1] - self.bends[0]) / 12.0).exp2(),
             damping_per_s: match self.stage {
                 Stage::Choked => Steering::CUT_PER_S,
-                Stage::Stolen | Stage::Released => {
+                Stage::Released if self.is_caught() => 0.0,
+                Stage::Stolen | Stage::Stopped | Stage::Released => {
                     FULL_DAMPING_PER_S * knobs.get(knobs::DAMPING).powi(3)
                 }
                 Stage::Pedalled | Stage::Down => 0.0,
@@ -154,7 +187,12 @@ impl Voice {
             (Stage::Down, true) => (Contour::OPEN, None),
             (_, true) => (Contour::closing(0.0, sample_rate_hz), None),
             (Stage::Choked | Stage::Stolen, _) => (Contour::closing(CUT_S, sample_rate_hz), None),
-            (Stage::Released, _) => {
+            // Noise that dies away by itself is part of the strike, so a pedal lets it go on as it was.
+            (Stage::Released, _) if self.is_caught() && knobs.get(knobs::SUSTAIN) == 0.0 => {
+                let t60_s = knobs.get(knobs::RELEASE).max(knobs.get(knobs::DECAY));
+                (Contour::closing(t60_s, sample_rate_hz), stretches)
+            }
+            (Stage::Stopped | Stage::Released, _) => {
                 (Contour::closing(knobs.get(knobs::RELEASE), sample_rate_hz), stretches)
             }
             (Stage::Pedalled | Stage::Down, _) => (Contour::held(knobs, sample_rate_hz), stretches),

@@ -4,6 +4,7 @@ use super::{Channels, Gusts, Stage, Voice, loudness, within};
 use crate::modal::{Steering, Tag};
 use crate::prepared::Sound;
 use crate::random::derive;
+use crate::space::Faders;
 use crate::{Config, Note, Notes};
 
 /// Notes that sound at once. The other slots let stolen ones fade.
@@ -15,8 +16,9 @@ pub(crate) struct Voices {
     slots: Vec<Voice>,
     notes: u64,
     pub channels: Channels,
+    pub faders: Faders,
     pub gusts: Gusts,
-    /// Whether a stage or a steering has changed since [`take_changes`](Self::take_changes).
+    /// Whether a stage, a steering or a fader has changed since [`take_changes`](Self::take_changes).
     have_changed: bool,
     active: usize,
     seed: u64,
@@ -29,6 +31,7 @@ impl Voices {
             slots: Vec::with_capacity(SLOTS),
             notes: 0,
             channels: Channels::default(),
+            faders: Faders::default(),
             gusts: Gusts::default(),
             have_changed: false,
             active: 0,
@@ -64,30 +67,32 @@ impl Voices {
         self.slots.iter_mut().filter(|voice| voice.is_active).take(self.active)
     }
 
+    pub(crate) fn slots_used(&self) -> usize {
+        self.slots.len()
+    }
+
     pub(crate) fn take_changes(&mut self) -> bool {
         std::mem::take(&mut self.have_changed)
     }
 
-    /// Makes ready for a note: a key that is played again lets go of what the pedal holds of it, and with
-    /// too many notes, the oldest of the least held is stolen. `position` is the sample of the tick.
+    /// Makes ready for a note: a key that is played again closes the envelope that a pedal holds open, and with
+    /// too many notes, one is stolen. `position` is the sample of the tick.
     pub(crate) fn make_room(&mut self, note: &Note, sound: &Sound, position: usize) {
         let same_key = Notes::new(Some(note.key()), Some(note.channel), None);
         self.lower(Stage::Released, sound, position, |voice| {
             voice.stage == Stage::Pedalled && same_key.contains(&voice.note)
         });
+        self.keep(POLYPHONY - 1, sound, position);
+    }
+
+    /// Steals a note if more than so many play: the oldest of the least held.
+    pub(crate) fn keep(&mut self, notes: usize, sound: &Sound, position: usize) {
         let playing = || self.active().filter(|voice| !voice.is_cut() && !voice.is_drone);
-        if playing().count() >= POLYPHONY {
+        if playing().count() > notes {
             let least = playing().map(|voice| (voice.stage, voice.tag)).min();
             self.lower(Stage::Stolen, sound, position, |voice| {
                 Some((voice.stage, voice.tag)) == least
             });
-        }
-        if self.channels.master(&sound.knobs).is_some_and(|master| master != note.channel) {
-            for voice in self.slots.iter_mut().filter(|voice| voice.note.channel == note.channel) {
-                if voice.stage < Stage::Down {
-                    voice.parting = Some(voice.controls(&self.channels, &sound.knobs)[0]);
-                }
-            }
         }
     }
 
@@ -121,6 +126,9 @@ impl Voices {
         self.notes += 1;
         let tag = Tag::new(self.notes * SLOTS as u64 + slot as u64)?;
         let mut voice = Voice::new(tag, note, within(pitch, -120.0, 240.0), self.seed, position);
+        let pedals = self.channels.pedals(note.channel, &sound.knobs);
+        voice.is_soft = pedals.soft;
+        voice.is_latched = pedals.sostenuto.then(|| self.is_key_latched(&note));
         voice.begin(voice.controls(&self.channels, &sound.knobs), &sound.knobs);
         match self.slots.get_mut(slot) {
             Some(old) => self.active += usize::from(!std::mem::replace(old, voice).is_active),
@@ -132,10 +140,17 @@ impl Voices {
         self.slots.get_mut(slot)
     }
 
+    fn is_key_latched(&self, note: &Note) -> bool {
+        let same_key = Notes::new(Some(note.key()), Some(note.channel), None);
+        self.slots
+            .iter()
+            .any(|voice| voice.is_latched == Some(true) && same_key.contains(&voice.note))
+    }
+
     /// The drone is a note of its own, which only its knob ends.
     pub(crate) fn set_drone(&mut self, is_on: bool, sound: &Sound, position: usize) {
         if !is_on {
-            self.lower(Stage::Released, sound, position, |voice| voice.is_drone);
+            self.lower(Stage::Stopped, sound, position, |voice| voice.is_drone);
         } else if !self.active().any(|voice| voice.is_drone && voice.stage == Stage::Down)
             && let Some(voice) = self.start_at(Note::new(60.0, 1.0), 60.0, sound, position)
         {
@@ -143,7 +158,22 @@ impl Voices {
         }
     }
 
-    /// Brings these notes down to a stage. The pedal then decides whether they stay `Pedalled`.
+    /// Lets keys come up. A key that is down twice on one channel needs two note-offs: each ends the note with
+    /// its id, or else the oldest.
+    pub(crate) fn lift_keys(&mut self, notes: Notes, sound: &Sound, position: usize) {
+        let is_meant = |voice: &Voice| {
+            voice.stage == Stage::Down && !voice.is_drone && notes.contains(&voice.note)
+        };
+        let meant = self.slots.iter().filter(|voice| is_meant(voice));
+        let first = meant.min_by_key(|voice| (voice.note.id != notes.id, voice.tag));
+        let names_one_key = notes.key.is_some() && notes.channel.is_some();
+        let only = first.map(|voice| voice.tag).filter(|_| names_one_key);
+        self.lower(Stage::Pedalled, sound, position, |voice| {
+            is_meant(voice) && only.is_none_or(|tag| tag == voice.tag)
+        });
+    }
+
+    /// Brings these notes down to a stage.
     pub(crate) fn lower_notes(
         &mut self,
         stage: Stage,
@@ -163,6 +193,10 @@ impl Voices {
     ) {
         let mut any = false;
         for voice in self.slots.iter_mut().filter(|voice| voice.stage > stage && is_meant(voice)) {
+            let is_member = self.channels.master_of(voice.note.channel, &sound.knobs).is_some();
+            if is_member && voice.stage == Stage::Down {
+                voice.parting = Some(voice.controls(&self.channels, &sound.knobs)[0]);
+            }
             lower(voice, stage, sound, position, &self.config);
             any = true;
         }
@@ -191,14 +225,20 @@ impl Voices {
     pub(crate) fn follow(&mut self, sound: &Sound, position: usize) {
         let left = self.config.rest_of_tick(position);
         for voice in &mut self.slots {
-            let live = self.channels.controls(voice.note.channel, &sound.knobs);
-            let before = (voice.stage, voice.steering);
-            if voice.stage == Stage::Pedalled && !live.iter().any(|each| each.has_pedal) {
+            let before = (voice.stage, voice.steering, voice.is_caught());
+            let is_held = voice.latch(self.channels.pedals(voice.note.channel, &sound.knobs));
+            if voice.stage == Stage::Pedalled && !is_held {
                 lower(voice, Stage::Released, sound, position, &self.config);
+            } else if voice.stage == Stage::Released && is_held != voice.is_held_by_pedal {
+                catch_up(voice, sound, position, &self.config);
             }
+            voice.is_held_by_pedal = is_held;
             voice.follow(voice.controls(&self.channels, &sound.knobs), &sound.knobs, left);
-            self.have_changed |= (voice.stage, voice.steering) != before;
+            self.have_changed |= (voice.stage, voice.steering, voice.is_caught()) != before;
         }
+        let faders = self.channels.faders(&sound.knobs);
+        self.have_changed |= faders != self.faders;
+        self.faders = faders;
     }
 
     /// Ends the tick, and gives each active note its flow over it.
@@ -216,11 +256,15 @@ impl Voices {
     }
 }
 
-/// Its envelope first comes up to this sample in the stage that it leaves.
-fn lower(voice: &mut Voice, stage: Stage, sound: &Sound, position: usize, config: &Config) {
+/// Brings its envelope up to this sample, before a change to the way that it goes on.
+fn catch_up(voice: &mut Voice, sound: &Sound, position: usize, config: &Config) {
     if voice.is_active {
         voice.advance(position, &sound.knobs, sound.bands.stretches(), config.sample_rate_hz);
     }
+}
+
+fn lower(voice: &mut Voice, stage: Stage, sound: &Sound, position: usize, config: &Config) {
+    catch_up(voice, sound, position, config);
     voice.stage = stage;
     if voice.is_cut() {
         voice.scatter.stop();

@@ -7,6 +7,7 @@ use std::f32::consts::TAU;
 use realfft::num_complex::Complex32;
 
 use super::Flow;
+use crate::output::StereoRamp;
 use crate::patch::{Values, knobs};
 use crate::random::{Random, derive, wander};
 
@@ -41,6 +42,8 @@ struct Line {
 }
 
 pub(crate) struct Whistle {
+    /// Its channel's, once it has been heard.
+    pub fader: Option<StereoRamp>,
     lines: [Line; LINES.len()],
     seed: u64,
     random: Random,
@@ -49,7 +52,13 @@ pub(crate) struct Whistle {
 
 impl Whistle {
     pub(super) fn new(seed: u64) -> Self {
-        Self { lines: Default::default(), seed, random: Random::new(seed, 0), time_s: 0.0 }
+        Self {
+            fader: None,
+            lines: Default::default(),
+            seed,
+            random: Random::new(seed, 0),
+            time_s: 0.0,
+        }
     }
 
     pub(crate) fn is_heard(&self) -> bool {

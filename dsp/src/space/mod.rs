@@ -8,6 +8,7 @@
 
 mod buses;
 mod clusters;
+mod faders;
 mod filters;
 mod head;
 mod places;
@@ -17,6 +18,7 @@ mod route;
 use std::f32::consts::FRAC_PI_4;
 
 pub(crate) use buses::Buses;
+pub(crate) use faders::{ChannelId, Fader, Faders};
 pub(crate) use places::{Anchor, Bearing, Places};
 pub(crate) use responses::Responses;
 pub(crate) use route::{BUSES, Feed, Route};
@@ -97,6 +99,15 @@ impl Space {
             .map(|responses| self.admit(bearing.direction, amplitude * bearing.gain, responses));
         let ears = ears(bearing, responses);
         Route { anchor, bearing, ears, feeds: [Feed::new(cluster, ears); 2] }
+    }
+
+    /// About what each ear gets of a sound at an anchor, before its channel's fader.
+    pub(crate) fn ears_before_fader(
+        &self,
+        anchor: Anchor,
+        responses: Option<&Responses>,
+    ) -> [f32; 2] {
+        ears(self.places.bearing(anchor.without_channel()), responses)
     }
 
     fn admit(&mut self, direction: Direction, loudness: f32, responses: &Responses) -> usize {

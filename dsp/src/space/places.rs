@@ -2,11 +2,14 @@
 
 use std::f32::consts::PI;
 
-use super::Direction;
+use super::{ChannelId, Direction, Fader, Faders};
 use crate::patch::{Values, knobs};
 
 /// Nearer than this, a source gets no louder.
 const NEAREST_M: f32 = 1.0;
+
+/// A strike on a channel that is turned right down still starts, 120 dB down, since the fader may rise again.
+const LEAST_FADER_GAIN: f32 = 1e-6;
 
 const AHEAD: Direction = [0.0, 1.0, 0.0];
 
@@ -14,19 +17,35 @@ const AHEAD: Direction = [0.0, 1.0, 0.0];
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Anchor {
     /// The azimuth, elevation and distance knobs. From there, `pan` reaches a quarter turn to each side.
+    /// The channel's fader adds to both.
     Knobs {
         pan: f32,
+        channel: ChannelId,
     },
     Fixed([f32; 3]),
     Source(u16),
 }
 
 impl Anchor {
+    pub(crate) fn channel(self) -> ChannelId {
+        match self {
+            Self::Knobs { channel, .. } => channel,
+            Self::Fixed(_) | Self::Source(_) => ChannelId::NONE,
+        }
+    }
+
+    pub(super) fn without_channel(self) -> Self {
+        match self {
+            Self::Knobs { pan, .. } => Self::Knobs { pan, channel: ChannelId::NONE },
+            Self::Fixed(_) | Self::Source(_) => self,
+        }
+    }
+
     /// A nearby anchor that many voices can share, and the gain that makes up for the difference.
     pub(crate) fn shared(self) -> (Self, f32) {
         let coarse = |value: f32| (4.0 * value).round() / 4.0;
         match self {
-            Self::Knobs { pan } => (Self::Knobs { pan: coarse(pan) }, 1.0),
+            Self::Knobs { pan, channel } => (Self::Knobs { pan: coarse(pan), channel }, 1.0),
             Self::Fixed(position) => {
                 let Bearing { direction, gain } = Bearing::of(position);
                 (Self::Fixed(direction.map(|part| coarse(part) * NEAREST_M / 2.0)), gain)
@@ -73,6 +92,7 @@ pub(crate) struct Places {
     azimuth: (f32, f32),
     elevation: (f32, f32),
     distance_m: f32,
+    faders: Faders,
 }
 
 impl Places {
@@ -83,6 +103,7 @@ impl Places {
             azimuth: (0.0, 1.0),
             elevation: (0.0, 1.0),
             distance_m: NEAREST_M,
+            faders: Faders::default(),
         }
     }
 
@@ -96,6 +117,11 @@ impl Places {
         (self.distance_m, self.have_moved) = (knobs.get(knobs::DISTANCE), true);
     }
 
+    pub(crate) fn set_faders(&mut self, faders: &Faders) {
+        self.have_moved |= *faders != self.faders;
+        self.faders = *faders;
+    }
+
     /// A position that is not finite is ignored.
     pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
         if position.iter().all(|part| part.is_finite()) {
@@ -107,11 +133,13 @@ impl Places {
         match anchor {
             Anchor::Fixed(position) => Bearing::of(position),
             Anchor::Source(source) => Bearing::of(self.sources[usize::from(source)]),
-            Anchor::Knobs { pan } => {
+            Anchor::Knobs { pan, channel } => {
+                let Fader { gain, pan } = self.faders.get(channel).then(Fader { gain: 1.0, pan });
+                let gain = gain.max(LEAST_FADER_GAIN) * NEAREST_M / self.distance_m;
                 let ((sine, cosine), (up, level)) = (self.azimuth, self.elevation);
                 let ahead = (1.0 - pan * pan).sqrt();
                 let [x, y] = [pan * cosine + ahead * sine, ahead * cosine - pan * sine];
-                Bearing { direction: [x * level, y * level, up], gain: NEAREST_M / self.distance_m }
+                Bearing { direction: [x * level, y * level, up], gain }
             }
         }
     }

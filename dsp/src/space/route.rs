@@ -1,6 +1,6 @@
 //! A voice's way into the buses.
 
-use super::{Anchor, Bearing, CLUSTERS};
+use super::{Anchor, Bearing, CLUSTERS, ChannelId};
 
 /// Each has two channels. The first is the output's, and every channel of the others is one cluster.
 pub(crate) const BUSES: usize = 1 + CLUSTERS / 2;
@@ -53,7 +53,7 @@ impl Route {
     /// Straight to the output, for a voice that lies in no space.
     pub(crate) fn direct(gains: [f32; 2]) -> Self {
         let feed = Feed::new(None, gains);
-        let anchor = Anchor::Knobs { pan: 0.0 };
+        let anchor = Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE };
         Self { anchor, bearing: Bearing::CENTRE, ears: feed.gains, feeds: [feed; 2] }
     }
 

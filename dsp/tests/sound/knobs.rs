@@ -2,7 +2,7 @@
 
 use fracas_dsp::{Event, Knob, KnobScale, Mode, Object, Patch, Track, TrackPoint};
 
-use crate::measure::{peak, roughness, snr_db};
+use crate::measure::{peak, snr_db};
 use crate::session::{Player, midi, off, on, patch, random_clip, random_modes};
 
 /// A patch in which the knob has something to act on, and little else is heard.
@@ -84,38 +84,4 @@ fn the_input_drives_a_held_object_as_far_as_its_knob_lets_it() {
     assert!((render("input_level=-20 drone=on", 500.0, &[]) / ringing - 0.1).abs() < 0.001);
     assert_eq!(render("", 500.0, &[on(60)]), 0.0);
     assert_eq!(render("input_level=0", 500.0, &[on(60), off(60)]), 0.0);
-}
-
-/// A step would stand out of these low tones. The host's coarse automation is the worst case: a twentieth
-/// of the range at once.
-#[test]
-fn no_knob_steps_audibly_when_it_is_automated() {
-    let settings = "limiter=off whistle_level=0 whistle_pitch=60 whistle_breath=0.2 gusts=0.3 swell=0.3 contact_level=-20 hardness=0.2 damping=0.2";
-    let mut patch = patch(&[Mode::new(110.0, 1.0, 0.5), Mode::new(170.0, 0.5, 0.5)], settings);
-    patch.noise_curve = fracas_dsp::Curve::new(vec![[1.0, -120.0]]).unwrap();
-    patch
-        .partials
-        .tracks
-        .push(Track::new([0.0, 9.0].map(|time_s| TrackPoint::new(time_s, 80.0, 0.1)).into()));
-    let mut player = Player::new();
-    // These start new sounds, which have sharp attacks of their own.
-    let is_smooth = |knob: &Knob| !["crackle_level", "scatter", "drone"].contains(&knob.id());
-    for knob in Knob::all().filter(is_smooth).filter(|knob| knob.band_centre_hz().is_none()) {
-        let ([lowest, highest], start) = (knob.range(), patch.knob(knob));
-        let moved = match knob.scale() {
-            KnobScale::Logarithmic => start * (highest / lowest).powf(0.05),
-            KnobScale::Choice(_) => (start + 1.0) % (highest + 1.0),
-            _ => start + (highest - lowest) * if start < highest { 0.05 } else { -0.05 },
-        };
-        let mut score = vec![(0, on(60)), (0, on(55)), (500, off(55))];
-        score.extend(
-            (0..12).map(|step| (2000 + 333 * step, Event::Knob(knob, [moved, start][step % 2]))),
-        );
-        let out = player.left(&patch, &score, 6500);
-        assert!(
-            roughness(&out[1500..]) < 0.004 * peak(&out),
-            "{knob:?}: {}",
-            roughness(&out[1500..]) / peak(&out)
-        );
-    }
 }

@@ -1,7 +1,9 @@
 //! What the library's output must be, measured through its public surface.
 
+mod automation;
 mod budget;
 mod clips;
+mod controllers;
 mod effort;
 mod instrument;
 mod knobs;
@@ -9,8 +11,10 @@ mod measure;
 mod modal;
 mod noise;
 mod objects;
+mod overload;
 mod partials;
 mod patch;
+mod pedals;
 mod playing;
 mod realtime;
 mod scatter;
@@ -18,4 +22,5 @@ mod session;
 mod space;
 mod survival;
 mod textures;
+mod tones;
 mod windows;

@@ -33,7 +33,7 @@ fn random_modes_struck_at_any_sample_match_the_formula_on_every_level() {
         config.simd = simd;
         let mut pool = ImpactPool::new(&config).unwrap();
         for (window, least_db, stride) in
-            [(ModalWindow::Optimal, 60.0, 1), (ModalWindow::Exact, 85.0, 37)]
+            [(ModalWindow::Optimal, 70.5, 1), (ModalWindow::Exact, 106.5, 37)]
         {
             let mut worst_db = f64::MAX;
             for strike in (0..=512).step_by(stride) {

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use fracas_dsp::{Event, Mode, Note, Notes, Patch, Track, TrackPoint, Tuning};
+use fracas_dsp::{Event, Mode, Note, Notes, Patch, Tuning};
 
-use crate::measure::{Spectrum, assert_near, db, peak, pitch_hz, power, roughness, snr_db};
+use crate::measure::{assert_near, db, peak, pitch_hz, power, roughness, snr_db};
 use crate::session::{Player, RATE, UNIT, midi, off, on, patch, run, turn};
+use crate::tones::{level_db, tone, track, whistle};
 
 const PEDAL_DOWN: [u8; 3] = [0xB0, 64, 127];
 const PEDAL_UP: [u8; 3] = [0xB0, 64, 0];
@@ -13,25 +14,6 @@ const BEND_UP: [u8; 3] = [0xE0, 127, 127];
 
 /// Places in the 512-sample frame, on and off the ticks.
 const PLACES: [usize; 6] = [2048, 2049, 2200, 2367, 2496, 2559];
-
-fn tone(settings: &str) -> Patch {
-    patch(&[Mode::new(440.0, 1.0, 0.1)], &format!("noise_level=off limiter=off {settings}"))
-}
-
-fn track(settings: &str) -> Patch {
-    let mut patch = patch(&[], &format!("noise_level=off limiter=off {settings}"));
-    let mut track =
-        Track::new([0.0, 9.0].map(|time_s| TrackPoint::new(time_s, 440.0, UNIT)).into());
-    track.phase_rad = -std::f32::consts::FRAC_PI_2;
-    patch.partials.tracks.push(track);
-    patch
-}
-
-fn level_db(samples: &[f32], frequency_hz: f64) -> f64 {
-    let power =
-        Spectrum::of(samples, RATE, samples.len()).power(frequency_hz - 25.0..frequency_hz + 25.0);
-    db(power * 2.0 / f64::from(UNIT * UNIT))
-}
 
 /// 440 Hz, whose frequency is multiplied and whose decay is raised from a sample on.
 fn changed_tone(at: usize, decay_per_s: f64, ratio: f64, damping_per_s: f64) -> Vec<f64> {
@@ -237,13 +219,6 @@ fn crowd(count: usize, is_released: bool) -> Vec<(usize, Event)> {
         score.extend(is_released.then_some((3000 + number, Event::NoteOff(notes))));
     }
     score
-}
-
-fn whistle() -> Patch {
-    let mut patch =
-        patch(&[], "whistle_level=0 whistle_pitch=110 whistle_wander=0 whistle_breath=0 release=9");
-    patch.noise_curve = fracas_dsp::Curve::new(vec![[1.0, -120.0]]).unwrap();
-    patch
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! The real-time contract.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use fracas_dsp::{Config, Curve, Instrument, Knob, Object, Patch, SimdLevel};
+use fracas_dsp::{Config, Curve, Event, Instrument, Knob, Object, Patch, SimdLevel};
 
 use crate::measure::{peak, snr_db};
 use crate::session::{
     RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score, run,
+    turn,
 };
 
 #[global_allocator]
@@ -61,12 +62,27 @@ fn the_output_does_not_depend_on_the_block_size() {
     }
 }
 
-/// Among a crowd, rounding can tip the choice of a cluster. So binaural gets a few places that each have their own.
+/// Among a crowd, rounding can tip the choice of a cluster. So in binaural, the random score keeps to a few places,
+/// which each have their own.
 #[test]
 fn every_simd_level_plays_the_same() {
+    let is_in_place = |(_, event): &(usize, Event)| match event {
+        Event::Knob(knob, _) => {
+            knob.group() != "Space" && !matches!(knob.id(), "pan" | "place_spread")
+        }
+        Event::Move { .. } => false,
+        _ => true,
+    };
     let placed: Vec<_> =
         (0..6_u8).map(|n| (999 * usize::from(n), hit_at([f32::from(n) - 2.0, 1.0, 0.0]))).collect();
-    for (space, score) in [("stereo", random_score(8, 20_000)), ("binaural", placed)] {
+    let mut played = vec![(0, turn("place_spread", 0.0))];
+    played.extend(random_score(8, 20_000).into_iter().filter(is_in_place).chain(placed.clone()));
+    played.sort_by_key(|(sample, _)| *sample);
+    for (space, score, least_db) in [
+        ("stereo", random_score(8, 20_000), 90.0),
+        ("binaural", placed, 90.0),
+        ("binaural", played, 85.0),
+    ] {
         let render = |simd| {
             let (mut config, mut patch) = (Config::new(RATE), busy_patch());
             config.simd = simd;
@@ -75,7 +91,8 @@ fn every_simd_level_plays_the_same() {
         };
         let best = render(SimdLevel::best());
         for simd in SimdLevel::available() {
-            assert!(snr_db(&render(simd), &best) > 90.0, "{space}, {}", simd.name());
+            let snr_db = snr_db(&render(simd), &best);
+            assert!(snr_db > least_db, "{space}, {}: {snr_db}", simd.name());
         }
     }
 }
@@ -105,4 +122,18 @@ fn another_seed_gives_another_noise() {
         .concat()
     };
     assert!(snr_db(&render("seed=1"), &render("seed=2")) < -2.5);
+}
+
+#[test]
+fn a_patch_that_was_prepared_for_another_rate_is_refused_without_allocating() {
+    let other = Instrument::new(&busy_patch(), &small(44_100.0)).unwrap();
+    let mut prepared = other.preparer().prepare(&busy_patch()).unwrap();
+    let new = || Instrument::new(&patch(&[], ""), &small(RATE)).unwrap();
+    let (mut instrument, mut result) = (new(), Ok(()));
+    let count = allocations(|| {
+        instrument.load(&mut prepared);
+        result = instrument.try_load(&mut prepared);
+    });
+    assert!(count == 0 && result.unwrap_err().to_string().contains("another sample rate"));
+    assert!(run(&mut instrument, &[(0, on(60))], 2000) == run(&mut new(), &[(0, on(60))], 2000));
 }

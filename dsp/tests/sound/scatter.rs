@@ -2,7 +2,7 @@
 
 use fracas_dsp::Mode;
 
-use crate::measure::{assert_near, power, snr_db};
+use crate::measure::{Spectrum, assert_near, db, power, snr_db};
 use crate::session::{Player, RATE, off, on, patch};
 
 /// The time, and the peak in each channel, of each strike on an object that only ticks.
@@ -88,4 +88,21 @@ fn bubbles_that_share_a_voice_sound_as_they_would_alone() {
         player.left(&patch(&[Mode::new(900.0, 1.0, 80.0)], &settings), &[(0, on(60))], 24_000)
     });
     assert!(snr_db(&gliding, &plain) > 55.0 && player.0.activity().modes > 200);
+}
+
+#[test]
+fn a_crowd_of_notes_is_thinned_in_proportion_and_keeps_its_power() {
+    let settings = "noise_level=off limiter=off scatter=rain scatter_density=4000 size_spread=0 \
+                    force_spread=0 intensity=1";
+    let patch = patch(&[Mode::new(1000.0, 1.0, 100.0)], settings);
+    let (keys, mut player) = ([60, 72, 84, 96], Player::new());
+    let mut level_db = |played: &[u8], key: u8| {
+        let score: Vec<_> = played.iter().map(|&key| (0, on(key))).collect();
+        let spectrum = Spectrum::of(&player.left(&patch, &score, 144_000), RATE, 1024);
+        let centre_hz = 1000.0 * (f64::from(key - 60) / 12.0).exp2();
+        db(spectrum.power(0.8 * centre_hz..1.2 * centre_hz))
+    };
+    for key in keys {
+        assert_near(level_db(&keys, key), level_db(&[key], key), 1.0);
+    }
 }

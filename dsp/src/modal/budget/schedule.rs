@@ -49,6 +49,10 @@ impl<T> Schedule<T> {
         self.waiting.clear();
     }
 
+    pub(crate) fn retain(&mut self, keep: impl Fn(&T) -> bool) {
+        self.waiting.retain(|waiting| keep(&waiting.strike));
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.waiting.len()
     }

@@ -12,9 +12,10 @@ use std::ops::Range;
 use super::staging::AUDIBLE_HALVINGS;
 use super::store::Groups;
 use super::{Mode, Tag};
-use crate::Config;
+use crate::config::{BASE_FRAME, BASE_TICK};
 use crate::simd::*;
-use crate::space::{Buses, Route};
+use crate::space::{Buses, ChannelId, Route};
+use crate::{Config, cost};
 use lanes::{Lanes, Pair, Tension};
 use voice::Voice;
 
@@ -23,6 +24,13 @@ const PAIR_MODES: usize = 2 * LANES;
 /// Past either of these, the quietest voices are cut. There is as much room again for those that fade.
 const MOST_VOICES: usize = 512;
 const MOST_MODES: usize = 65_536;
+
+/// Under a limit, no voice takes so much that fewer than these would fit.
+const LEAST_VOICES: usize = 4;
+
+/// Bins that a pair takes in a frame, with its part of what a small voice takes.
+const PAIR_FRAME: usize = BASE_FRAME * cost::PAIR_SAMPLE
+    + BASE_FRAME / BASE_TICK * (2 * cost::PAIR_CALL + cost::PAIR_TUNING);
 
 /// What a note asks of its strikes now.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +52,11 @@ pub(crate) struct LiveBank {
     /// In the order of their pairs.
     voices: Vec<Voice>,
     pairs: Vec<Pair>,
+    /// What there is memory for, and what there is time for.
+    room_pairs: usize,
     most_pairs: usize,
+    /// In bins, since it was last taken.
+    work: usize,
     /// A tick of one voice's force, partial sums and samples.
     force: Vec<f32>,
     sums: Aligned,
@@ -58,7 +70,9 @@ impl LiveBank {
         Self {
             voices: Vec::with_capacity(2 * MOST_VOICES),
             pairs: Vec::with_capacity(2 * most_pairs),
+            room_pairs: most_pairs,
             most_pairs,
+            work: 0,
             force: vec![0.0; config.tick()],
             sums: Aligned::zeros(config.tick() * LANES),
             samples: vec![0.0; config.tick()],
@@ -69,6 +83,30 @@ impl LiveBank {
     pub(crate) fn reset(&mut self) {
         self.voices.clear();
         self.pairs.clear();
+        self.work = 0;
+    }
+
+    /// Sets the bins that it may take in a frame. The quietest voices give way, from the end of the tick.
+    pub(crate) fn set_limit(&mut self, bins: usize) {
+        self.most_pairs = (bins / PAIR_FRAME).clamp(1, self.room_pairs);
+    }
+
+    /// The modes that each of so many voices may have under the limit. It is a power of two, and so seldom changes.
+    pub(crate) fn modes_for_each(&self, voices: usize) -> usize {
+        if self.most_pairs == self.room_pairs {
+            return usize::MAX;
+        }
+        PAIR_MODES << (self.most_pairs / voices.max(LEAST_VOICES)).max(1).ilog2()
+    }
+
+    /// What each call of [`process`](Self::process) takes, however short it is.
+    pub(crate) fn call_work(&self) -> usize {
+        self.voices.len() * (cost::VOICE_CALL + cost::PAIR_CALL)
+            + self.pairs.len() * cost::PAIR_CALL
+    }
+
+    pub(crate) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     pub(crate) fn is_silent(&self) -> bool {
@@ -96,7 +134,8 @@ impl LiveBank {
         if modes.len() == 1 && tag.is_none() {
             return self.bubble(first, route, glide);
         }
-        let Some(index) = self.add(modes.len(), route, tag) else { return };
+        let count = modes.len().min(self.modes_for_each(1));
+        let Some(index) = self.add(count, route, tag) else { return };
         self.write(index, modes.clone());
         self.voices[index].glides = true;
         for lanes in self.pairs[self.voices[index].pairs.clone()].as_flattened_mut() {
@@ -110,6 +149,7 @@ impl LiveBank {
     /// One mode would waste a voice's other lanes, and a stream has hundreds. So it takes a free lane in a
     /// voice that has the same anchor.
     fn bubble(&mut self, mode: Mode, route: Route, glide: [f32; 2]) {
+        self.work += self.voices.len() * 2 * cost::VOICE_SEARCH;
         let mut shared = self.voices.iter().enumerate().filter(|(_, voice)| {
             voice.is_shared && !voice.is_cut && voice.route.anchor == route.anchor
         });
@@ -146,7 +186,8 @@ impl LiveBank {
         self.finish(index);
     }
 
-    /// Takes over a strike of the pool that has this age. It may fade in over some of its next samples.
+    /// Takes over a strike of the pool that has this age, as one of so many `strikes` that share the room. It may
+    /// fade in over some of its next samples.
     pub(super) fn adopt(
         &mut self,
         groups: Groups,
@@ -154,7 +195,9 @@ impl LiveBank {
         route: Route,
         tag: Option<Tag>,
         fade_in: Option<Range<u64>>,
+        strikes: usize,
     ) {
+        let groups = groups.first(self.modes_for_each(strikes) / LANES);
         let Some(index) = self.add(groups.len() * LANES, route, tag) else { return };
         let voice = &mut self.voices[index];
         let is_used = |amplitude: &&f32| **amplitude != 0.0;
@@ -179,8 +222,12 @@ impl LiveBank {
         }
     }
 
-    pub(crate) fn silence(&mut self) {
-        (0..self.voices.len()).for_each(|index| self.cut(index));
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        for index in 0..self.voices.len() {
+            if is_meant(self.voices[index].route.anchor.channel()) {
+                self.cut(index);
+            }
+        }
     }
 
     pub(crate) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
@@ -221,6 +268,11 @@ impl LiveBank {
             count > 0
         });
         self.pairs.truncate(used);
+        self.work += self.call_work() + used * cost::PAIR_CALL;
+        self.work += (used + self.voices.len()) * BASE_TICK * cost::PAIR_SAMPLE;
+        if self.most_pairs < self.room_pairs {
+            self.make_room(0);
+        }
         for index in 0..self.voices.len() {
             if self.voices[index].glides {
                 self.tune(index);
@@ -259,6 +311,7 @@ impl LiveBank {
     /// Cuts the quietest voices, and driven ones last.
     fn make_room(&mut self, pairs: usize) {
         while self.voices.len() >= MOST_VOICES || self.pairs.len() + pairs > self.most_pairs {
+            self.work += self.voices.len() * cost::VOICE_SEARCH;
             let ringing = self.voices.iter().enumerate().filter(|(_, voice)| !voice.is_cut);
             let used: usize = ringing.clone().map(|(_, voice)| voice.pairs.len()).sum();
             let is_full = ringing.clone().count() >= MOST_VOICES || used + pairs > self.most_pairs;
@@ -295,6 +348,7 @@ impl LiveBank {
 
     fn tune(&mut self, index: usize) {
         let voice = &self.voices[index];
+        self.work += voice.pairs.len() * cost::PAIR_TUNING;
         let halvings = |per_s: f32| per_s * LOG2_E / self.config.sample_rate_hz as f32;
         let cut = halvings(Steering::CUT_PER_S);
 

@@ -15,8 +15,8 @@ use crate::noise::pulses::{sinc, turn};
 use crate::random::COMPLEX_NOISE_POWER;
 use crate::simd::{Block, LANES};
 
-pub(super) const CHANNELS: usize = 128;
-pub(super) const HOP: usize = 32;
+pub(crate) const CHANNELS: usize = 128;
+pub(crate) const HOP: usize = 32;
 
 const LINEAR_BANDS: usize = 46;
 const ERB_BANDS: usize = 88;
@@ -35,7 +35,7 @@ const PULSE_PERIODS: f64 = 14.0;
 const POINTS: usize = 48;
 
 /// The filters from one band's seeds to its channels.
-pub(super) struct Model {
+pub(crate) struct Model {
     /// The narrow bands whose power it takes, and its share of each.
     pub narrow_bands: Range<usize>,
     pub shares: Vec<f32>,
@@ -48,11 +48,11 @@ pub(super) struct Model {
 }
 
 /// The first discrete prolate spheroidal sequence, continued between its samples.
-pub(super) struct Window(Vec<f64>);
+pub(crate) struct Window(Vec<f64>);
 
 impl Window {
     /// By power iteration on the kernel whose leading eigenvector it is.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let kernel = DMatrix::from_fn(CHANNELS, CHANNELS, |a, b| Self::kernel(a as f64 - b as f64));
         let sequence = (0..400)
             .fold(DVector::repeat(CHANNELS, 1.0), |sequence, _| (&kernel * sequence).normalize());
@@ -64,7 +64,7 @@ impl Window {
     }
 
     /// From half its length before its centre.
-    pub(super) fn sampled(&self, scale: usize) -> Vec<f64> {
+    pub(crate) fn sampled(&self, scale: usize) -> Vec<f64> {
         let at = |t: f64| {
             (0..).zip(&self.0).map(|(n, value)| value * Self::kernel(t - 0.5 - f64::from(n))).sum()
         };
@@ -72,7 +72,7 @@ impl Window {
     }
 }
 
-pub(super) fn models(window: &[f64]) -> Vec<Model> {
+pub(crate) fn models(window: &[f64]) -> Vec<Model> {
     let [lowest, highest] = [LINEAR_BANDS, BANDS].map(|band| erb(band as f64 * SPACING_HZ));
     let centre = |band: usize| match band.checked_sub(LINEAR_BANDS) {
         None | Some(0) => band as f64,

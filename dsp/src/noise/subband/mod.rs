@@ -2,7 +2,7 @@
 //! Sounds With Narrow Spectral Components" (2010): short frames for sharp transients, whose channels are
 //! filtered from frame to frame into 134 narrow bands, each with a new gain at every hop.
 
-mod design;
+pub(super) mod design;
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Every engine against n(t)·a(t) in the time domain.
 //!
-//! For the refining designs and `direct`, n is made here sample by sample, from the engine's seeds and the
-//! weights of its atoms. For the others it is their own steady output, so their errors are those of the
-//! envelope alone.
+//! n is made here sample by sample, from the engine's seeds and the weights that its design gives them.
+
+mod frames;
 
 use std::f64::consts::{PI, TAU};
 
@@ -133,19 +133,14 @@ struct Trial {
 impl Trial {
     fn new(engine: NoiseEngine, simd: SimdLevel, seed: u64, bands: &[usize], knots: usize) -> Self {
         let bank = NoiseBank::new(&Config { simd, ..Config::new(RATE) }, engine, seed).unwrap();
-        let mut trial = Self { bank, seed, bands: bands.to_vec(), noises: Vec::new(), knots };
-        for (index, &band) in bands.iter().enumerate() {
-            let noise = match Recipe::new(engine, band) {
-                Some(recipe) => recipe.noise(seed, knots * KNOT),
-                None => trial
-                    .render(|each, _| f64::from(each == index))
-                    .into_iter()
-                    .map(f64::from)
-                    .collect(),
-            };
-            trial.noises.push(noise);
-        }
-        trial
+        let length = knots * KNOT;
+        let noise = |&band: &usize| match (engine, Recipe::new(engine, band)) {
+            (_, Some(recipe)) => recipe.noise(seed, length),
+            (Subband, _) => frames::subband(band, seed, length),
+            (Ifft128, _) => frames::classic(128, band, seed, length),
+            _ => frames::classic(1024, band, seed, length),
+        };
+        Self { bank, seed, bands: bands.to_vec(), noises: bands.iter().map(noise).collect(), knots }
     }
 
     /// With knot j at sample 64·j. `knot` takes the index of a band and j.
