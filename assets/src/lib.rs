@@ -38,6 +38,16 @@ pub fn init() -> Patch {
     parse(PATCHES[0].1)
 }
 
+/// The patch that a new instance of the effect starts with: `sympathy`, ringing with no note held, and silent
+/// until it gets audio.
+pub fn effect_init() -> Patch {
+    let mut patch = find("sympathy").expect("it is a factory patch");
+    for (id, value) in [("drone", "on"), ("contact_level", "off"), ("volume", "0")] {
+        patch.set(id, value).expect("a test plays this patch");
+    }
+    patch
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

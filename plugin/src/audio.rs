@@ -1,5 +1,7 @@
 //! The audio thread's side of the plugin.
 
+use std::time::Instant;
+
 use fracas_dsp::{Config, Error, Event, Instrument, Knob};
 use triple_buffer::Output;
 
@@ -17,17 +19,14 @@ pub(crate) struct Audio {
     /// As [`Delivery::loads`], for the patch that is playing.
     loads: u64,
     fade: Fade,
-    has_input: bool,
+    sample_rate_hz: f64,
+    pub has_input: bool,
     /// Whether the host's transport ran in the last block.
     was_rolling: bool,
 }
 
 impl Audio {
-    pub(crate) fn new(
-        shared: &Shared,
-        sample_rate_hz: f64,
-        has_input: bool,
-    ) -> Result<Self, Error> {
+    pub(crate) fn new(shared: &Shared, sample_rate_hz: f64) -> Result<Self, Error> {
         let Connection { instrument, deliveries, probe, loads } =
             shared.connect(&Config::new(sample_rate_hz))?;
         Ok(Self {
@@ -37,13 +36,14 @@ impl Audio {
             values: vec![0.0; Knob::all().len()],
             loads,
             fade: Fade::new(sample_rate_hz),
-            has_input,
+            sample_rate_hz,
+            has_input: false,
             was_rolling: false,
         })
     }
 
-    pub(crate) fn latency_samples(&self) -> u32 {
-        self.instrument.latency_samples() as u32
+    pub(crate) fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz
     }
 
     pub(crate) fn tail_samples(&self) -> Option<u32> {
@@ -57,7 +57,7 @@ impl Audio {
     }
 
     /// Some hosts neither reset their plugins for an export nor announce one, so all that is random starts afresh
-    /// whenever the transport starts. Only an export may cut off what someone is playing.
+    /// when the transport starts in silence. Only an export may cut off what is sounding.
     pub(crate) fn follow_transport(
         &mut self,
         params: &HostParams,
@@ -66,48 +66,32 @@ impl Audio {
     ) {
         if !std::mem::replace(&mut self.was_rolling, is_rolling) && is_rolling {
             self.catch_up(params);
-            if is_export || self.instrument.is_unattended() {
+            if is_export || self.instrument.is_silent() {
                 self.fade.catch(&mut self.instrument);
                 self.instrument.restart();
             }
         }
     }
 
-    /// `events` come in order, each with its sample in the block.
-    pub(crate) fn process(
-        &mut self,
+    /// Begins to fill a block, which holds the input if there is one.
+    pub(crate) fn begin<'a>(
+        &'a mut self,
         params: &HostParams,
-        events: impl Iterator<Item = (usize, Event)>,
-        left: &mut [f32],
-        right: &mut [f32],
-    ) {
+        left: &'a mut [f32],
+        right: &'a mut [f32],
+    ) -> Block<'a> {
         self.catch_up(params);
         let began = self.probe.begin(&mut self.instrument);
-        let process = if self.has_input { Instrument::process_input } else { Instrument::process };
-        let mut done = 0;
-        for (sample, event) in events {
-            let sample = sample.clamp(done, left.len());
-            process(&mut self.instrument, &mut left[done..sample], &mut right[done..sample]);
-            self.instrument.handle(event);
-            done = sample;
-        }
-        process(&mut self.instrument, &mut left[done..], &mut right[done..]);
-        self.fade.add_to(left, right);
-        if let Some(began) = began {
-            self.probe.report(began, &mut self.instrument, left, right);
-        }
+        Block { audio: self, left, right, done: 0, began }
     }
 
-    /// Takes in the newest patch and parameters. While a state loads, they may not belong together, and the
-    /// patch keeps its own knobs.
+    /// Takes in the newest patch and parameters. Those of a sound that is still on its way are not yet meant for
+    /// the one that is playing.
     fn catch_up(&mut self, params: &HostParams) {
-        let mut starts_afresh = false;
-        let is_steady = params.is_steady_during(|| {
-            starts_afresh = self.take_delivery();
-            Knob::all().for_each(|knob| self.values[knob.index()] = params.modulated(knob));
-        });
+        let starts_afresh = self.take_delivery();
+        let are_ours = params.read_modulated(&mut self.values) == self.loads;
         for (knob, &value) in Knob::all().zip(&self.values) {
-            if is_steady && value != self.instrument.knob(knob) {
+            if are_ours && value != self.instrument.knob(knob) {
                 self.instrument.handle(Event::Knob(knob, value));
             }
         }
@@ -128,5 +112,41 @@ impl Audio {
         }
         self.instrument.load(&mut delivery.patch);
         is_load
+    }
+}
+
+/// A block that is being filled.
+pub(crate) struct Block<'a> {
+    audio: &'a mut Audio,
+    left: &'a mut [f32],
+    right: &'a mut [f32],
+    /// The samples that are filled.
+    done: usize,
+    /// Present while the editor wants a report.
+    began: Option<Instant>,
+}
+
+impl Block<'_> {
+    /// Events come in order, each with its sample in the block.
+    pub(crate) fn play(&mut self, sample: usize, event: Event) {
+        self.fill(sample);
+        self.audio.instrument.handle(event);
+    }
+
+    pub(crate) fn finish(mut self) {
+        self.fill(self.left.len());
+        let Self { audio, left, right, began, .. } = self;
+        audio.fade.add_to(left, right);
+        if let Some(began) = began {
+            audio.probe.report(began, &mut audio.instrument, left, right);
+        }
+    }
+
+    fn fill(&mut self, until: usize) {
+        let span = self.done..until.clamp(self.done, self.left.len());
+        self.done = span.end;
+        let process =
+            if self.audio.has_input { Instrument::process_input } else { Instrument::process };
+        process(&mut self.audio.instrument, &mut self.left[span.clone()], &mut self.right[span]);
     }
 }

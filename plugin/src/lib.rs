@@ -2,14 +2,18 @@
 //!
 //! `params` makes a host parameter of every knob, `shared` holds the rest of the patch and sends it to
 //! the audio thread, `state` saves and loads both, `audio` plays, and `editor` draws what
-//! `monitor` hears. `worker` does what takes long, such as reading the `library`.
+//! `monitor` hears. `worker` does what takes long, such as reading the `library`. `formats` has the
+//! entry points, which link each instance to its `host`.
 
 mod audio;
 mod editor;
 mod events;
 mod fade;
+mod formats;
+mod host;
 mod library;
 mod monitor;
+mod order;
 mod params;
 mod placement;
 mod remote;
@@ -24,20 +28,32 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use audio::Audio;
+use host::HostLink;
+use order::Order;
 use shared::Shared;
 
-struct Fracas {
+/// The same instrument as two plugins, since many hosts give audio only to an effect.
+struct Fracas<const IS_EFFECT: bool> {
     shared: Arc<Shared>,
-    /// Present while the plugin is active.
+    /// Present once the plugin has been active.
     audio: Option<Audio>,
-    is_export: bool,
+    /// Only VST3 needs it.
+    order: Option<Order>,
 }
 
-impl Default for Fracas {
+type Instrument = Fracas<false>;
+type Effect = Fracas<true>;
+
+impl<const IS_EFFECT: bool> Default for Fracas<IS_EFFECT> {
     fn default() -> Self {
-        Self { shared: Arc::new(Shared::new()), audio: None, is_export: false }
+        let patch = if IS_EFFECT { fracas_assets::effect_init() } else { fracas_assets::init() };
+        let shared = Arc::new(Shared::new(patch, HostLink::for_new_instance()));
+        Self { shared, audio: None, order: None }
     }
 }
+
+const WITHOUT_INPUT: AudioIOLayout = layout("Instrument", None);
+const WITH_INPUT: AudioIOLayout = layout("With audio input", NonZeroU32::new(2));
 
 /// The input is a main one, as the framework's VST3 wrapper cannot take a side chain without that.
 const fn layout(name: &'static str, main_input_channels: Option<NonZeroU32>) -> AudioIOLayout {
@@ -53,14 +69,14 @@ const fn layout(name: &'static str, main_input_channels: Option<NonZeroU32>) -> 
     }
 }
 
-impl Plugin for Fracas {
-    const NAME: &'static str = "Fracas";
+impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
+    const NAME: &'static str = if IS_EFFECT { "Fracas FX" } else { "Fracas" };
     const VENDOR: &'static str = "Fracas";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        &[layout("Instrument", None), layout("With audio input", NonZeroU32::new(2))];
+        if IS_EFFECT { &[WITH_INPUT] } else { &[WITHOUT_INPUT, WITH_INPUT] };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 16_384;
@@ -88,23 +104,31 @@ impl Plugin for Fracas {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.is_export = config.process_mode == ProcessMode::Offline;
-        self.audio = Audio::new(
-            &self.shared,
-            config.sample_rate.into(),
-            layout.main_input_channels.is_some(),
-        )
-        .inspect_err(|error| nice_error!("{error}"))
-        .ok();
-        self.audio
-            .as_ref()
-            .inspect(|audio| context.set_latency_samples(audio.latency_samples()))
-            .is_some()
+        let sample_rate_hz = config.sample_rate.into();
+        self.order = (context.plugin_api() == PluginApi::Vst3).then(Order::new);
+        self.shared.host.set_export(config.process_mode == ProcessMode::Offline);
+        // A host restarts a plugin for every change of latency. Designing it anew would stall the editor.
+        self.audio =
+            self.audio.take().filter(|audio| audio.sample_rate_hz() == sample_rate_hz).or_else(
+                || {
+                    Audio::new(&self.shared, sample_rate_hz)
+                        .inspect_err(|error| nice_error!("{error}"))
+                        .ok()
+                },
+            );
+        let Some(audio) = &mut self.audio else { return false };
+        audio.has_input = layout.main_input_channels.is_some();
+        self.shared.deliver();
+        audio.reset(&self.shared.params);
+        true
     }
 
     fn reset(&mut self) {
         if let Some(audio) = &mut self.audio {
             audio.reset(&self.shared.params);
+        }
+        if let Some(order) = &mut self.order {
+            order.clear();
         }
     }
 
@@ -117,43 +141,57 @@ impl Plugin for Fracas {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
             return ProcessStatus::Error("the plugin is not active with a stereo output");
         };
-        audio.follow_transport(&self.shared.params, context.transport().playing, self.is_export);
-        let clock = events::clock(context.transport()).map(|clock| (0, clock));
-        let events = std::iter::from_fn(|| context.next_event());
-        let events =
-            events.filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
-        audio.process(&self.shared.params, clock.into_iter().chain(events), left, right);
-        // The framework tells a VST3 host of a change at once, and asks a CLAP host for a restart.
-        context.set_latency_samples(audio.latency_samples());
+        let Shared { params, host, .. } = &*self.shared;
+        audio.follow_transport(params, context.transport().playing, host.is_export());
+        let samples = left.len();
+        let mut block = audio.begin(params, left, right);
+        if let Some(clock) = events::clock(context.transport()) {
+            block.play(0, clock);
+        }
+        let events = std::iter::from_fn(|| context.next_event())
+            .filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
+        match &mut self.order {
+            Some(order) => order.sort(events, samples, |sample, event| block.play(sample, event)),
+            None => events.for_each(|(sample, event)| block.play(sample, event)),
+        }
+        block.finish();
         audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }
 
-impl ClapPlugin for Fracas {
-    const CLAP_ID: &'static str = "org.fracas.fracas";
-    const CLAP_DESCRIPTION: Option<&'static str> =
-        Some("Sounds that are struck, shattered, burning or blowing");
+impl<const IS_EFFECT: bool> ClapPlugin for Fracas<IS_EFFECT> {
+    const CLAP_ID: &'static str =
+        if IS_EFFECT { "org.fracas.fracas-fx" } else { "org.fracas.fracas" };
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(if IS_EFFECT {
+        "Objects that your audio sets ringing"
+    } else {
+        "Sounds that are struck, shattered, burning or blowing"
+    });
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] =
-        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+    const CLAP_FEATURES: &'static [ClapFeature] = if IS_EFFECT {
+        &[ClapFeature::AudioEffect, ClapFeature::Filter, ClapFeature::Stereo]
+    } else {
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo]
+    };
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         remote::add_pages(&self.shared.params, context);
     }
 }
 
-impl Vst3Plugin for Fracas {
-    const VST3_CLASS_ID: [u8; 16] = *b"FracasInstrument";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
-        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
+impl<const IS_EFFECT: bool> Vst3Plugin for Fracas<IS_EFFECT> {
+    const VST3_CLASS_ID: [u8; 16] =
+        if IS_EFFECT { *b"FracasResonators" } else { *b"FracasInstrument" };
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = if IS_EFFECT {
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Filter, Vst3SubCategory::Stereo]
+    } else {
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo]
+    };
 }
 
 /// Opens the editor without a host, on JACK or the system's audio. Returns whether that worked.
 #[cfg(feature = "standalone")]
 pub fn run_standalone() -> bool {
-    nice_export_standalone::<Fracas>()
+    nice_export_standalone::<Instrument>()
 }
-
-nice_export_clap!(Fracas);
-nice_export_vst3!(Fracas);

@@ -1,9 +1,9 @@
 //! A host parameter for every knob.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering, fence};
+use std::sync::atomic::{AtomicU64, Ordering, fence};
 
-use fracas_dsp::{Error, Knob, KnobScale, Patch};
+use fracas_dsp::{Knob, KnobScale, Patch};
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 
@@ -79,58 +79,48 @@ pub(crate) fn display(knob: Knob, value: f32) -> String {
 
 pub(crate) struct HostParams {
     all: Vec<HostParam>,
-    /// Rises when a state begins to load and again when that ends, so it is odd meanwhile.
-    loading: AtomicU32,
+    /// As [`Delivery::loads`](crate::shared::Delivery::loads), for the sound that they belong to.
+    loads: AtomicU64,
 }
 
 impl HostParams {
     /// Parameters whose defaults are the knobs of `patch`.
     pub(crate) fn new(patch: &Patch) -> Self {
         let all = Knob::all().map(|knob| HostParam::new(knob, patch.knob(knob))).collect();
-        Self { all, loading: AtomicU32::new(0) }
+        Self { all, loads: AtomicU64::new(0) }
     }
 
-    /// Takes on the knobs of a patch, if `deliver` gets that to the audio thread. The framework then tells the host.
-    pub(crate) fn load(
-        &self,
-        patch: &Patch,
-        deliver: impl FnOnce() -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        self.loading.fetch_add(1, Ordering::Relaxed);
+    /// Takes on values at once, without waiting for the host to send them. They are those of the sound after so many
+    /// `loads`, and the audio thread leaves them alone until it has that sound.
+    pub(crate) fn set_now(&self, loads: u64, values: &[(Knob, f32)]) {
+        self.loads.store(loads, Ordering::Relaxed);
         fence(Ordering::Release);
-        let outcome = deliver();
-        for knob in Knob::all().filter(|_| outcome.is_ok()) {
+        for &(knob, value) in values {
             #[expect(
                 unsafe_code,
                 reason = "the framework marks its setters so, to keep them for itself"
             )]
             // SAFETY: it stores into atomics, as the framework's own loading would on this thread.
             unsafe {
-                either!(&self.all[knob.index()], param => param._internal_set_plain_value(patch.knob(knob) as _))
+                either!(&self.all[knob.index()], param => param._internal_set_plain_value(value as _))
             };
         }
-        self.loading.fetch_add(1, Ordering::Release);
-        outcome
     }
 
-    /// Calls `read`, and says whether no state was being loaded meanwhile. It never waits.
-    pub(crate) fn is_steady_during(&self, read: impl FnOnce()) -> bool {
-        let before = self.loading.load(Ordering::Acquire);
-        read();
+    /// Writes what is heard of each knob, with the host's modulation. Returns the loads that this belongs to.
+    pub(crate) fn read_modulated(&self, values: &mut [f32]) -> u64 {
+        for ((knob, param), value) in Knob::all().zip(&self.all).zip(values) {
+            *value = knob.clamp(match param {
+                HostParam::Number(param) => param.value(),
+                HostParam::Choice(param) => param.value() as f32,
+            });
+        }
         fence(Ordering::Acquire);
-        before.is_multiple_of(2) && before == self.loading.load(Ordering::Relaxed)
+        self.loads.load(Ordering::Relaxed)
     }
 
     pub(crate) fn pointer(&self, knob: Knob) -> ParamPtr {
         either!(&self.all[knob.index()], param => param.as_ptr())
-    }
-
-    /// What is heard, with the host's modulation.
-    pub(crate) fn modulated(&self, knob: Knob) -> f32 {
-        knob.clamp(match &self.all[knob.index()] {
-            HostParam::Number(param) => param.value(),
-            HostParam::Choice(param) => param.value() as f32,
-        })
     }
 
     /// What is shown and saved.

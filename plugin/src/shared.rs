@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use fracas_dsp::{Config, Error, Instrument, Knob, Patch, PreparedPatch, Preparer};
 use triple_buffer::{Input, Output, TripleBuffer};
 
+use crate::host::HostLink;
 use crate::monitor::{self, Attention, Monitor, Probe};
 use crate::params::HostParams;
 use crate::placement::Placement;
@@ -30,13 +31,18 @@ pub(crate) enum Message {
 pub(crate) struct Shared {
     pub params: HostParams,
     pub attention: Attention,
-    /// Never locked by the audio thread.
+    pub host: Arc<HostLink>,
+    /// The audio thread takes neither lock. Preparing a patch holds the first, and takes long. The second is held
+    /// only briefly, and never while waiting for the first.
+    sender: Mutex<Option<Sender>>,
     document: Mutex<Document>,
 }
 
 /// The patch, less its knobs, which are the host's parameters.
 pub(crate) struct Document {
     patch: Arc<Patch>,
+    /// How often it has been replaced, and how often by another sound.
+    revision: u64,
     loads: u64,
     /// How many states the host has loaded.
     pub states: u64,
@@ -45,19 +51,21 @@ pub(crate) struct Document {
     /// A project's patch that could not be read. It is saved along with the sound, so that a project survives a
     /// visit to an older Fracas.
     pub unread: Option<String>,
-    link: Option<Link>,
+    /// Present once the plugin has been active.
+    pub monitor: Option<Monitor>,
     pub placement: Placement,
     pub message: Option<Message>,
 }
 
-/// The ways to an active instrument.
-struct Link {
+/// The way to an active instrument.
+struct Sender {
     preparer: Preparer,
     deliveries: Input<Option<Delivery>>,
-    monitor: Monitor,
+    /// That of the last patch sent.
+    revision: u64,
 }
 
-/// An instrument, and the other ends of those ways.
+/// An instrument, and its ends of the ways to it.
 pub(crate) struct Connection {
     pub instrument: Instrument,
     pub deliveries: Output<Option<Delivery>>,
@@ -67,43 +75,108 @@ pub(crate) struct Connection {
 }
 
 impl Shared {
-    pub(crate) fn new() -> Self {
-        let mut patch = fracas_assets::init();
+    pub(crate) fn new(mut patch: Patch, host: Arc<HostLink>) -> Self {
         // Two tracks must never play the same noise.
         patch.seed = RandomState::new().hash_one(()) as u32;
         let params = HostParams::new(&patch);
         let document = Document {
             patch: patch.into(),
+            revision: 0,
             loads: 0,
             states: 0,
             is_untouched: true,
             unread: None,
-            link: None,
+            monitor: None,
             placement: Placement::default(),
             message: None,
         };
-        Self { params, attention: Attention::default(), document: Mutex::new(document) }
+        Self {
+            params,
+            attention: Attention::default(),
+            host,
+            sender: Mutex::default(),
+            document: Mutex::new(document),
+        }
     }
 
     pub(crate) fn document(&self) -> MutexGuard<'_, Document> {
         self.document.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn sender(&self) -> MutexGuard<'_, Option<Sender>> {
+        self.sender.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Until the result is dropped, it is as if a patch took that long to prepare.
+    #[cfg(test)]
+    pub(crate) fn hold_up_deliveries(&self) -> impl Sized {
+        self.sender()
+    }
+
     /// The whole patch, with the knobs as the host has them.
     pub(crate) fn patch(&self) -> Patch {
-        let mut patch = Patch::clone(&self.document().patch);
+        self.with_knobs(&self.document())
+    }
+
+    fn with_knobs(&self, document: &Document) -> Patch {
+        let mut patch = Patch::clone(&document.patch);
         Knob::all().for_each(|knob| patch.set_knob(knob, self.params.value(knob)));
         patch
     }
 
+    /// The whole patch, with its revision and its loads.
+    fn snapshot(&self) -> (Patch, u64, u64) {
+        let document = self.document();
+        (self.with_knobs(&document), document.revision, document.loads)
+    }
+
     /// A new instrument, which gets every later patch.
     pub(crate) fn connect(&self, config: &Config) -> Result<Connection, Error> {
-        let mut document = self.document();
-        let instrument = Instrument::new(&document.patch, config)?;
+        let mut sender = self.sender();
+        let (patch, revision, loads) = self.snapshot();
+        let instrument = Instrument::new(&patch, config)?;
         let (input, deliveries) = TripleBuffer::default().split();
         let (probe, monitor) = monitor::pair(self.attention.clone(), config.sample_rate_hz);
-        document.link = Some(Link { preparer: instrument.preparer(), deliveries: input, monitor });
-        Ok(Connection { instrument, deliveries, probe, loads: document.loads })
+        *sender = Some(Sender { preparer: instrument.preparer(), deliveries: input, revision });
+        self.document().monitor = Some(monitor);
+        self.host.set_latency_samples(instrument.latency_samples());
+        Ok(Connection { instrument, deliveries, probe, loads })
+    }
+
+    /// Changes the patch and these knobs together. It is heard once it has been [delivered](Self::deliver): under
+    /// the sound that is playing, or for a load, from silence.
+    pub(crate) fn replace(
+        &self,
+        patch: Arc<Patch>,
+        is_load: bool,
+        knobs: &[(Knob, f32)],
+    ) -> Result<(), Error> {
+        patch.check()?;
+        let mut document = self.document();
+        document.patch = patch;
+        document.revision += 1;
+        document.loads += u64::from(is_load);
+        document.touch();
+        self.params.set_now(document.loads, knobs);
+        Ok(())
+    }
+
+    /// Prepares the newest patch and sends it to the audio thread, unless that has been done. It can take 0.2 s.
+    pub(crate) fn deliver(&self) {
+        let mut sender = self.sender();
+        let Some(sender) = sender.as_mut().filter(|it| it.revision != self.document().revision)
+        else {
+            return;
+        };
+        let (patch, revision, loads) = self.snapshot();
+        sender.revision = revision;
+        match sender.preparer.prepare(&patch) {
+            Ok(patch) => {
+                self.host.set_latency_samples(patch.latency_samples());
+                sender.deliveries.write(Some(Delivery { patch, loads }));
+            }
+            Err(error) => self.document().message = Some(Message::Problem(error.to_string())),
+        }
     }
 }
 
@@ -112,23 +185,8 @@ impl Document {
         &self.patch
     }
 
-    /// Present once the plugin has been active.
-    pub(crate) fn monitor(&mut self) -> Option<&mut Monitor> {
-        self.link.as_mut().map(|link| &mut link.monitor)
-    }
-
-    /// Changes the patch under the sound that is playing. A load also starts the instrument afresh.
-    pub(crate) fn replace(&mut self, patch: Arc<Patch>, is_load: bool) -> Result<(), Error> {
-        let loads = self.loads + u64::from(is_load);
-        match &mut self.link {
-            Some(link) => link
-                .deliveries
-                .write(Some(Delivery { patch: link.preparer.prepare(&patch)?, loads })),
-            None => patch.check()?,
-        }
-        (self.patch, self.loads) = (patch, loads);
-        self.touch();
-        Ok(())
+    pub(crate) fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// From now on, this is the sound that the user means to keep.

@@ -69,10 +69,11 @@ unsafe impl Params for Shared {
             Some(Err(reason)) => (patch(fields), Some(reason.into())),
             None => (patch(fields), None),
         };
-        let mut document = self.document();
-        let outcome = patch.map(Arc::new).and_then(|patch| {
-            Ok(self.params.load(&patch, || document.replace(patch.clone(), true))?)
+        let outcome = patch.and_then(|patch| {
+            let knobs: Vec<_> = Knob::all().map(|knob| (knob, patch.knob(knob))).collect();
+            Ok(self.replace(Arc::new(patch), true, &knobs)?)
         });
+        let mut document = self.document();
         if let Err(reason) = outcome {
             if document.is_untouched && document.unread.is_none() {
                 document.unread = fields.get(PATCH_FIELD).cloned();
@@ -86,6 +87,10 @@ unsafe impl Params for Shared {
             document.unread = unread.cloned();
             refuse(&mut document, &reason);
         }
+        drop(document);
+        // A host plays the state with its very next block.
+        self.deliver();
+        self.host.notify();
     }
 }
 

@@ -7,21 +7,24 @@ use fracas_dsp::{Clip, Event, Note, Object};
 use nice_assert_no_alloc::assert_no_alloc;
 use nice_plug::prelude::*;
 
-use crate::Fracas;
 use crate::audio::Audio;
 use crate::shared::{Message, Shared};
+use crate::{Effect, Instrument};
 
 #[test]
 fn the_ids_that_projects_know_it_by_never_change() {
     assert_eq!(
-        (Fracas::CLAP_ID, &Fracas::VST3_CLASS_ID),
-        ("org.fracas.fracas", b"FracasInstrument")
+        [
+            (Instrument::CLAP_ID, &Instrument::VST3_CLASS_ID),
+            (Effect::CLAP_ID, &Effect::VST3_CLASS_ID)
+        ],
+        [("org.fracas.fracas", b"FracasInstrument"), ("org.fracas.fracas-fx", b"FracasResonators")]
     );
 }
 
 #[test]
 fn a_refused_state_says_why() {
-    let shared = Shared::new();
+    let shared = Shared::new(fracas_assets::init(), Default::default());
     for (text, wanted) in [("format = 2", "needs a newer Fracas"), ("format = 1\n[kno", "line 2")] {
         shared.deserialize_fields(&BTreeMap::from([("patch".into(), text.into())]));
         let message = shared.document().message.take();
@@ -32,8 +35,8 @@ fn a_refused_state_says_why() {
 /// The framework's allocator ends the process on a breach.
 #[test]
 fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
-    let shared = &Shared::new();
-    let mut audio = Audio::new(shared, 48_000.0, false).unwrap();
+    let shared = &Shared::new(fracas_assets::init(), Default::default());
+    let mut audio = Audio::new(shared, 48_000.0).unwrap();
     let load = || {
         for patch in fracas_assets::all() {
             shared.deserialize_fields(&BTreeMap::from([("patch".into(), patch.to_toml())]));
@@ -44,17 +47,19 @@ fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
             let (mut patch, clip) = (shared.patch(), Clip::new(8e3, &vec![0.1; length]).unwrap());
             patch.objects = vec![Object::from_clip("", clip)];
             patch.set("space", ["stereo", "binaural"][length % 2]).unwrap();
-            shared.document().replace(patch.into(), false).unwrap();
+            shared.replace(patch.into(), false, &[]).unwrap();
+            shared.deliver();
             assert!(shared.serialize_fields()["patch"].starts_with("format = 1"));
         }
     };
     thread::scope(|scope| {
         let (others, mut energy) = ([scope.spawn(load), scope.spawn(edit)], 0.0);
         while !others.iter().all(|other| other.is_finished()) {
-            let (events, [mut left, mut right]) =
-                ([(9, Event::NoteOn(Note::new(60.0, 1.0)))], [[0.0; 300]; 2]);
+            let [mut left, mut right] = [[0.0; 300]; 2];
             assert_no_alloc(|| {
-                audio.process(&shared.params, events.into_iter(), &mut left, &mut right)
+                let mut block = audio.begin(&shared.params, &mut left, &mut right);
+                block.play(9, Event::NoteOn(Note::new(60.0, 1.0)));
+                block.finish();
             });
             energy += left.iter().map(|sample| sample * sample).sum::<f32>();
         }

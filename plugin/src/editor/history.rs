@@ -12,7 +12,7 @@ pub(super) struct Step {
     pub patch: Option<Arc<Patch>>,
     /// Whether it was another sound altogether, which starts afresh.
     pub is_load: bool,
-    /// Each with its travel.
+    /// Each with its value.
     pub knobs: Vec<(Knob, f32)>,
 }
 

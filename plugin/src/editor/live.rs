@@ -57,7 +57,7 @@ impl Live {
         let now_s = ui.input(|input| input.time);
         let step_s = (now_s - std::mem::replace(&mut self.now_s, now_s)).abs() as f32;
         let had = self.samples.len();
-        if let Some(monitor) = shared.document().monitor() {
+        if let Some(monitor) = &mut shared.document().monitor {
             (self.report, self.sample_rate_hz) = (*monitor.reports.read(), monitor.sample_rate_hz);
             self.samples.extend(std::iter::from_fn(|| monitor.samples.pop().ok()));
             let dated = |(clock_s, landing): (f64, _)| {

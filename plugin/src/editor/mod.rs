@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `window`, `resizing` | Opens the [`View`] in a host |
+//! | `window`, `main_thread`, `first_frame` | Opens the [`View`] in a host |
 //! | `session`, `history` | Every change goes through these, to the host, the audio thread and undo |
 //! | `header`, `browser`, `footer`, `keyboard` | What is always there |
 //! | `pages`, `dialogs` | What comes and goes |
@@ -12,13 +12,15 @@
 mod browser;
 mod dialogs;
 mod files;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod footer;
 mod header;
 mod history;
 mod keyboard;
 mod live;
+mod main_thread;
 mod pages;
-mod resizing;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -34,6 +36,7 @@ use nice_plug::context::gui::ParamSetter;
 
 use crate::placement::LEAST_SIZE;
 use crate::shared::Shared;
+use crate::worker::Job;
 use browser::Browser;
 use dialogs::Dialogs;
 use files::Files;
@@ -53,6 +56,9 @@ struct View {
     keyboard: Keyboard,
     pages: Pages,
     dialogs: Dialogs,
+    /// The worker that prepares a patch for the audio thread, and the revision that it was started for.
+    delivery: Option<Job<()>>,
+    revision: u64,
 }
 
 impl View {
@@ -66,6 +72,8 @@ impl View {
             keyboard: Keyboard::default(),
             pages: Pages::default(),
             dialogs: Dialogs::default(),
+            delivery: None,
+            revision: 0,
             shared,
         }
     }
@@ -78,6 +86,7 @@ impl View {
     fn close(&mut self, setter: &ParamSetter) {
         let mut session = Session::new(&self.shared, setter, &mut self.history);
         session.rest();
+        self.shared.deliver();
         self.shared.attention.set_open(false);
         self.pages.close();
     }
@@ -111,6 +120,21 @@ impl View {
         }
         if !ui.input(|input| input.pointer.any_down()) {
             session.rest();
+        }
+        self.deliver();
+    }
+
+    /// Has the worker prepare the newest patch, once it is done with the last.
+    fn deliver(&mut self) {
+        Job::finish(&mut self.delivery);
+        let revision = self.shared.document().revision();
+        if self.delivery.is_none() && revision != self.revision {
+            let shared = self.shared.clone();
+            self.revision = revision;
+            self.delivery = Some(self.files.worker.start(move |_| {
+                shared.deliver();
+                Ok(())
+            }));
         }
     }
 }

@@ -49,10 +49,15 @@ impl<'a> Session<'a> {
         self.shared.params.travel(knob)
     }
 
-    pub(super) fn set_travel(&mut self, knob: Knob, travel: f32) {
+    /// Keeps what a knob was before the present action, for undo.
+    fn remember(&mut self, knob: Knob, value: f32) {
         if !self.history.action.knobs.iter().any(|(each, _)| *each == knob) {
-            self.history.action.knobs.push((knob, self.travel(knob)));
+            self.history.action.knobs.push((knob, value));
         }
+    }
+
+    pub(super) fn set_travel(&mut self, knob: Knob, travel: f32) {
+        self.remember(knob, self.value(knob));
         if !self.history.gestures.contains(&knob) {
             self.history.gestures.push(knob);
             self.shared.document().touch();
@@ -74,44 +79,36 @@ impl<'a> Session<'a> {
         let mut patch = Patch::clone(&self.patch);
         change(&mut patch);
         if patch != *self.patch {
-            self.replace(patch.into(), false);
+            self.replace(patch.into(), false, &[]);
         }
     }
 
     /// Plays another sound, with this instance's own seed.
     pub(super) fn load(&mut self, mut patch: Patch) {
         patch.seed = self.patch.seed;
-        let patch = Arc::new(patch);
-        if self.replace(patch.clone(), true) {
-            for knob in Knob::all() {
-                if patch.knob(knob) != self.value(knob) {
-                    self.set(knob, patch.knob(knob));
-                }
-            }
-        }
+        let knobs = Knob::all().map(|knob| (knob, patch.knob(knob)));
+        let moved: Vec<_> = knobs.filter(|&(knob, value)| value != self.value(knob)).collect();
+        self.replace(patch.into(), true, &moved);
     }
 
     /// Changes the patch, and starts the sound afresh.
     pub(super) fn restart(&mut self, patch: Patch) {
-        self.replace(patch.into(), true);
+        self.replace(patch.into(), true, &[]);
     }
 
-    /// Returns whether the patch could be played.
-    fn replace(&mut self, mut patch: Arc<Patch>, is_load: bool) -> bool {
-        if !is_load {
-            // The instrument takes a patch's knobs for an instant, and an old value of `drone` would restart it.
-            let patch = Arc::make_mut(&mut patch);
-            Knob::all().for_each(|knob| patch.set_knob(knob, self.value(knob)));
+    /// The knobs move with the patch, at once. A host would send them back only after its first notes.
+    fn replace(&mut self, patch: Arc<Patch>, is_load: bool, knobs: &[(Knob, f32)]) {
+        let before: Vec<_> = knobs.iter().map(|&(knob, _)| self.value(knob)).collect();
+        if let Err(error) = self.shared.replace(patch.clone(), is_load, knobs) {
+            return self.say(Message::Problem(error.to_string()));
         }
-        let outcome = self.shared.document().replace(patch.clone(), is_load);
-        match &outcome {
-            Ok(()) => {
-                self.history.action.patch.get_or_insert(std::mem::replace(&mut self.patch, patch));
-                self.history.action.is_load |= is_load;
-            }
-            Err(error) => self.say(Message::Problem(error.to_string())),
+        self.shared.host.mark_project_changed();
+        self.history.action.patch.get_or_insert(std::mem::replace(&mut self.patch, patch));
+        self.history.action.is_load |= is_load;
+        for (&(knob, value), before) in knobs.iter().zip(before) {
+            self.remember(knob, before);
+            self.set(knob, value);
         }
-        outcome.is_ok()
     }
 
     pub(super) fn can(&self, direction: Direction) -> bool {
@@ -124,11 +121,9 @@ impl<'a> Session<'a> {
         else {
             return;
         };
-        if let Some(patch) = patch {
-            self.replace(patch, is_load);
-        }
-        for (knob, travel) in knobs {
-            self.set_travel(knob, travel);
+        match patch {
+            Some(patch) => self.replace(patch, is_load, &knobs),
+            None => knobs.into_iter().for_each(|(knob, value)| self.set(knob, value)),
         }
         let back = std::mem::take(&mut self.history.action);
         self.history.stacks[1 - direction as usize].push(back);
@@ -139,7 +134,7 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn send(&self, event: Event) {
-        if let Some(monitor) = self.shared.document().monitor() {
+        if let Some(monitor) = &mut self.shared.document().monitor {
             _ = monitor.events.push(event);
         }
     }

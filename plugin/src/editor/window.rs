@@ -11,7 +11,9 @@ use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
 };
 
-use super::resizing::{self, Handle, Resizer};
+#[cfg(target_os = "linux")]
+use super::first_frame::FirstFrame;
+use super::main_thread::{self, Handle, MainThread};
 use super::{View, theme};
 use crate::library::user_folder;
 use crate::placement::{LEAST_SIZE, Placement};
@@ -70,13 +72,15 @@ impl Editor for Window {
             placement.zoom,
         );
         let settings = EguiNiceSettings::new().with_tile("Fracas").with_resize_hint(HINT);
-        resizing::spawn(host, |host, resizer| {
+        main_thread::spawn(host, self.shared.host.clone(), |host, main_thread| {
             lock(&self.kept).view.open();
             let opening = Opening {
                 shared: self.shared.clone(),
                 kept: self.kept.clone(),
                 host: context.clone(),
-                resizer,
+                main_thread,
+                #[cfg(target_os = "linux")]
+                first_frame: None,
             };
             let editor =
                 create_egui_editor(state, self.shared.attention.repaint.clone(), settings, opening);
@@ -105,7 +109,10 @@ struct Opening {
     shared: Arc<Shared>,
     kept: Arc<Mutex<Kept>>,
     host: GuiContext,
-    resizer: Resizer,
+    main_thread: MainThread,
+    /// Present until the window has been drawn.
+    #[cfg(target_os = "linux")]
+    first_frame: Option<FirstFrame>,
 }
 
 impl NiceEguiApp for Opening {
@@ -117,16 +124,24 @@ impl NiceEguiApp for Opening {
     ) -> Result<(), HandlerError> {
         theme::apply(&context);
         lock(&self.kept).scale = frame.baseview_window().size().scale_factor;
-
+        #[cfg(target_os = "linux")]
+        {
+            self.first_frame = FirstFrame::request(frame.baseview_window());
+        }
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        drop(self.first_frame.take());
         let before = zoomed(self.shared.document().placement);
         lock(&self.kept).view.show(ui, &self.host.param_setter());
         let after = zoomed(self.shared.document().placement);
         if after != before {
-            self.resizer.request(after, frame.baseview_window().size().scale_factor);
+            self.main_thread.request_size(after, frame.baseview_window().size().scale_factor);
+        }
+        if self.shared.host.has_news() {
+            self.main_thread.wake();
         }
         // The host keeps its own keys, such as the space bar, unless text is being typed.
         let own = ["z", "Z", "y", "Delete", "Backspace", "Escape"]

@@ -27,7 +27,7 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     assert!(same_but_for_rounding(&desk.patch(), &fracas_assets::find("gale").unwrap()));
     assert_eq!((desk.gestures("gusts"), desk.gestures("pan"), desk.patch().seed), (1, 0, seed));
     desk.type_into("Search", " ");
-    desk.shared.document().replace(fracas_assets::find("sympathy").unwrap().into(), true).unwrap();
+    desk.shared.replace(fracas_assets::find("sympathy").unwrap().into(), true, &[]).unwrap();
     desk.settle();
     assert!(
         desk.place(Role::Button, "sympathy").center().y < crate::placement::LEAST_SIZE[1],
@@ -217,8 +217,10 @@ fn a_closed_editor_is_sent_nothing() {
     let host = desk.host.clone();
     desk.editor.state_mut().close(&nice_plug::prelude::ParamSetter::new(&*host));
     let (mut left, mut right) = ([0.0; 999], [0.0; 999]);
-    audio.process(&desk.shared.params, std::iter::empty(), &mut left, &mut right);
-    assert!(left[998] != 0.0 && desk.shared.document().monitor().unwrap().samples.is_empty());
+    audio.begin(&desk.shared.params, &mut left, &mut right).finish();
+    assert!(
+        left[998] != 0.0 && desk.shared.document().monitor.as_ref().unwrap().samples.is_empty()
+    );
 }
 
 #[test]
@@ -258,7 +260,7 @@ fn a_project_remembers_the_size_the_zoom_and_the_page() {
     desk.click("Engine");
     desk.choose("Zoom", "125 %");
     desk.shared.document().placement.resize([1400.0, 100.0]);
-    let other = Shared::new();
+    let other = Shared::new(fracas_assets::init(), Default::default());
     other.deserialize_fields(&desk.shared.serialize_fields());
     assert_eq!(
         other.document().placement,

@@ -1,6 +1,7 @@
 //! The editor, driven as a user would, against a host that records what it is told.
 
 mod always;
+mod hosting;
 mod pages;
 
 use std::sync::{Arc, Mutex};
@@ -16,6 +17,7 @@ use tempfile::TempDir;
 use super::session::knob;
 use super::{View, theme};
 use crate::audio::Audio;
+use crate::host::{HostLink, Notifier};
 use crate::placement::LEAST_SIZE;
 use crate::shared::Shared;
 
@@ -27,22 +29,46 @@ enum Call {
 }
 
 #[derive(Default)]
-struct Host(Mutex<Vec<(ParamPtr, Call)>>);
+struct Host {
+    calls: Mutex<Vec<(ParamPtr, Call)>>,
+    /// A real host sends the editor's moves back to the plugin only with a later block of audio.
+    moves: Mutex<Vec<(ParamPtr, f32)>>,
+    notices: Mutex<Vec<&'static str>>,
+}
+
+impl Host {
+    #[expect(unsafe_code, reason = "the framework's setter is unsafe")]
+    fn send_moves_back(&self) {
+        for (param, travel) in self.moves.lock().unwrap().drain(..) {
+            // SAFETY: the editor passes parameters of the `Shared` that the desk holds.
+            unsafe { param._internal_set_normalized_value(travel) };
+        }
+    }
+}
+
+impl Notifier for Host {
+    fn project_changed(&self) {
+        self.notices.lock().unwrap().push("project");
+    }
+
+    fn latency_changed(&self) {
+        self.notices.lock().unwrap().push("latency");
+    }
+}
 
 #[expect(unsafe_code, reason = "the trait's methods are unsafe")]
 impl GuiContextInner for Host {
     unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.0.lock().unwrap().push((param, Call::Begin));
+        self.calls.lock().unwrap().push((param, Call::Begin));
     }
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        // SAFETY: the editor passes parameters of the `Shared` that it holds.
-        unsafe { param._internal_set_normalized_value(normalized) };
-        self.0.lock().unwrap().push((param, Call::Set));
+        self.moves.lock().unwrap().push((param, normalized));
+        self.calls.lock().unwrap().push((param, Call::Set));
     }
 
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.0.lock().unwrap().push((param, Call::End));
+        self.calls.lock().unwrap().push((param, Call::End));
     }
 
     fn plugin_api(&self) -> PluginApi {
@@ -70,8 +96,8 @@ struct Desk {
 
 impl Desk {
     fn new() -> Self {
-        let (host, shared, folder) =
-            (Arc::new(Host::default()), Arc::new(Shared::new()), tempfile::tempdir().unwrap());
+        let (host, folder) = (Arc::new(Host::default()), tempfile::tempdir().unwrap());
+        let shared = Arc::new(Shared::new(fracas_assets::init(), HostLink::new(host.clone())));
         let (mut view, own) =
             (View::new(shared.clone(), folder.path().join("patches")), host.clone());
         view.open();
@@ -88,12 +114,18 @@ impl Desk {
         desk
     }
 
-    /// Lets the worker finish, and time pass so that the next click is not a double one.
-    fn settle(&mut self) {
-        for _ in 0..2 {
+    /// Lets the worker finish, before the host has answered.
+    fn work(&mut self) {
+        for _ in 0..3 {
             self.editor.run_steps(2);
             self.editor.state_mut().files.worker.wait();
         }
+    }
+
+    /// Also lets the host answer, and time pass so that the next click is not a double one.
+    fn settle(&mut self) {
+        self.work();
+        self.host.send_moves_back();
         self.editor.run_steps(30);
     }
 
@@ -162,7 +194,8 @@ impl Desk {
 
     /// The gestures that the host has seen on a knob. Each must be a beginning, some moves and an end.
     fn gestures(&self, id: &str) -> usize {
-        let (pointer, calls) = (self.shared.params.pointer(knob(id)), self.host.0.lock().unwrap());
+        let (pointer, calls) =
+            (self.shared.params.pointer(knob(id)), self.host.calls.lock().unwrap());
         let calls: Vec<_> =
             calls.iter().filter(|(param, _)| *param == pointer).map(|(_, call)| call).collect();
         let is_proper = |gesture: &&[&Call]| matches!(gesture, [Call::Begin, moves @ .., Call::Set, Call::End] if moves.iter().all(|call| **call == Call::Set));
@@ -173,13 +206,15 @@ impl Desk {
     }
 
     fn audio(&self) -> Audio {
-        Audio::new(&self.shared, 48_000.0, false).unwrap()
+        Audio::new(&self.shared, 48_000.0).unwrap()
     }
 
     /// Plays a tenth of a second, and returns the left channel.
     fn play(&mut self, audio: &mut Audio) -> Vec<f32> {
         let (mut left, mut right) = (vec![0.0; 4800], vec![0.0; 4800]);
-        audio.process(&self.shared.params, std::iter::empty(), &mut left, &mut right);
+        self.editor.state_mut().files.worker.wait();
+        audio.begin(&self.shared.params, &mut left, &mut right).finish();
+        self.host.send_moves_back();
         self.editor.step();
         left
     }

@@ -39,7 +39,7 @@ fn zooming_in_lets_single_bands_be_drawn() {
     desk.click("Decay curve");
     desk.drag(area.left_top() + vec2(1.0, 0.1), area.right_top() + vec2(-1.0, 0.1));
     assert_eq!([100.0, 800.0].map(|hz| desk.patch().decay_curve.at(hz)), [0.0, 4.0]);
-    assert!(desk.host.0.lock().unwrap().is_empty());
+    assert!(desk.host.calls.lock().unwrap().is_empty());
 }
 
 /// The editor on a patch with one mode, and where that one's head is.
@@ -159,7 +159,7 @@ fn a_click_in_the_tracks_sets_the_start_and_the_play_head_moves_from_there() {
         .partials
         .tracks
         .push(Track::new([0.0, 2.0].map(|time_s| TrackPoint::new(time_s, 440.0, 0.1)).into()));
-    desk.shared.document().replace(patch.into(), true).unwrap();
+    desk.shared.replace(patch.into(), true, &[]).unwrap();
     desk.click("Partials");
     let (mut audio, middle) = (desk.audio(), desk.place(Role::Canvas, "Tracks").center());
     desk.drag(middle, middle);
@@ -181,7 +181,7 @@ fn the_engine_is_a_setting_and_the_window_a_parameter() {
     assert!(patch.to_toml().contains(
         "seed = 7\nnoise_engine = \"direct\"\nspace = \"stereo\"\npartials_quality = 60\npartials_window = \"kaiser\""
     ));
-    assert!(desk.host.0.lock().unwrap().is_empty());
+    assert!(desk.host.calls.lock().unwrap().is_empty());
     desk.click("hann");
     assert_eq!((desk.value("modal_window"), desk.gestures("modal_window")), (2.0, 1));
 }
@@ -207,7 +207,7 @@ fn a_modes_spots_stay_with_it_when_others_are_added_and_deleted() {
     let mut desk = Desk::new();
     let mut patch = desk.patch();
     patch.objects[0].spots = (0..6_u8).map(|mode| vec![mode.into(), 1.0]).collect();
-    desk.shared.document().replace(patch.into(), true).unwrap();
+    desk.shared.replace(patch.into(), true, &[]).unwrap();
     ["Impacts", "Mode 2", "Delete modes", "Add mode"]
         .into_iter()
         .for_each(|label| desk.click(label));

@@ -1,4 +1,4 @@
-//! Asks the host for a new size.
+//! What the window needs done on the host's main thread: passing on news, and asking for a new size.
 //!
 //! On X11 the window library resizes its own window, and tells the host of whatever size comes of that. In a GTK
 //! host such as Ardour the window's parent refuses, so the host is told the old size. There we ask the host
@@ -15,6 +15,8 @@ use nice_plug::editor::{
     SpawnedEditor,
 };
 use nice_plug_egui::{EguiEditorHandle, baseview};
+
+use crate::host::HostLink;
 
 const WE_ASK: bool = cfg!(not(any(windows, target_os = "macos")));
 
@@ -56,17 +58,33 @@ impl HostMainThreadCaller for Caller {
 }
 
 /// The window's end, which may be on any thread.
-pub(super) struct Resizer {
+pub(super) struct MainThread {
     requests: mpsc::Sender<Request>,
     caller: Option<Caller>,
 }
 
-impl Resizer {
-    pub(super) fn request(&mut self, size: Size, scale: f64) {
-        if let Some(caller) = self.caller.as_mut().filter(|_| WE_ASK) {
+impl MainThread {
+    pub(super) fn request_size(&mut self, size: Size, scale: f64) {
+        if WE_ASK && self.caller.is_some() {
             _ = self.requests.send((size, scale));
+            self.wake();
+        }
+    }
+
+    /// Has it look at the requests, and at the news for the host.
+    pub(super) fn wake(&mut self) {
+        if let Some(caller) = &mut self.caller {
             caller.call_main_thread();
         }
+    }
+}
+
+/// Passes on the last news when it is dropped.
+struct News(Arc<HostLink>);
+
+impl Drop for News {
+    fn drop(&mut self) {
+        self.0.notify();
     }
 }
 
@@ -77,14 +95,17 @@ pub(crate) struct Native {
     window: baseview::Window,
     requests: mpsc::Receiver<Request>,
     callbacks: Option<Callbacks>,
+    /// It comes after the window, which may have news as it closes.
+    news: News,
 }
 
-/// Opens a window through `spawn`, which gets the host's methods and a resizer.
+/// Opens a window through `spawn`, which gets the host's methods and its way to the main thread.
 pub(super) fn spawn(
     host: Option<HostMethods>,
+    link: Arc<HostLink>,
     spawn: impl FnOnce(
         Option<HostMethods>,
-        Resizer,
+        MainThread,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>>,
 ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
     let share = |host: HostMethods| {
@@ -99,8 +120,11 @@ pub(super) fn spawn(
         main_thread_caller: Box::new(caller),
     });
     let (callbacks, caller) = shared.unzip();
-    let SpawnedEditor { handle, window } = spawn(host, Resizer { requests: sender, caller })?;
-    Ok(SpawnedEditor { handle: Handle(handle), window: Native { window, requests, callbacks } })
+    let SpawnedEditor { handle, window } = spawn(host, MainThread { requests: sender, caller })?;
+    Ok(SpawnedEditor {
+        handle: Handle(handle),
+        window: Native { window, requests, callbacks, news: News(link) },
+    })
 }
 
 impl EditorHandle for Handle {
@@ -109,6 +133,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, native: &Native) {
         self.0.host_main_thread_callback(&native.window);
+        native.news.0.notify();
         if let Some(((size, scale), callbacks)) =
             native.requests.try_iter().last().zip(native.callbacks.as_ref())
         {

@@ -1,0 +1,191 @@
+//! A VST3 instance: the framework's own, with a few of its calls looked at on their way.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nice_plug::prelude::Vst3Plugin;
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+
+use crate::host::{HostLink, Notifier};
+
+#[derive(Default)]
+struct Vst3Host(Mutex<Option<ComPtr<IComponentHandler>>>);
+
+impl Vst3Host {
+    fn slot(&self) -> MutexGuard<'_, Option<ComPtr<IComponentHandler>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn handler(&self) -> Option<ComPtr<IComponentHandler>> {
+        self.slot().clone()
+    }
+}
+
+impl Notifier for Vst3Host {
+    fn project_changed(&self) {
+        if let Some(handler) = self.handler().and_then(|it| it.cast::<IComponentHandler2>()) {
+            // SAFETY: we hold a reference to the handler.
+            unsafe { handler.setDirty(1) };
+        }
+    }
+
+    fn latency_changed(&self) {
+        if let Some(handler) = self.handler() {
+            // SAFETY: we hold a reference to the handler.
+            unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged) };
+        }
+    }
+}
+
+pub(super) struct Instance<P: Vst3Plugin> {
+    framework: Wrapper<P>,
+    host: Arc<Vst3Host>,
+    link: Arc<HostLink>,
+}
+
+impl<P: Vst3Plugin> Instance<P> {
+    pub(super) fn new() -> Self {
+        let host = Arc::new(Vst3Host::default());
+        let link = HostLink::new(host.clone());
+        Self { framework: link.lend(Wrapper::new), host, link }
+    }
+}
+
+impl<P: Vst3Plugin> Class for Instance<P> {
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IMidiMapping,
+        INoteExpressionController,
+        IProcessContextRequirements,
+        IUnitInfo,
+    );
+}
+
+/// Writes methods of an interface that the framework answers by itself.
+macro_rules! forward {
+    ($interface:ident: $($method:ident($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
+        unsafe fn $method(&self, $($argument: $type),*) -> $result {
+            // SAFETY: it is the host's own call.
+            unsafe { $interface::$method(&self.framework, $($argument),*) }
+        }
+    )+};
+}
+
+impl<P: Vst3Plugin> IPluginBaseTrait for Instance<P> {
+    forward! { IPluginBaseTrait:
+        initialize(context: *mut FUnknown) -> tresult;
+        terminate() -> tresult;
+    }
+}
+
+impl<P: Vst3Plugin> IComponentTrait for Instance<P> {
+    unsafe fn setActive(&self, is_active: TBool) -> tresult {
+        // SAFETY: it is the host's own call.
+        let result = unsafe { self.framework.setActive(is_active) };
+        self.link.notify();
+        result
+    }
+
+    forward! { IComponentTrait:
+        getControllerClassId(id: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, direction: BusDirection) -> int32;
+        getBusInfo(media: MediaType, direction: BusDirection, index: int32, out: *mut BusInfo) -> tresult;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        activateBus(media: MediaType, direction: BusDirection, index: int32, is_active: TBool) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+    }
+}
+
+impl<P: Vst3Plugin> IEditControllerTrait for Instance<P> {
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host passes its handler, or null.
+        unsafe {
+            *self.host.slot() = ComRef::from_raw(handler).map(|handler| handler.to_com_ptr());
+            self.framework.setComponentHandler(handler)
+        }
+    }
+
+    forward! { IEditControllerTrait:
+        setComponentState(stream: *mut IBStream) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+        getParameterCount() -> int32;
+        getParameterInfo(index: int32, out: *mut ParameterInfo) -> tresult;
+        getParamStringByValue(id: ParamID, travel: ParamValue, out: *mut String128) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, travel: ParamValue) -> ParamValue;
+        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
+        getParamNormalized(id: ParamID) -> ParamValue;
+        setParamNormalized(id: ParamID, travel: ParamValue) -> tresult;
+        createView(name: FIDString) -> *mut IPlugView;
+    }
+}
+
+impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.link.latency_samples()
+    }
+
+    /// Each block says whether it is part of an export. Some hosts say so nowhere else.
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host passes its block, and it is the host's own call.
+        unsafe {
+            let mode = data.as_ref().map(|data| i64::from(data.processMode));
+            self.link.set_export(mode == Some(ProcessModes_::kOffline.into()));
+            self.framework.process(data)
+        }
+    }
+
+    forward! { IAudioProcessorTrait:
+        setBusArrangements(inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32) -> tresult;
+        getBusArrangement(direction: BusDirection, index: int32, out: *mut SpeakerArrangement) -> tresult;
+        canProcessSampleSize(size: int32) -> tresult;
+        setupProcessing(setup: *mut ProcessSetup) -> tresult;
+        setProcessing(is_processing: TBool) -> tresult;
+        getTailSamples() -> uint32;
+    }
+}
+
+impl<P: Vst3Plugin> IMidiMappingTrait for Instance<P> {
+    forward! { IMidiMappingTrait:
+        getMidiControllerAssignment(bus: int32, channel: int16, number: CtrlNumber, out: *mut ParamID) -> tresult;
+    }
+}
+
+impl<P: Vst3Plugin> INoteExpressionControllerTrait for Instance<P> {
+    forward! { INoteExpressionControllerTrait:
+        getNoteExpressionCount(bus: int32, channel: int16) -> int32;
+        getNoteExpressionInfo(bus: int32, channel: int16, index: int32, out: *mut NoteExpressionTypeInfo) -> tresult;
+        getNoteExpressionStringByValue(bus: int32, channel: int16, id: NoteExpressionTypeID, value: NoteExpressionValue, out: *mut String128) -> tresult;
+        getNoteExpressionValueByString(bus: int32, channel: int16, id: NoteExpressionTypeID, text: *const TChar, out: *mut NoteExpressionValue) -> tresult;
+    }
+}
+
+impl<P: Vst3Plugin> IProcessContextRequirementsTrait for Instance<P> {
+    forward! { IProcessContextRequirementsTrait:
+        getProcessContextRequirements() -> uint32;
+    }
+}
+
+impl<P: Vst3Plugin> IUnitInfoTrait for Instance<P> {
+    forward! { IUnitInfoTrait:
+        getUnitCount() -> int32;
+        getUnitInfo(index: int32, out: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> int32;
+        getProgramListInfo(index: int32, out: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: ProgramListID, index: int32, out: *mut String128) -> tresult;
+        getProgramInfo(list: ProgramListID, index: int32, attribute: Vst::CString, out: *mut String128) -> tresult;
+        hasProgramPitchNames(list: ProgramListID, index: int32) -> tresult;
+        getProgramPitchName(list: ProgramListID, index: int32, key: int16, out: *mut String128) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(id: UnitID) -> tresult;
+        getUnitByBus(media: MediaType, direction: BusDirection, bus: int32, channel: int32, out: *mut UnitID) -> tresult;
+        setUnitProgramData(id: int32, index: int32, stream: *mut IBStream) -> tresult;
+    }
+}
