@@ -202,13 +202,13 @@ fn the_tail_is_reported_and_a_drone_has_no_end() {
 #[test]
 fn a_new_noise_engine_asks_for_a_restart_and_then_announces_its_latency() {
     let (mut host, mut patch) = (started(), tone());
-    host.start(RATE).unwrap();
     left(&mut host, &[], 64);
-    host.notices();
+    assert_eq!(host.notices(), [Notice::LatencyChanged], "the first activation needs no restart");
     patch.set("noise_engine", "direct").unwrap();
     host.restore(&state_of(&patch)).unwrap();
+    assert_eq!((host.notices(), host.latency().unwrap()), (vec![Notice::Restart], 224));
     left(&mut host, &[], 64);
-    assert_eq!(host.notices(), [Notice::Restart]);
+    assert_eq!(host.notices(), [], "the audio thread says nothing");
     host.start(RATE).unwrap();
     assert_eq!((host.notices(), host.latency().unwrap()), (vec![Notice::LatencyChanged], 96));
     assert_eq!(
@@ -269,6 +269,16 @@ fn the_second_layout_lets_audio_drive_the_object() {
     let [out, _] = host.render_input(&[(0, Cue::NoteOn(60, 1.0))], &input, 500).unwrap();
     assert!(peak(&out[..3224]) == 0.0 && peak(&out[3224..3400]) > 0.01);
     assert_near(pitch_hz(&out[4000..], RATE, 50.0..5000.0), TONE, 0.05);
+}
+
+#[test]
+fn the_effect_is_silent_until_audio_sets_it_ringing() {
+    let mut host = Host::load_effect(&PRODUCT.clap).unwrap();
+    host.start(RATE).unwrap();
+    let mut input = vec![0.0; 16_000];
+    input[3000] = 1.0;
+    let [out, _] = host.render_input(&[], &input, 500).unwrap();
+    assert!(peak(&out[..3224]) == 0.0 && peak(&out[9000..]) > 0.001);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `fracas` command.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
 use fracas_dsp::{Knob, Mode};
@@ -10,6 +11,10 @@ use crate::PRODUCT;
 use crate::measure::{assert_near, formula, peak, pitch_hz, snr_db};
 
 const TABLE: &str = "frequency_hz,gain,t60_s\n523.25,1,1.5\n9876.54321,-0.5,0.2\n";
+
+pub(crate) fn public_files() -> PathBuf {
+    std::env::var_os("FRACAS_PUBLIC_FILES").expect("FRACAS_PUBLIC_FILES names their folder").into()
+}
 
 pub(crate) struct Folder(TempDir);
 
@@ -184,12 +189,9 @@ fn bad_input_names_its_cause_and_leaves_every_file_alone() {
 }
 
 #[test]
+#[ignore = "needs the public files"]
 fn real_sdif_and_spear_files_import_and_play() {
-    let data = xtask::root().join("../shared/data");
-    if !data.is_dir() {
-        println!("skipped: there are no sample files at {}", data.display());
-        return;
-    }
+    let data = public_files();
     let folder = Folder::with(&[]);
     for file in
         ["sdif", "spear"].into_iter().flat_map(|kind| fs::read_dir(data.join(kind)).unwrap())

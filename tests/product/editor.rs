@@ -1,15 +1,19 @@
 //! The editor's real window, in clack-host on an X display.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use xtask::host::{Host, Window};
+use xtask::host::{Host, Notice, Window};
 
-use crate::PRODUCT;
+use crate::hosting::started;
 use crate::measure::peak;
 
 /// Places in the window at its usual size: a key, and a point high in the bands.
 const KEY: [i16; 2] = [540, 700];
 const BAND: [i16; 2] = [700, 100];
+
+/// The third patch in the list.
+const PATCH: [i16; 2] = [60, 170];
 
 /// Plays both instances until `is_done`, which gets the first one's newest peak.
 #[track_caller]
@@ -26,6 +30,16 @@ fn play_until(hosts: &mut [Host; 2], mut is_done: impl FnMut(&mut [Host; 2], f32
     }
 }
 
+/// The second one drones. Tests share the display and its pointer, so they take turns.
+fn two_instances() -> (MutexGuard<'static, ()>, [Host; 2]) {
+    static DISPLAY: Mutex<()> = Mutex::new(());
+    let turn = DISPLAY.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut hosts = [(); 2].map(|()| started());
+    let drone = hosts[1].setting("Drone", "on").unwrap();
+    hosts[1].render(&[(0, drone)], 1000, 500).unwrap();
+    (turn, hosts)
+}
+
 fn is_drawn(window: &Window) -> bool {
     let is_amber =
         |[red, green, blue]: &[u8; 3]| *red > 220 && (140..190).contains(green) && *blue < 110;
@@ -33,14 +47,9 @@ fn is_drawn(window: &Window) -> bool {
 }
 
 #[test]
+#[ignore = "needs an X display"]
 fn two_editors_open_play_close_and_reopen_while_audio_runs() {
-    if std::env::var_os("DISPLAY").is_none() {
-        return eprintln!("skipped: there is no X display");
-    }
-    let mut hosts = [(); 2].map(|()| Host::load(&PRODUCT.clap).unwrap());
-    hosts.iter_mut().for_each(|host| host.start(48_000.0).unwrap());
-    let drone = hosts[1].setting("Drone", "on").unwrap();
-    hosts[1].render(&[(0, drone)], 1000, 500).unwrap();
+    let (_display, mut hosts) = two_instances();
     for _ in 0..2 {
         let windows = [hosts[0].open_editor(0).unwrap(), hosts[1].open_editor(1200).unwrap()];
         assert_eq!(windows[0].size, [1120, 720]);
@@ -67,5 +76,30 @@ fn two_editors_open_play_close_and_reopen_while_audio_runs() {
     });
     window.press(false).unwrap();
     assert!(hosts[1].save().unwrap() == before[1]);
+    hosts[0].close_editor(window).unwrap();
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn an_editor_that_is_resized_before_it_is_shown_draws() {
+    let (_display, mut hosts) = two_instances();
+    for _ in 0..3 {
+        let window = hosts[0].open_editor_sized_first(0).unwrap();
+        play_until(&mut hosts, |_, _| is_drawn(&window));
+        hosts[0].close_editor(window).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn choosing_a_patch_tells_the_host_that_the_project_has_changed() {
+    let (_display, mut hosts) = two_instances();
+    let window = hosts[0].open_editor(0).unwrap();
+    play_until(&mut hosts, |_, _| is_drawn(&window));
+    assert!(!hosts[0].notices().contains(&Notice::ProjectChanged));
+    window.point_at(PATCH).unwrap();
+    window.press(true).unwrap();
+    window.press(false).unwrap();
+    play_until(&mut hosts, |hosts, _| hosts[0].notices().contains(&Notice::ProjectChanged));
     hosts[0].close_editor(window).unwrap();
 }

@@ -1,5 +1,7 @@
-//! The built bundle in a CLAP host, and the built command. `../vst3` has the same for VST3.
+//! The built bundles in our own hosts, and the built command. `../vst3` plays the VST3 in a JUCE host.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod clap;
 mod command;
 #[cfg(target_os = "linux")]
@@ -16,6 +18,7 @@ mod package;
 mod promises;
 mod scenes;
 mod survival;
+mod vst3;
 
 use std::sync::LazyLock;
 

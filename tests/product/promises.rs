@@ -1,10 +1,12 @@
-//! What was saved with format 1 opens whole and sounds the same. The files in `../format-1` never change.
+//! What was saved with format 1 opens whole and sounds the same, and the command keeps its flags. The files in
+//! `../format-1` never change, and those in `../released` only grow.
 
 use fracas_dsp::Knob;
 use serde_json::json;
 use toml::Value;
 use xtask::host::{Cue, Host, state as encoded};
 
+use crate::command::Folder;
 use crate::hosting::{RATE, decoded, left, saved_patch, started};
 use crate::measure::{Spectrum, db};
 
@@ -109,5 +111,20 @@ fn every_parameter_keeps_its_ids_range_default_and_travel() {
     let now: Vec<_> = Knob::all().zip(&ids).map(line).collect();
     for then in text("parameters.tsv").lines().skip(1) {
         assert!(now.iter().any(|now| now == then), "{then} is not among\n{}", now.join("\n"));
+    }
+}
+
+#[test]
+fn every_released_flag_is_there_with_its_default_and_its_values() {
+    let table = std::fs::read_to_string(xtask::root().join("tests/released/flags.tsv")).unwrap();
+    for row in table.lines().skip(1) {
+        let mut cells = row.split('\t');
+        let [command, argument, default, values] = [(); 4].map(|()| cells.next().unwrap_or(""));
+        let help = Folder::with(&[]).run(&format!("{command} -h")).unwrap();
+        let line = help.lines().find(|line| line.trim_start().starts_with(argument)).expect(row);
+        assert!(default.is_empty() || line.contains(&format!("[default: {default}]")), "{row}");
+        let listed = line.split_once("[possible values: ").map_or("", |(_, list)| list);
+        let listed: Vec<_> = listed.trim_end_matches(']').split(", ").collect();
+        assert!(values.split_terminator(", ").all(|value| listed.contains(&value)), "{row}");
     }
 }

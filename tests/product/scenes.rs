@@ -2,7 +2,7 @@
 
 use fracas_dsp::{Clip, Object, Patch};
 
-use crate::command::Folder;
+use crate::command::{Folder, public_files};
 use crate::measure::{assert_near, interaural, peak, pitch_hz, snr_db};
 
 /// From 15° to 165° to the right in the MIT KEMAR set, by Gardner and Martin: the interaural time in
@@ -22,12 +22,9 @@ const KEMAR: [[f64; 2]; 11] = [
 ];
 
 #[test]
+#[ignore = "needs the public files"]
 fn a_source_round_the_head_has_the_interaural_differences_of_the_sofa_file() {
-    let Ok(sofa) =
-        std::fs::read(xtask::root().join("../shared/data/sofa/MIT_KEMAR_normal_pinna.sofa"))
-    else {
-        return eprintln!("skipped: the KEMAR set is not here");
-    };
+    let sofa = std::fs::read(public_files().join("sofa/MIT_KEMAR_normal_pinna.sofa")).unwrap();
     let mut patch = Patch::default();
     patch.objects.push(Object::from_clip("click", Clip::new(48_000.0, &[0.2]).unwrap()));
     let steps = || (-11..=11).filter(|step| *step != 0).zip(1_u32..);
@@ -44,8 +41,8 @@ fn a_source_round_the_head_has_the_interaural_differences_of_the_sofa_file() {
         let (late_s, louder_db) = interaural(&ears, 48_000.0);
         let [late_us, wanted_db] =
             KEMAR[step.unsigned_abs() as usize - 1].map(|it| it.copysign(step.into()));
-        assert_near(late_s * 1e6, late_us, 50.0);
-        assert_near(louder_db, wanted_db, 2.0);
+        assert_near(late_s * 1e6, late_us, 8.0);
+        assert_near(louder_db, wanted_db, 0.45);
     }
 
     folder.write("cut.sofa", &sofa[..sofa.len() / 2]);

@@ -137,7 +137,7 @@ fn each_take_sounds_the_same_in_a_host_that_never_resets_and_the_wheel_stays() {
 }
 
 #[test]
-fn each_take_of_a_drone_is_the_same_once_the_latency_has_passed() {
+fn each_export_of_a_drone_is_the_same_once_the_latency_has_passed() {
     for ((name, text), engine) in patches().into_iter().zip(["online", "direct"].iter().cycle()) {
         let (mut host, mut patch) = (started(), Patch::from_toml(&text).unwrap());
         patch.set("noise_level", "0").unwrap();
@@ -145,7 +145,7 @@ fn each_take_of_a_drone_is_the_same_once_the_latency_has_passed() {
         patch.set("drone", "on").unwrap();
         patch.set("noise_engine", engine).unwrap();
         host.restore(&state_of(&patch)).unwrap();
-        host.start(RATE).unwrap();
+        host.set_export(true, RATE).unwrap();
         let latency = host.latency().unwrap();
         let [first, second] = [5001, 777].map(|idle| {
             left(&mut host, &[], idle);
@@ -158,11 +158,13 @@ fn each_take_of_a_drone_is_the_same_once_the_latency_has_passed() {
 }
 
 #[test]
-fn starting_the_transport_leaves_a_held_note_and_a_ringing_one_alone() {
-    for (drone, release) in [("on", None), ("off", Some((100, Cue::NoteOff(60))))] {
+fn starting_the_transport_leaves_a_drone_a_held_note_and_a_ringing_one_alone() {
+    let key_up = Some((100, Cue::NoteOff(60)));
+    for (drone, release) in [("on", key_up), ("on", None), ("off", key_up)] {
         let mut patch = tone();
         patch.set("drone", drone).unwrap();
         patch.set("release", "0").unwrap();
+        patch.set("noise_level", if drone == "on" { "0" } else { "off" }).unwrap();
         let [still, rolling] = [None, Some((0, ROLL))].map(|start| {
             let mut host = started();
             host.restore(&state_of(&patch)).unwrap();

@@ -12,6 +12,8 @@ pub struct Product {
     pub clap: PathBuf,
     /// A folder.
     pub vst3: PathBuf,
+    /// The library that both bundles hold.
+    pub library: PathBuf,
     /// The `fracas` command.
     pub command: PathBuf,
 }
@@ -22,6 +24,7 @@ pub fn build() -> Result<Product> {
     let product = Product {
         clap: target().join("bundled/Fracas.clap"),
         vst3: target().join("bundled/Fracas.vst3"),
+        library: target().join("release").join(libloading::library_filename("fracas_plugin")),
         command: target().join(format!("release/fracas{}", std::env::consts::EXE_SUFFIX)),
     };
     // The bundler reads its settings from the current folder.

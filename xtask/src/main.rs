@@ -24,7 +24,11 @@ enum Task {
     /// Builds an archive with the bundles, the command, the manual and all licences
     Package,
     /// Installs what the tests need, then runs the formatters, the linters and every test
-    Test,
+    Test {
+        /// Runs only the fast tests, offline, and installs nothing
+        #[arg(long)]
+        quick: bool,
+    },
     /// Runs the random tests and the drone for longer
     Soak {
         /// How many times as long. At 60, the drone lasts an hour
@@ -62,7 +66,8 @@ fn main() -> Result<()> {
             println!("Wrote {}", xtask::package::write(&xtask::bundle::build()?)?.display());
             Ok(())
         }
-        Task::Test => check::run(),
+        Task::Test { quick: true } => check::quick(),
+        Task::Test { quick: false } => check::run(),
         Task::Soak { times } => xtask::run(
             xtask::cargo("test --workspace --locked --tests --no-fail-fast -- survival fuzz")
                 .env("FRACAS_SOAK", times.to_string()),

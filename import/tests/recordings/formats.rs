@@ -131,14 +131,13 @@ fn a_bad_file_gets_an_error_that_names_the_cause() {
 }
 
 #[test]
+#[ignore = "needs the public files"]
 fn real_flac_and_ogg_files_are_read_whole_or_refused() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/impacts");
+    let folder = Path::new(&std::env::var_os("FRACAS_PUBLIC_FILES").unwrap()).join("impacts");
     for (name, pitch) in
         [("drum_cowbell.flac", "pitch is 64"), ("Xylo_Medium_C6_ff_01_far.ogg", "pitch is 211")]
     {
-        let Ok(bytes) = std::fs::read(folder.join(name)) else {
-            return eprintln!("skipped: the public recordings are not here");
-        };
+        let bytes = std::fs::read(folder.join(name)).unwrap();
         assert!(says(&import_as(&bytes, None).unwrap(), pitch));
         let message = import_as(&bytes[..bytes.len() * 2 / 3], None).unwrap_err();
         assert!(message.contains("cut off"), "{message}");

@@ -2,6 +2,7 @@
 
 mod bands;
 mod modes;
+mod overload;
 mod partials;
 mod patches;
 mod peers;
@@ -31,6 +32,8 @@ pub(crate) enum Job {
     Scene,
     /// The factory patches, as they are played
     Patches,
+    /// The costliest playing that we know of
+    Overload,
 }
 
 pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
@@ -40,6 +43,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Partials => partials::run(with_peers)?,
             Job::Scene => scene::run()?,
             Job::Patches => patches::run()?,
+            Job::Overload => overload::run()?,
             Job::Bands => bands::run(with_peers)?,
         }
     }

@@ -1,6 +1,8 @@
-//! A small CLAP host that renders without a sound card.
+//! A small CLAP host that renders without a sound card, and a smaller one for VST3.
 
+pub mod guard;
 mod player;
+pub mod vst3;
 #[cfg(target_os = "linux")]
 mod window;
 
@@ -13,7 +15,8 @@ use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
-use clack_extensions::state::PluginState;
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
@@ -39,7 +42,7 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Inbox) {
-        extensions.register::<HostLatency>().register::<HostGui>();
+        extensions.register::<HostLatency>().register::<HostGui>().register::<HostState>();
     }
 }
 
@@ -50,6 +53,8 @@ pub enum Notice {
     Restart,
     /// The host should ask for the latency again.
     LatencyChanged,
+    /// The project needs saving.
+    ProjectChanged,
 }
 
 #[derive(Clone)]
@@ -93,6 +98,12 @@ impl HostLatencyImpl for Inbox {
     }
 }
 
+impl HostStateImpl for Inbox {
+    fn mark_dirty(&self) {
+        _ = self.0.send(Notice::ProjectChanged);
+    }
+}
+
 /// One instance of a plugin.
 pub struct Host {
     player: Option<Player>,
@@ -102,14 +113,25 @@ pub struct Host {
 }
 
 impl Host {
-    /// Makes an instance of the bundle's first plugin.
+    /// Makes an instance of the instrument.
     pub fn load(bundle: &Path) -> Result<Self> {
+        Self::load_nth(bundle, 0)
+    }
+
+    /// Makes an instance of the effect.
+    pub fn load_effect(bundle: &Path) -> Result<Self> {
+        let mut host = Self::load_nth(bundle, 1)?;
+        host.has_input = true;
+        Ok(host)
+    }
+
+    fn load_nth(bundle: &Path, index: u32) -> Result<Self> {
         #[expect(unsafe_code, reason = "a plugin is foreign code")]
         // SAFETY: the bundle is the one that this workspace builds.
         let entry = unsafe { PluginEntry::load(bundle) }?;
         let factory = entry.get_plugin_factory().context("the bundle has no factory")?;
         let id = factory
-            .plugin_descriptor(0)
+            .plugin_descriptor(index)
             .and_then(|plugin| plugin.id())
             .context("the bundle has no plugin")?;
         let info = HostInfo::new("Fracas xtask", "Fracas", "", env!("CARGO_PKG_VERSION"))?;
@@ -136,8 +158,9 @@ impl Host {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK as u32,
         };
-        let started = self.instance.activate(|_, _| (), configuration)?.start_processing();
-        let processor = started.ok().context("the plugin refused to start")?;
+        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let started = guard::real_time(|| stopped.start_processing().ok())?;
+        let processor = started.context("the plugin refused to start")?;
         self.player = Some(Player { processor, has_input: self.has_input });
         Ok(())
     }
@@ -229,6 +252,13 @@ impl Host {
             .select(&self.instance.plugin_handle(), ClapId::new(1))?;
         self.has_input = true;
         Ok(())
+    }
+
+    /// Says that an export begins or ends, and restarts the plugin, as it then asks.
+    pub fn set_export(&mut self, is_export: bool, sample_rate: f64) -> Result<()> {
+        let mode = if is_export { RenderMode::Offline } else { RenderMode::Realtime };
+        self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?;
+        self.start(sample_rate)
     }
 
     /// The state, as a project would hold it.

@@ -11,6 +11,7 @@ use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 
 use super::Handlers;
+use super::guard::real_time;
 
 /// Something that the host sends.
 #[derive(Clone, Copy)]
@@ -59,14 +60,14 @@ impl Player {
                 outputs.iter_mut().map(Vec::as_mut_slice),
             ),
         };
-        self.processor.process(
-            &input_ports.with_input_buffers(self.has_input.then_some(input)),
-            &mut output_ports.with_output_buffers([output]),
-            &events.as_input(),
-            &mut OutputEvents::void(),
-            None,
-            None,
-        )?;
+        let (input, mut output) = (
+            input_ports.with_input_buffers(self.has_input.then_some(input)),
+            output_ports.with_output_buffers([output]),
+        );
+        let (events, mut replies) = (events.as_input(), OutputEvents::void());
+        real_time(|| {
+            self.processor.process(&input, &mut output, &events, &mut replies, None, None)
+        })??;
         Ok(outputs)
     }
 }

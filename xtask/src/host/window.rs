@@ -1,7 +1,9 @@
 //! The plugin's editor in an X11 window, which can be clicked and looked at.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
     self, ConnectionExt as _, CreateWindowAux, ImageFormat, WindowClass,
@@ -24,6 +26,15 @@ pub struct Window {
 impl Host {
     /// Opens the editor on the display that `DISPLAY` names, so many pixels from its left edge.
     pub fn open_editor(&mut self, left: i16) -> Result<Window> {
+        self.open_editor_with(left, false)
+    }
+
+    /// The same as Ardour does it: the editor gets a size a moment before it is shown.
+    pub fn open_editor_sized_first(&mut self, left: i16) -> Result<Window> {
+        self.open_editor_with(left, true)
+    }
+
+    fn open_editor_with(&mut self, left: i16, is_sized_first: bool) -> Result<Window> {
         let (display, screen) =
             x11rb::connect(None).context("there is no X display; `xvfb-run` gives one")?;
         let (gui, plugin) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
@@ -54,6 +65,13 @@ impl Host {
         unsafe {
             gui.set_parent(&plugin, clack_extensions::gui::Window::from_x11_handle(id.into()))
         }?;
+        if is_sized_first {
+            gui.set_size(
+                &plugin,
+                GuiSize { width: u32::from(size[0]) + 2, height: size[1].into() },
+            )?;
+            std::thread::sleep(Duration::from_millis(200));
+        }
         gui.show(&plugin)?;
         Ok(Window { display, root, id, left, size })
     }

@@ -14,7 +14,7 @@ use crate::bundle::Product;
 use crate::{root, target};
 
 /// Returns the archive's path.
-pub fn write(Product { clap, vst3, command }: &Product) -> Result<PathBuf> {
+pub fn write(Product { clap, vst3, command, .. }: &Product) -> Result<PathBuf> {
     let (name, folder) =
         (format!("fracas-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION")), target().join("package"));
     let licences = folder.join("THIRD-PARTY-LICENCES.txt");

@@ -1,10 +1,11 @@
-//! `cargo xtask test`.
+//! Installs what the tests need.
 
+use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use anyhow::Result;
-use xtask::{cargo, root, run as run_command, target};
+use anyhow::{Result, ensure};
+use xtask::{root, run as run_command, target};
 
 /// Debian's names for what the VST3 host, the editor's window and the standalone need.
 const SYSTEM_PACKAGES: &[&str] = &[
@@ -25,45 +26,7 @@ const SYSTEM_PACKAGES: &[&str] = &[
     "libjack-jackd2-dev",
 ];
 
-pub(crate) fn run() -> Result<()> {
-    install_system_packages()?;
-    let python = python_environment()?;
-    let tool = |arguments: &str| {
-        let mut command = Command::new(&python);
-        command.arg("-m").args(arguments.split(' ')).env("PYTHONDONTWRITEBYTECODE", "1");
-        command
-    };
-    run_command(&mut cargo("fmt --all --check"))?;
-    run_command(&mut cargo(
-        "clippy --workspace --all-targets --all-features --locked -- --deny warnings",
-    ))?;
-    for arguments in [
-        "ruff format --check --no-cache tests",
-        "ruff check --no-cache tests",
-        "mypy --strict --cache-dir=target/mypy tests/vst3/host.py",
-    ] {
-        run_command(&mut tool(arguments))?;
-    }
-    let product = xtask::bundle::build()?;
-    run_command(&mut on_own_display(cargo("test --workspace --locked")))?;
-    run_command(tool("pytest -q -p no:cacheprovider tests/vst3").env("FRACAS_VST3", product.vst3))
-}
-
-/// The editor's test moves the pointer, so it gets a display of its own where it can.
-fn on_own_display(mut command: Command) -> Command {
-    if !succeeds(Command::new("xvfb-run").arg("--help")) {
-        command.env_remove("DISPLAY");
-        return command;
-    }
-    let mut wrapped = Command::new("xvfb-run");
-    wrapped
-        .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24 -noreset"])
-        .arg(command.get_program())
-        .args(command.get_args());
-    wrapped
-}
-
-fn succeeds(command: &mut Command) -> bool {
+pub(super) fn succeeds(command: &mut Command) -> bool {
     command
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -71,7 +34,7 @@ fn succeeds(command: &mut Command) -> bool {
         .is_ok_and(|status| status.success())
 }
 
-fn install_system_packages() -> Result<()> {
+pub(super) fn system_packages() -> Result<()> {
     if !succeeds(Command::new("apt-get").arg("--version")) {
         println!(
             "There is no apt-get here. The tests need what Debian calls {}.",
@@ -86,6 +49,11 @@ fn install_system_packages() -> Result<()> {
     if missing.is_empty() {
         return Ok(());
     }
+    let names: Vec<_> = missing.iter().map(|name| **name).collect();
+    ensure!(
+        std::env::var_os("CI").is_some() || is_allowed(&names.join(" "))?,
+        "nothing was installed. Install those packages yourself, or run `cargo xtask test --quick`"
+    );
     let is_root = Command::new("id").arg("-u").output()?.stdout == b"0\n";
     let apt = || {
         let mut command = Command::new(if is_root { "env" } else { "sudo" });
@@ -96,8 +64,22 @@ fn install_system_packages() -> Result<()> {
     run_command(apt().args(["install", "--yes", "--no-install-recommends"]).args(missing))
 }
 
+/// With nobody there to ask, the answer is no.
+fn is_allowed(packages: &str) -> Result<bool> {
+    eprint!(
+        "The tests need these packages: {packages}\nInstall them with apt-get, as root? [y/N] "
+    );
+    let mut answer = String::new();
+    if stdin().is_terminal() {
+        stdin().read_line(&mut answer)?;
+    } else {
+        eprintln!();
+    }
+    Ok(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"))
+}
+
 /// Returns its interpreter.
-fn python_environment() -> Result<PathBuf> {
+pub(super) fn python_environment() -> Result<PathBuf> {
     let folder = target().join("python");
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     if !succeeds(Command::new(&python).args(["-m", "pip", "--version"])) {
@@ -110,7 +92,7 @@ fn python_environment() -> Result<PathBuf> {
     run_command(
         Command::new(&python)
             .args(["-m", "pip", "install", "--quiet", "--requirement"])
-            .arg(root().join("tests/vst3/requirements.txt")),
+            .arg(root().join("tests/python/requirements.txt")),
     )?;
     Ok(python)
 }

@@ -1,0 +1,101 @@
+//! `cargo xtask test`.
+
+mod install;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::Result;
+use xtask::{cargo, root, run as run_command};
+
+/// The tests that are marked as ignored, by what they need. Each is run where that is at hand.
+const NEED_A_DISPLAY: &[&str] = &[
+    "two_editors_open_play_close_and_reopen_while_audio_runs",
+    "an_editor_that_is_resized_before_it_is_shown_draws",
+    "choosing_a_patch_tells_the_host_that_the_project_has_changed",
+];
+const NEED_THE_PUBLIC_FILES: &[&str] = &[
+    "a_source_round_the_head_has_the_interaural_differences_of_the_sofa_file",
+    "real_sdif_and_spear_files_import_and_play",
+    "real_flac_and_ogg_files_are_read_whole_or_refused",
+];
+
+const PUBLIC_FILES: &str = "FRACAS_PUBLIC_FILES";
+
+/// The test programs that need no bundle and no Python.
+const QUICK_TESTS: &str = "--lib --test sound --test released --test library --test midi --test partials --test scala --test tables";
+
+pub(crate) fn quick() -> Result<()> {
+    run_command(&mut cargo("fmt --all --check"))?;
+    let tests = format!("test --workspace --locked --offline {QUICK_TESTS}");
+    run_command(cargo(&tests).args(["--", "--skip", "survival"]))?;
+    println!(
+        "\nSkipped: the linters, the random and long tests, the analysis of recordings and meshes, the built bundles \
+         and command, and the Python tests. `cargo xtask test` runs them."
+    );
+    Ok(())
+}
+
+pub(crate) fn run() -> Result<()> {
+    install::system_packages()?;
+    let python = install::python_environment()?;
+    let tool = |arguments: &str| {
+        let mut command = Command::new(&python);
+        command.arg("-m").args(arguments.split(' ')).env("PYTHONDONTWRITEBYTECODE", "1");
+        command
+    };
+    run_command(&mut cargo("fmt --all --check"))?;
+    run_command(&mut cargo(
+        "clippy --workspace --all-targets --all-features --locked -- --deny warnings",
+    ))?;
+    for arguments in [
+        "ruff format --check --no-cache tests",
+        "ruff check --no-cache tests",
+        "mypy --strict --cache-dir=target/mypy tests/python/host.py",
+    ] {
+        run_command(&mut tool(arguments))?;
+    }
+    let product = xtask::bundle::build()?;
+    let skipped = rust_tests()?;
+    run_command(
+        tool("pytest -q -rs -p no:cacheprovider tests/python")
+            .env("FRACAS_VST3", product.vst3)
+            .env("FRACAS_COMMAND", product.command),
+    )?;
+    match skipped.as_slice() {
+        [] => println!("\nNo test was skipped."),
+        lines => println!("\nSkipped:\n  {}", lines.join("\n  ")),
+    }
+    Ok(())
+}
+
+/// Returns a line for each test that could not be run.
+fn rust_tests() -> Result<Vec<String>> {
+    // The editor's tests move the pointer, so they get a display of their own.
+    let has_display =
+        cfg!(target_os = "linux") && install::succeeds(Command::new("xvfb-run").arg("--help"));
+    let files = std::env::var_os(PUBLIC_FILES).map(PathBuf::from).map(|folder| root().join(folder));
+    let mut tests = cargo("test --workspace --locked -- --include-ignored");
+    let mut skipped = Vec::new();
+    for (is_at_hand, names, reason) in [
+        (has_display, NEED_A_DISPLAY, "it needs Linux with xvfb-run".into()),
+        (files.is_some(), NEED_THE_PUBLIC_FILES, format!("{PUBLIC_FILES} is not set")),
+    ] {
+        for name in names.iter().filter(|_| !is_at_hand) {
+            tests.args(["--skip", name]);
+            skipped.push(format!("{name}: {reason}"));
+        }
+    }
+    let mut tests = if has_display { on_own_display(&tests) } else { tests };
+    run_command(tests.envs(files.map(|folder| (PUBLIC_FILES, folder))))?;
+    Ok(skipped)
+}
+
+fn on_own_display(command: &Command) -> Command {
+    let mut wrapped = Command::new("xvfb-run");
+    wrapped
+        .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24 -noreset"])
+        .arg(command.get_program())
+        .args(command.get_args());
+    wrapped
+}
