@@ -111,3 +111,20 @@ fn the_effect_has_an_input_from_the_start_and_rings_with_it() {
     assert!(peak(&out[9000..]) > 0.001);
     assert_near(pitch_hz(&out[4000..], RATE, 50.0..400.0), 261.6, 0.5);
 }
+
+/// Ardour does this when it opens a project.
+#[test]
+fn playing_back_every_controllers_stated_value_changes_nothing() {
+    let mut patch = tone();
+    patch.set("noise_level", "0").unwrap();
+    patch.set("damping", "1").unwrap();
+    let parameters = playing(&patch).parameters().unwrap();
+    let controllers = &parameters[fracas_dsp::Knob::all().len()..];
+    assert!(controllers.len() == 2080 && controllers.iter().all(|it| it.1 == it.2));
+    let stated: Vec<_> = controllers.iter().map(|&(id, _, travel)| (id, 0, travel)).collect();
+    let midi = &[(100, [0x90, 60, 100]), (2000, [0x80, 60, 0])];
+    let [with, without] = [&stated[..], &[]].map(|automation| {
+        playing(&patch).render(Block { midi, automation, ..Block::default() }, &SILENCE).unwrap()
+    });
+    assert!(peak(&with) > 0.05 && with == without);
+}

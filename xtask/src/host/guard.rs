@@ -9,6 +9,13 @@ use anyhow::{Result, ensure};
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+    static ALLOWED: Cell<u64> = const { Cell::new(0) };
+}
+
+/// For a thread that has never been in the plugin. When the first automation comes, the framework asks which thread
+/// it is on, and the C library and Rust each take one block of memory to answer that.
+pub(super) fn allow_for_a_new_thread() {
+    ALLOWED.set(2);
 }
 
 /// Counts one allocation or release on this thread. It does not allocate.
@@ -21,6 +28,10 @@ pub fn real_time<T>(call: impl FnOnce() -> T) -> Result<T> {
     let before = ALLOCATIONS.get();
     let result = call();
     let count = ALLOCATIONS.get() - before;
-    ensure!(count == 0, "the plugin allocated or freed memory {count} times on the audio thread");
+    ensure!(
+        count <= ALLOWED.get(),
+        "the plugin allocated or freed memory {count} times on the audio thread"
+    );
+    ALLOWED.set(ALLOWED.get() - count);
     Ok(result)
 }

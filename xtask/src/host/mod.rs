@@ -319,6 +319,7 @@ impl Host {
             let (_alive, ended) = mpsc::channel::<()>();
             let player = &mut player;
             scope.spawn(move || {
+                guard::allow_for_a_new_thread();
                 while ended.try_recv() != Err(mpsc::TryRecvError::Disconnected) {
                     audio(player);
                 }

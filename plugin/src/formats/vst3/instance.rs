@@ -8,6 +8,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
+use super::controllers;
 use crate::host::{HostLink, Notifier};
 
 #[derive(Default)]
@@ -111,17 +112,33 @@ impl<P: Vst3Plugin> IEditControllerTrait for Instance<P> {
         }
     }
 
+    unsafe fn getParameterInfo(&self, index: int32, out: *mut ParameterInfo) -> tresult {
+        // SAFETY: it is the host's own call, and the framework has filled `out` if it succeeds.
+        unsafe {
+            let result = self.framework.getParameterInfo(index, out);
+            if result == kResultOk
+                && let Some(rest) = controllers::rest((*out).id)
+            {
+                (*out).defaultNormalizedValue = rest;
+            }
+            result
+        }
+    }
+
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        // SAFETY: it is the host's own call.
+        controllers::rest(id).unwrap_or_else(|| unsafe { self.framework.getParamNormalized(id) })
+    }
+
     forward! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> int32;
-        getParameterInfo(index: int32, out: *mut ParameterInfo) -> tresult;
         getParamStringByValue(id: ParamID, travel: ParamValue, out: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, out: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, travel: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
         setParamNormalized(id: ParamID, travel: ParamValue) -> tresult;
         createView(name: FIDString) -> *mut IPlugView;
     }

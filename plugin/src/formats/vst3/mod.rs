@@ -2,6 +2,7 @@
 
 #![expect(unsafe_code, reason = "VST3 is a COM interface")]
 
+mod controllers;
 mod instance;
 
 use std::ffi::c_void;

@@ -152,6 +152,21 @@ impl Host {
         Ok(left)
     }
 
+    /// Every parameter's id, its default and its present travel.
+    pub fn parameters(&self) -> Result<Vec<(u32, f64, f64)>> {
+        let controller =
+            self.component.cast::<IEditController>().context("it has no controller")?;
+        // SAFETY: the instance lives, and a parameter's description is plain numbers.
+        unsafe {
+            let describe = |index| {
+                let mut info: ParameterInfo = std::mem::zeroed();
+                check(controller.getParameterInfo(index, &mut info), "getParameterInfo")?;
+                Ok((info.id, info.defaultNormalizedValue, controller.getParamNormalized(info.id)))
+            };
+            (0..controller.getParameterCount()).map(describe).collect()
+        }
+    }
+
     /// Notes become events, and all else becomes points of parameters.
     fn translate(&self, block: Block) -> Result<(Changes, Events)> {
         let (mut points, mut events) = (Vec::new(), Events::default());
