@@ -8,7 +8,7 @@ use crate::PRODUCT;
 use crate::hosting::{RATE, TONE, state_of, tone};
 use crate::measure::{assert_near, peak, pitch_hz};
 
-const SILENCE: [f32; 12_000] = [0.0; 12_000];
+static SILENCE: [f32; 12_000] = [0.0; 12_000];
 
 /// The id of the `tilt` parameter.
 const TILT: u32 = 3_560_125;
