@@ -18,7 +18,7 @@ def fracas(tmp_path, monkeypatch):
 
     def run(arguments):
         command = [os.environ["FRACAS_COMMAND"], *arguments.split()]
-        return subprocess.run(command, capture_output=True, text=True)
+        return subprocess.run(command, check=False, capture_output=True, text=True)
 
     return run
 
