@@ -15,7 +15,7 @@ const PATCHES: &[(&str, &str)] = patches! {
     "steam" "stones" "gravel" "sand" "rockslide" "shatter" "crockery" "splinter" "scrap" "coins"
     "ping-pong" "dropped-pipe" "knock" "marble" "scrape" "millstone" "glass" "bell" "chimes"
     "singing-bowl" "gong" "wind-chimes" "marimba" "xylophone" "vibraphone" "glockenspiel"
-    "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "woodblock" "blurred-glass"
+    "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "cajon" "woodblock" "blurred-glass"
     "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
 };
 

@@ -13,6 +13,9 @@ pub(crate) const NOTE_CONTACT: usize = 400;
 /// Making one crackle or one click.
 pub(crate) const BURST: usize = 300;
 
+/// The residual of one strike, for one tick.
+pub(crate) const RESIDUAL: usize = 3000;
+
 /// A blurred mode, for one tick.
 pub(crate) const BLURRED_MODE: usize = 4;
 

@@ -6,7 +6,7 @@ use crate::layers::{
 use crate::noise::LONGEST_LATENCY_KNOTS;
 use crate::output::{Delay, Limiter};
 use crate::patch::knobs;
-use crate::play::{Kit, Stage, Voices};
+use crate::play::{Choice, Kit, Stage, Voices};
 use crate::prepared::Sound;
 use crate::space::ChannelId;
 use crate::{
@@ -242,7 +242,8 @@ impl Instrument {
     fn start(&mut self, note: Note) {
         self.impacts.ringing.governor.expect_notes();
         let (sound, position) = (&*self.sound, self.position);
-        for object in sound.kit.struck(note.key()).filter_map(|index| sound.kit.get(index)) {
+        let choice = Choice { key: note.key(), pitch: note.pitch, velocity: note.velocity };
+        for object in sound.kit.struck(choice, 0).filter_map(|index| sound.kit.get(index)) {
             if let Some(key) = object.source.chokes {
                 self.voices.lower_notes(Stage::Choked, Notes::on_key(key), sound, position);
             }
@@ -294,6 +295,7 @@ impl Instrument {
         if self.voices.take_changes() {
             self.impacts.ringing.scene.steer(&self.voices);
             self.noise.strikes.blur.steer(|tag| self.voices.steering(tag));
+            self.noise.strikes.residuals.steer(|tag| self.voices.steering(tag));
             self.partials.steer(&self.voices, &self.limits(), &self.sound.knobs);
         }
     }

@@ -79,7 +79,10 @@ pub use noise::{NoiseBank, NoiseEngine};
 pub use partials::{
     Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
 };
-pub use patch::{Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Shape, Tuning};
+pub use patch::{
+    Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Residual, Shape, Take,
+    Tuning,
+};
 pub use prepared::{PreparedPatch, Preparer};
 pub use simd::SimdLevel;
 #[doc(hidden)]

@@ -95,7 +95,7 @@ impl Sound {
         responses: Option<&Responses>,
         config: &Config,
     ) -> Self {
-        let kit = kit.changed_to(&patch.objects, config.simd);
+        let kit = kit.changed_to(&patch.objects, config);
         Self {
             knobs: patch.knobs.clone(),
             seed: patch.seed,
@@ -134,13 +134,17 @@ impl Sound {
         let slowest =
             self.kit.all().map(|object| object.slowest_decay_per_s).fold(f32::INFINITY, f32::min);
         let on_lowest_key = |object: &Object| {
-            let pitch = get(knobs::TUNE) + if object.key.is_some() { 60.0 } else { 0.0 };
+            let root = object.take.map_or(60.0, |take| take.pitch);
+            let pitch = get(knobs::TUNE) + if object.key.is_some() { 60.0 } else { 60.0 - root };
             Some((object.clip.as_ref()?.duration_s() / pitch_ratio(pitch)) as f32)
         };
         let clip_s =
             self.kit.all().filter_map(|object| on_lowest_key(&object.source)).fold(0.0, f32::max);
-        let ring_s = (AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest * get(knobs::RING))
-            .max(clip_s)
+        let residuals = self.kit.all().filter_map(|object| object.source.residual.as_ref());
+        let residual_s = residuals.map(|residual| residual.duration_s() as f32).fold(0.0, f32::max);
+        let ring_s = ((AUDIBLE_HALVINGS * std::f32::consts::LN_2 / slowest).max(residual_s)
+            * get(knobs::RING))
+        .max(clip_s)
             * get(knobs::SIZE)
             * largest;
         let strikes_s = last_strike_s

@@ -25,7 +25,8 @@ fn the_ids_that_projects_know_it_by_never_change() {
 #[test]
 fn a_refused_state_says_why() {
     let shared = Shared::new(fracas_assets::init(), Default::default());
-    for (text, wanted) in [("format = 2", "needs a newer Fracas"), ("format = 1\n[kno", "line 2")] {
+    for (text, wanted) in [("format = 999", "needs a newer Fracas"), ("format = 1\n[kno", "line 2")]
+    {
         shared.deserialize_fields(&BTreeMap::from([("patch".into(), text.into())]));
         let message = shared.document().message.take();
         assert!(matches!(message, Some(Message::Problem(text)) if text.contains(wanted)));

@@ -1,5 +1,5 @@
-//! What was saved with format 1 opens whole and sounds the same, and the command keeps its flags. The files in
-//! `../format-1` never change, and those in `../released` only grow.
+//! What was saved in any format opens whole and sounds the same, and the command keeps its flags. The files in
+//! `../format-*` never change, and those in `../released` only grow.
 
 use fracas_dsp::Knob;
 use serde_json::json;
@@ -11,7 +11,11 @@ use crate::hosting::{RATE, decoded, left, saved_patch, started};
 use crate::measure::{Spectrum, db};
 
 fn text(name: &str) -> String {
-    std::fs::read_to_string(xtask::root().join("tests/format-1").join(name)).unwrap()
+    text_of_format(1, name)
+}
+
+fn text_of_format(format: u32, name: &str) -> String {
+    std::fs::read_to_string(xtask::root().join(format!("tests/format-{format}/{name}"))).unwrap()
 }
 
 /// Each with its file's name.
@@ -54,7 +58,8 @@ fn assert_sounds_as(host: &mut Host, name: &str) {
             .map(|octave| 100.0 * 2_f64.powi(octave))
             .map(move |hz| db(spectrum.power(hz..2.0 * hz)).max(-80.0))
     };
-    let (now, lines) = (out.chunks(9600).flat_map(octaves).collect::<Vec<_>>(), text("levels.txt"));
+    let now: Vec<_> = out.chunks(9600).flat_map(octaves).collect();
+    let lines = text("levels.txt") + &text_of_format(2, "levels.txt");
     let line = lines.lines().find_map(|line| line.strip_prefix(name)).unwrap();
     let then: Vec<f64> = line.split_whitespace().map(|level| level.parse().unwrap()).collect();
     assert!(
@@ -75,7 +80,7 @@ fn assert_whole(host: &mut Host, text: &str) {
 #[test]
 fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
     let mut host = started();
-    for (name, text) in patches() {
+    for (name, text) in patches().into_iter().chain([("takes", text_of_format(2, "takes.toml"))]) {
         host.restore(&encoded(&json!({"params": {}, "fields": {"patch": text}}))).unwrap();
         host.start(RATE).unwrap();
         assert_whole(&mut host, &text);

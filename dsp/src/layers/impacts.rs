@@ -4,7 +4,7 @@ use super::ringing::{Blow, Ringing, Timing};
 use super::{RAMP_TICKS, StrikeNoise};
 use crate::modal::Tag;
 use crate::patch::{Values, knobs};
-use crate::play::{Contact, Mallet, Piece, ScatterKind, Voice, Voices, loudness};
+use crate::play::{Choice, Contact, Mallet, Piece, ScatterKind, Voice, Voices, loudness};
 use crate::prepared::Sound;
 use crate::random::Random;
 use crate::space::{Anchor, ChannelId};
@@ -24,6 +24,8 @@ pub(crate) struct ImpactLayer {
     wanted_pieces: f32,
     /// For hits, which have no note to take it from.
     random: Random,
+    /// How often each key has been struck, which decides whose turn it is among equal takes.
+    turns: [u16; 128],
     /// What the driven objects were last voiced with, and the ticks until they may be again.
     driven_as: Option<Mallet>,
     revoice_wait: usize,
@@ -40,6 +42,7 @@ impl ImpactLayer {
             falling: Vec::with_capacity(FALLING_CAPACITY),
             wanted_pieces: 0.0,
             random: Random::default(),
+            turns: [0; 128],
             driven_as: None,
             revoice_wait: 0,
             driven_modes: usize::MAX,
@@ -52,6 +55,7 @@ impl ImpactLayer {
         self.ringing.reset();
         self.falling.clear();
         self.wanted_pieces = 0.0;
+        self.turns.fill(0);
         self.driven_modes = usize::MAX;
         (self.random, self.driven_as, self.revoice_wait) = (Random::new(seed, 0), None, 0);
     }
@@ -103,9 +107,9 @@ impl ImpactLayer {
                 hit.spot.filter(|spot| !spot.is_nan()).unwrap_or(knobs.get(knobs::POSITION)),
             )
             .varied(knobs.get(knobs::VARIATION), &mut self.random);
-        for object in
-            hit.object.into_iter().chain(sound.kit.struck(key).filter(|_| hit.object.is_none()))
-        {
+        let chosen =
+            sound.kit.struck(Choice { key, pitch, velocity: hit.velocity }, self.take_turn(key));
+        for object in hit.object.into_iter().chain(chosen.filter(|_| hit.object.is_none())) {
             self.ringing.strike(
                 Blow::new(object, mallet, anchor, None, knobs),
                 Timing::MayWait,
@@ -127,8 +131,11 @@ impl ImpactLayer {
         let knobs = &sound.knobs;
         let mallet = mallet(voice, voice.bends[0], voice.loudness(), sound)
             .varied(knobs.get(knobs::VARIATION), &mut voice.random);
-        for object in
-            sound.kit.struck(voice.note.key()).filter(|_| ScatterKind::new(knobs).strikes_first())
+        let turn = self.take_turn(voice.note.key());
+        for object in sound
+            .kit
+            .struck(voice.choice(), turn)
+            .filter(|_| ScatterKind::new(knobs).strikes_first())
         {
             let anchor = panned(0.0, voice.channel(), knobs);
             let blow = Blow::new(object, mallet, anchor, Some(voice.tag), knobs);
@@ -193,6 +200,11 @@ impl ImpactLayer {
         });
     }
 
+    fn take_turn(&mut self, key: u8) -> usize {
+        let turn = &mut self.turns[usize::from(key.min(127))];
+        std::mem::replace(turn, turn.wrapping_add(1)).into()
+    }
+
     /// A large object takes long to voice, so a moving knob is followed only now and then. The modes keep
     /// their phases, so that is not heard as steps.
     fn is_time_to_revoice(&mut self, knobs: &Values, notes: usize) -> bool {
@@ -211,7 +223,7 @@ impl ImpactLayer {
     /// Under a limit, the `notes` share the live bank evenly, and each keeps its strongest modes.
     fn drive(&mut self, voice: &Voice, notes: usize, sound: &Sound) {
         if let Some(object) =
-            sound.kit.struck(voice.note.key()).next().and_then(|index| sound.kit.get(index))
+            sound.kit.struck(voice.choice(), 0).next().and_then(|index| sound.kit.get(index))
         {
             let modes = mallet(voice, voice.bends[0], voice.loudness(), sound).strike(object, 1.0);
             let modes = modes.take(self.ringing.scene.live.modes_for_each(notes));
@@ -238,7 +250,7 @@ impl ImpactLayer {
             return;
         }
         let (pitch, speed) = (pitch(voice, voice.bends[1], sound), voice.loudness());
-        let objects = sound.kit.scattered(voice.note.key());
+        let objects = sound.kit.scattered(voice.choice());
         let span_s = (self.tick - position) as f32 / self.sample_rate_hz;
         let (channel, is_soft) = (voice.channel(), voice.is_soft);
         let throttle = self.ringing.governor.throttle();

@@ -176,6 +176,7 @@ impl NoiseLayer {
     pub(crate) fn work(&self, voices: &Voices, knobs: &Values) -> usize {
         voices.active().count() * Self::note_work(knobs)
             + self.strikes.blur.modes() * cost::BLURRED_MODE
+            + self.strikes.residuals.len() * cost::RESIDUAL
     }
 
     /// If the patch has noise envelopes, those take the place of a note's steady noise.
@@ -221,6 +222,7 @@ impl NoiseLayer {
     fn add_bursts(&mut self, gain: f32, sound: &Sound, faders: &Faders, powers: &mut Powers) {
         let mut densities = [Coarse::default(); 2];
         self.strikes.take(&sound.knobs, faders, powers, &mut densities);
+        self.strikes.residuals.take_power(&sound.kit, gain, faders, powers);
         let factors = self.spectrum.band_powers().map(|power| power * gain * gain);
         self.crackles.take(&sound.knobs, &factors, faders, &mut densities);
         for (densities, powers) in densities.iter().zip(powers) {

@@ -273,7 +273,7 @@ impl Ringing {
     fn cue(&mut self, blow: Blow, object: &Struck, tape: &Arc<Tape>, sound: &Sound) {
         let route = self.scene.enter(blow.anchor, blow.gain * blow.mallet.strength(object), sound);
         self.note_landing(blow, object, route.ears);
-        let (gain, ratio) = blow.mallet.on_clip();
+        let (gain, ratio) = blow.mallet.on_clip(object);
         let bins = self
             .scene
             .clips
@@ -323,6 +323,12 @@ impl Ringing {
                 &sound.knobs,
                 left,
             );
+        }
+        if let Some(residual) =
+            object.residual.as_ref().filter(|_| sound.knobs.is_on(knobs::NOISE_LEVEL))
+        {
+            let strike = blow.mallet.on_residual(object, gains.map(|gain| gain * blow.gain));
+            noise.residuals.strike((blow.object, residual), strike, tag, channel, left);
         }
         let mut blur_cost = 0;
         if blow.blurred > 0.0 {

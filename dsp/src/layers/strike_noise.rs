@@ -1,14 +1,15 @@
-//! The part of a strike that sounds through the noise bands: its click, and its blurred modes.
+//! The part of a strike that sounds through the noise bands: its click, its residual and its blurred modes.
 
 use crate::Config;
 use crate::noise::band_spacing_hz;
 use crate::patch::{Values, knobs};
-use crate::play::{Blur, Burst, Bursts, Coarse, Powers, TickMean};
+use crate::play::{Blur, Burst, Bursts, Coarse, Powers, Residuals, TickMean};
 use crate::random::Random;
 use crate::space::{ChannelId, Faders};
 
 pub(crate) struct StrikeNoise {
     pub blur: Blur,
+    pub residuals: Residuals,
     clicks: Bursts,
     random: Random,
     pub(super) gain: TickMean,
@@ -18,6 +19,7 @@ impl StrikeNoise {
     pub(super) fn new(config: &Config) -> Self {
         Self {
             blur: Blur::new(band_spacing_hz(config), config.tick_s()),
+            residuals: Residuals::new(config),
             clicks: Bursts::new(config.tick_s()),
             random: Random::default(),
             gain: TickMean::default(),
@@ -26,17 +28,19 @@ impl StrikeNoise {
 
     pub(super) fn reset(&mut self, seed: u64) {
         self.blur.clear();
+        self.residuals.clear();
         self.clicks.clear(|_| true);
         self.random = Random::new(seed, 1);
     }
 
     pub(super) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
         self.blur.cut(is_meant);
+        self.residuals.cut(is_meant);
         self.clicks.cut(is_meant);
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.blur.is_silent() && self.clicks.is_silent()
+        self.blur.is_silent() && self.clicks.is_silent() && self.residuals.len() == 0
     }
 
     /// `left` is the part of the tick that is still to come.

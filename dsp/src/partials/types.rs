@@ -82,7 +82,7 @@ pub struct NoiseEnvelopes {
 }
 
 impl NoiseEnvelopes {
-    fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
         let (count, [lowest, highest]) = (self.frequencies_hz.len(), Curve::RANGE_DB);
         ensure!(
             self.frequencies_hz.is_sorted_by(|a, b| a < b)

@@ -7,12 +7,14 @@ mod hrtf;
 mod knob;
 pub(crate) mod knobs;
 mod object;
+mod outline;
 mod packed;
 mod pcm;
 mod read;
 mod resonance;
 mod room;
 mod settings;
+mod take;
 mod tuning;
 mod voicing;
 mod write;
@@ -28,14 +30,15 @@ use pcm::Pcm;
 pub(crate) use pcm::peak;
 pub(crate) use resonance::Resonance;
 pub use settings::Setting;
+pub use take::{Residual, Take};
 pub use tuning::Tuning;
 pub(crate) use voicing::Voicing;
 
 use crate::error::ensure;
 use crate::{Error, NoiseEngine, Partials};
 
-/// The version of the text that this release writes, and the newest that it reads.
-const FORMAT: i64 = 1;
+/// The newest version of the text that this release reads. It is written only for a patch that needs it.
+const NEWEST_FORMAT: i64 = 2;
 
 /// Curves and modes lie above this, so that no ratio of frequencies overflows.
 const LOWEST_HZ: f32 = 1e-3;
@@ -76,7 +79,7 @@ pub struct Patch {
     /// The pitch of each key.
     pub tuning: Tuning,
     /// At most [`MAX_OBJECTS`](Self::MAX_OBJECTS). A note strikes those on its key, or else the first
-    /// that has no key.
+    /// that has no key. Of several [takes](Take), it strikes one.
     pub objects: Vec<Object>,
     /// What notes play beside the object and the noise.
     pub partials: Partials,

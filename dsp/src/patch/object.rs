@@ -3,7 +3,7 @@
 use super::resonance::POINTS;
 use super::{LOWEST_HZ, Resonance, knobs};
 use crate::error::ensure;
-use crate::{Body, Clip, Error, ImpactPool, Mode};
+use crate::{Body, Clip, Error, ImpactPool, Mode, Residual, Take};
 
 /// An object, as it rings at note 60.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +23,10 @@ pub struct Object {
     pub key: Option<u8>,
     /// A key whose notes a note on this object cuts off, as a closed hi-hat does the open one.
     pub chokes: Option<u8>,
+    /// Makes it one of several recordings, which rings as it is at the take's pitch, in place of note 60.
+    pub take: Option<Take>,
+    /// Noise that each strike plays beside the modes, at the patch's `noise_level`.
+    pub residual: Option<Residual>,
 }
 
 impl Object {
@@ -86,6 +90,7 @@ impl Object {
         for key in self.key.iter().chain(&self.chokes) {
             ensure!(*key < 128, "it names key {key}; keys go from 0 to 127");
         }
+        self.take.iter().try_for_each(Take::check)?;
         self.body.iter().try_for_each(Body::check)?;
         (1..).zip(&self.modes).try_for_each(|(number, mode)| {
             mode.check().map_err(|error| error.at(format_args!("mode {number}")))

@@ -2,16 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Deserialize;
-
 use crate::error::ensure;
 use crate::{Error, NoiseEnvelopes, Partials};
 
 /// From the lowest level up, in steps of 1 dB. A literal string of TOML holds them all.
 const CHARACTERS: RangeInclusive<u8> = b'('..=b'~';
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(super) struct Packed {
     pub step_s: f64,
     pub lowest_db: f32,
@@ -41,24 +37,31 @@ impl Packed {
             frames: envelopes.frames.iter().enumerate().map(frame).collect::<Option<_>>()?,
         })
     }
+}
 
-    pub(super) fn unpack(self) -> Result<Vec<(f64, Vec<f32>)>, Error> {
-        let count: usize = self.frames.iter().map(String::len).sum();
+/// Turns the texts of frames, given in order, into their times and levels.
+pub(super) fn unpacker(
+    step_s: f64,
+    lowest_db: f32,
+) -> impl FnMut(String) -> Result<(f64, Vec<f32>), Error> {
+    let mut frames = 0;
+    let mut levels = 0;
+    move |text| {
+        let time_s = frames as f64 * step_s;
+        frames += 1;
+        levels += text.len().max(1);
         ensure!(
-            count <= Partials::MAX_LEVELS,
+            levels <= Partials::MAX_LEVELS,
             "the envelopes have more than the limit of {} levels",
             Partials::MAX_LEVELS
         );
-        let frame = |(index, text): (usize, &String)| {
-            ensure!(
-                text.bytes().all(|code| CHARACTERS.contains(&code)),
-                "frame {} has a character outside ( to ~",
-                index + 1
-            );
-            let levels =
-                text.bytes().map(|code| self.lowest_db + f32::from(code - CHARACTERS.start()));
-            Ok((index as f64 * self.step_s, levels.collect()))
-        };
-        self.frames.iter().enumerate().map(frame).collect()
+        ensure!(
+            text.bytes().all(|code| CHARACTERS.contains(&code)),
+            "frame {frames} has a character outside ( to ~"
+        );
+        Ok((
+            time_s,
+            text.bytes().map(|code| lowest_db + f32::from(code - CHARACTERS.start())).collect(),
+        ))
     }
 }

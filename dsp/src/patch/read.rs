@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use toml::de::{DeTable, Deserializer};
+use toml::de::DeTable;
 use toml::{Spanned, Value};
 
-use super::packed::Packed;
-use super::{Clip, Curve, FORMAT, Hrtf, Object, Patch, Pcm};
+use super::outline::{Data, List, Outline};
+use super::packed;
+use super::{Clip, Curve, Hrtf, NEWEST_FORMAT, Object, Patch, Pcm, Residual, Take};
 use crate::error::ensure;
 use crate::{Body, Error, Material, Mode, NoiseEnvelopes, Shape, Track, TrackPoint, Tuning};
 
@@ -18,32 +19,54 @@ struct PatchText {
     _format: i64,
     name: String,
     description: String,
-    tags: Vec<String>,
+    tags: List<String>,
     tuning: Option<Spanned<TuningText>>,
     settings: BTreeMap<String, Spanned<Value>>,
     knobs: BTreeMap<String, Spanned<Value>>,
     noise: NoiseText,
     object: Vec<Spanned<ObjectText>>,
-    track: Vec<TrackText>,
+    track: List<TrackText>,
     hrtf: Option<Spanned<HrtfText>>,
+}
+
+#[derive(Deserialize)]
+struct TrackBatch {
+    track: Vec<TrackText>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct NoiseText {
-    curve: Option<Spanned<Vec<[f32; 2]>>>,
-    attack_curve: Option<Spanned<Vec<[f32; 2]>>>,
-    decay_curve: Option<Spanned<Vec<[f32; 2]>>>,
-    envelope_frequencies_hz: Vec<f32>,
-    envelopes: Vec<Vec<f64>>,
-    packed: Option<Spanned<Packed>>,
+    curve: List<[f32; 2]>,
+    attack_curve: List<[f32; 2]>,
+    decay_curve: List<[f32; 2]>,
+    envelope_frequencies_hz: List<f32>,
+    envelopes: List<Vec<f64>>,
+    packed: Option<PackedText>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ResidualText {
+    curve: List<[f32; 2]>,
+    envelope_frequencies_hz: List<f32>,
+    envelopes: List<Vec<f64>>,
+    packed: Option<PackedText>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PackedText {
+    step_s: f64,
+    lowest_db: f32,
+    frames: List<String>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct TrackText {
     phase_rad: f32,
-    points: Vec<Spanned<Vec<f64>>>,
+    points: List<Vec<f64>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -52,10 +75,19 @@ struct ObjectText {
     name: String,
     key: Option<u8>,
     chokes: Option<u8>,
-    modes: Vec<Spanned<Vec<f64>>>,
-    spots: Vec<Vec<f32>>,
+    take: Option<TakeText>,
+    modes: List<Vec<f64>>,
+    spots: List<Vec<f32>>,
     body: Option<BodyText>,
     clip: Option<ClipText>,
+    residual: Option<ResidualText>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TakeText {
+    pitch: f32,
+    velocity: u8,
 }
 
 #[derive(Deserialize)]
@@ -63,7 +95,7 @@ struct ObjectText {
 struct ClipText {
     sample_rate_hz: f64,
     peak: f32,
-    data: String,
+    data: Data,
 }
 
 #[derive(Deserialize)]
@@ -71,9 +103,9 @@ struct ClipText {
 struct HrtfText {
     name: String,
     sample_rate_hz: f64,
-    directions: Vec<[f32; 3]>,
+    directions: List<[f32; 3]>,
     peak: f32,
-    data: String,
+    data: Data,
 }
 
 #[derive(Deserialize)]
@@ -94,110 +126,42 @@ struct BodyText {
 #[serde(default, deny_unknown_fields)]
 struct TuningText {
     name: String,
-    frequencies_hz: Vec<f64>,
-}
-
-/// The text being read, for naming the lines of its faults.
-#[derive(Clone, Copy)]
-struct Source<'a>(&'a str);
-
-impl Source<'_> {
-    fn fault(self, at: usize, error: Error) -> Error {
-        let line = 1 + self.0.bytes().take(at).filter(|&byte| byte == b'\n').count();
-        error.at(format_args!("line {line}"))
-    }
-
-    fn toml_fault(self, error: &toml::de::Error) -> Error {
-        self.fault(
-            error.span().map_or(0, |span| span.start),
-            Error::new(error.message().trim_end().to_owned()),
-        )
-    }
-
-    fn convert<T, U>(
-        self,
-        value: Spanned<T>,
-        convert: impl FnOnce(T) -> Result<U, Error>,
-    ) -> Result<U, Error> {
-        let at = value.span().start;
-        convert(value.into_inner()).map_err(|error| self.fault(at, error))
-    }
-
-    fn curve(self, points: Option<Spanned<Vec<[f32; 2]>>>) -> Result<Curve, Error> {
-        points.map_or(Ok(Curve::default()), |points| self.convert(points, Curve::new))
-    }
-
-    fn track(self, text: TrackText) -> Result<Track, Error> {
-        let points =
-            text.points.into_iter().map(|numbers| self.convert(numbers, |numbers| point(&numbers)));
-        Ok(Track { points: points.collect::<Result<_, _>>()?, phase_rad: text.phase_rad })
-    }
-
-    fn object(self, text: Spanned<ObjectText>) -> Result<Object, Error> {
-        let at = text.span().start;
-        let ObjectText { name, key, chokes, modes, spots, body: body_text, clip: clip_text } =
-            text.into_inner();
-        let modes =
-            modes.into_iter().map(|numbers| self.convert(numbers, |numbers| mode(&numbers)));
-        let modes = modes.collect::<Result<_, _>>()?;
-        let body = body_text.map(body).transpose().map_err(|error| self.fault(at, error))?;
-        let clip = clip_text.map(clip).transpose().map_err(|error| self.fault(at, error))?;
-        Ok(Object { name, modes, spots, body, clip, key, chokes })
-    }
-
-    fn tuning(self, text: Option<Spanned<TuningText>>) -> Result<Tuning, Error> {
-        let tuning = |text: TuningText| Tuning::new(text.name, text.frequencies_hz);
-        text.map_or(Ok(Tuning::default()), |text| self.convert(text, tuning))
-    }
+    frequencies_hz: List<f64>,
 }
 
 impl Patch {
     /// Reads a patch of this or any earlier format. An error names the line, the object or the track.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         super::room::check_text(text)?;
-        let source = Source(text);
-        let table = DeTable::parse(text).map_err(|error| source.toml_fault(&error))?;
-        check_format(table.get_ref())?;
-        let text = PatchText::deserialize(Deserializer::from(table))
-            .map_err(|error| source.toml_fault(&error))?;
+        let outline = &Outline::new(text)?;
+        let text: PatchText = outline.parse(check_format)?;
+        let noise = &text.noise;
         let mut patch = Self {
             name: text.name,
             description: text.description,
-            tags: text.tags,
-            noise_curve: source.curve(text.noise.curve)?,
-            attack_curve: source.curve(text.noise.attack_curve)?,
-            decay_curve: source.curve(text.noise.decay_curve)?,
-            tuning: source.tuning(text.tuning)?,
-            hrtf: text.hrtf.map(|text| source.convert(text, hrtf)).transpose()?,
+            tags: outline.values(&text.tags)?,
+            noise_curve: curve(outline, &noise.curve)?,
+            attack_curve: curve(outline, &noise.attack_curve)?,
+            decay_curve: curve(outline, &noise.decay_curve)?,
+            tuning: text.tuning.map_or(Ok(Tuning::default()), |text| tuning(outline, text))?,
+            hrtf: text.hrtf.map(|text| hrtf(outline, text)).transpose()?,
             objects: text
                 .object
                 .into_iter()
-                .map(|object| source.object(object))
+                .map(|text| object(outline, text))
                 .collect::<Result<_, _>>()?,
             ..Self::default()
         };
-        patch.partials.tracks =
-            text.track.into_iter().map(|track| source.track(track)).collect::<Result<_, _>>()?;
-        ensure!(
-            !text.noise.envelopes.iter().any(Vec::is_empty),
-            "a row of the noise's envelopes is empty"
-        );
-        let frames = text.noise.envelopes.iter().filter_map(|row| row.split_first());
-        patch.partials.envelopes = NoiseEnvelopes {
-            frequencies_hz: text.noise.envelope_frequencies_hz,
-            frames: frames
-                .map(|(time_s, levels)| (*time_s, levels.iter().map(|&db| db as f32).collect()))
-                .collect(),
-        };
-        if let Some(packed) = text.noise.packed {
-            ensure!(
-                text.noise.envelopes.is_empty(),
-                "the noise has both envelopes and packed ones; keep one"
-            );
-            patch.partials.envelopes.frames = source.convert(packed, Packed::unpack)?;
-        }
+        patch.partials.tracks = tracks(outline, &text.track)?;
+        patch.partials.envelopes = envelopes(
+            outline,
+            &noise.envelope_frequencies_hz,
+            &noise.envelopes,
+            noise.packed.as_ref(),
+        )?;
         for (id, value) in text.settings.into_iter().chain(text.knobs) {
-            source.convert(value, |value| {
+            outline.convert(value, |value| {
+                ensure!(!value.is_array(), "{id} is an array; it must be one number or word");
                 patch.set(&id, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))
             })?;
         }
@@ -206,19 +170,106 @@ impl Patch {
     }
 }
 
+fn curve(outline: &Outline, points: &List<[f32; 2]>) -> Result<Curve, Error> {
+    Curve::new(outline.values(points)?).map_err(|error| outline.fault_in(points, error))
+}
+
+fn tuning(outline: &Outline, text: Spanned<TuningText>) -> Result<Tuning, Error> {
+    let frequencies_hz = outline.values(&text.get_ref().frequencies_hz)?;
+    outline.convert(text, |text| Tuning::new(text.name, frequencies_hz))
+}
+
+/// Those written as one array, and those written as `[[track]]` tables.
+fn tracks(outline: &Outline, inline: &List<TrackText>) -> Result<Vec<Track>, Error> {
+    let track = |outline: &Outline, text: &TrackText| {
+        let points = outline
+            .items(&text.points, |batch, row| batch.convert(row, |numbers| point(&numbers)))?;
+        Ok(Track { points, phase_rad: text.phase_rad })
+    };
+    let mut tracks = outline.items(inline, |batch, text| track(batch, text.get_ref()))?;
+    for batch in outline.track_batches() {
+        let batch = batch?;
+        for text in batch.parse::<TrackBatch>(|_| Ok(()))?.track {
+            tracks.push(track(&batch, &text)?);
+        }
+    }
+    Ok(tracks)
+}
+
+fn envelopes(
+    outline: &Outline,
+    frequencies_hz: &List<f32>,
+    rows: &List<Vec<f64>>,
+    packed: Option<&PackedText>,
+) -> Result<NoiseEnvelopes, Error> {
+    let frame = |row: Vec<f64>| match row.split_first() {
+        Some((time_s, levels)) => Ok((*time_s, levels.iter().map(|&db| db as f32).collect())),
+        None => Err(Error::new("a row of the noise's envelopes is empty")),
+    };
+    let mut frames = outline.items(rows, |batch, row| batch.convert(row, frame))?;
+    if let Some(text) = packed {
+        ensure!(frames.is_empty(), "the noise has both envelopes and packed ones; keep one");
+        let mut unpack = packed::unpacker(text.step_s, text.lowest_db);
+        frames = outline.items(&text.frames, |batch, row| batch.convert(row, &mut unpack))?;
+    }
+    Ok(NoiseEnvelopes { frequencies_hz: outline.values(frequencies_hz)?, frames })
+}
+
+fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error> {
+    let place = text.span().start;
+    let at_object = |error| outline.fault(place, error);
+    let text = text.into_inner();
+    let clip = |text: ClipText| {
+        let pcm = Pcm::from_text(text.peak, &outline.string(&text.data)?);
+        pcm.and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, pcm)).map_err(at_object)
+    };
+    let residual = |text: ResidualText| {
+        let envelopes = envelopes(
+            outline,
+            &text.envelope_frequencies_hz,
+            &text.envelopes,
+            text.packed.as_ref(),
+        )?;
+        Residual::new(curve(outline, &text.curve)?, envelopes).map_err(at_object)
+    };
+    Ok(Object {
+        modes: outline
+            .items(&text.modes, |batch, row| batch.convert(row, |numbers| mode(&numbers)))?,
+        spots: outline.values(&text.spots)?,
+        body: text.body.map(body).transpose().map_err(at_object)?,
+        clip: text.clip.map(clip).transpose()?,
+        residual: text.residual.map(residual).transpose()?,
+        take: text.take.map(|take| Take::new(take.pitch, take.velocity)),
+        name: text.name,
+        key: text.key,
+        chokes: text.chokes,
+    })
+}
+
+fn hrtf(outline: &Outline, text: Spanned<HrtfText>) -> Result<Hrtf, Error> {
+    let directions = outline.values(&text.get_ref().directions)?;
+    let data = outline.string(&text.get_ref().data)?;
+    outline.convert(text, |text| {
+        Hrtf::from_parts(
+            text.name,
+            text.sample_rate_hz,
+            directions,
+            Pcm::from_text(text.peak, &data)?,
+        )
+    })
+}
+
 /// Comes first, since a newer format may have keys that would only confuse the message.
 fn check_format(table: &DeTable) -> Result<(), Error> {
     let format = table
         .get("format")
         .and_then(|value| value.get_ref().as_integer()?.as_str().parse::<i64>().ok());
     let Some(format @ 1..) = format else {
-        return Err(Error::new(format!(
-            "this is not a Fracas patch: it lacks a line such as `format = {FORMAT}`"
-        )));
+        return Err(Error::new("this is not a Fracas patch: it lacks a line such as `format = 1`"));
     };
     ensure!(
-        format <= FORMAT,
-        "the patch has format {format}, and this release reads up to {FORMAT}; it needs a newer Fracas"
+        format <= NEWEST_FORMAT,
+        "the patch has format {format}, and this release reads up to {NEWEST_FORMAT}; it needs a newer Fracas"
     );
     Ok(())
 }
@@ -236,19 +287,6 @@ fn body(text: BodyText) -> Result<Body, Error> {
         ..usual
     };
     body.check().map(|()| body)
-}
-
-fn clip(text: ClipText) -> Result<Clip, Error> {
-    Clip::from_pcm(text.sample_rate_hz, Pcm::from_text(text.peak, &text.data)?)
-}
-
-fn hrtf(text: HrtfText) -> Result<Hrtf, Error> {
-    Hrtf::from_parts(
-        text.name,
-        text.sample_rate_hz,
-        text.directions,
-        Pcm::from_text(text.peak, &text.data)?,
-    )
 }
 
 fn mode(numbers: &[f64]) -> Result<Mode, Error> {

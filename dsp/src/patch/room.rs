@@ -4,9 +4,9 @@ use std::fmt::{self, Write};
 
 use super::{Hrtf, Object, Patch, write};
 use crate::error::ensure;
-use crate::{Error, Partials};
+use crate::{Error, NoiseEnvelopes, Partials};
 
-/// Parsing takes some 200 bytes for each value, however short its text is.
+/// A value can take 64 bytes once it is read, however short its text is.
 const MOST_VALUES: usize = 8_000_000;
 
 /// How much text there has been.
@@ -63,14 +63,18 @@ impl Patch {
 
         let words = |text: &str| NUMBER * (1 + text.len());
         let object = |object: &Object| {
-            let numbers = 4 * object.modes.len() + object.spots.iter().map(Vec::len).sum::<usize>();
+            let residual = object.residual.as_ref();
+            let numbers = 4 * object.modes.len()
+                + object.spots.iter().map(Vec::len).sum::<usize>()
+                + residual
+                    .map_or(0, |it| 2 * it.curve().points().len() + numbers_in(it.envelopes()));
             words(&object.name)
                 + NUMBER * numbers
                 + 3 * object.clip.as_ref().map_or(0, |clip| clip.samples().len())
         };
         let Partials { tracks, envelopes, .. } = &self.partials;
         let numbers = tracks.iter().map(|track| 4 * (track.points.len() + 1)).sum::<usize>()
-            + (envelopes.frames.len() + 1) * (envelopes.frequencies_hz.len() + 1);
+            + numbers_in(envelopes);
         let texts = [
             self.name.as_str(),
             &self.description,
@@ -81,4 +85,8 @@ impl Patch {
         REST + NUMBER * numbers
             + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
     }
+}
+
+fn numbers_in(envelopes: &NoiseEnvelopes) -> usize {
+    (envelopes.frames.len() + 1) * (envelopes.frequencies_hz.len() + 1)
 }

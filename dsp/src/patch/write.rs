@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::packed::Packed;
-use super::{Curve, FORMAT, Knob, Object, Patch, Setting};
-use crate::{Body, Hrtf, NoiseEnvelopes, Track, Tuning};
+use super::{Curve, Knob, NEWEST_FORMAT, Object, Patch, Setting};
+use crate::{Body, Hrtf, NoiseEnvelopes, Take, Track, Tuning};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -19,7 +19,8 @@ fn quoted(text: &str) -> impl Display {
 }
 
 pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
-    writeln!(f, "format = {FORMAT}")?;
+    let is_new = |object: &Object| object.take.is_some() || object.residual.is_some();
+    writeln!(f, "format = {}", if patch.objects.iter().any(is_new) { NEWEST_FORMAT } else { 1 })?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
     writeln!(f, "tags = {}", toml::Value::from(patch.tags.clone()))?;
@@ -45,18 +46,22 @@ pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     curve(f, "curve", "frequency_hz, dB", &patch.noise_curve)?;
     curve(f, "attack_curve", "frequency_hz, doublings", &patch.attack_curve)?;
     curve(f, "decay_curve", "frequency_hz, doublings", &patch.decay_curve)?;
-    envelopes(f, &patch.partials.envelopes)?;
+    envelopes(f, "noise", &patch.partials.envelopes)?;
     patch.objects.iter().try_for_each(|each| object(f, each))?;
     patch.partials.tracks.iter().try_for_each(|each| track(f, each))?;
     patch.hrtf.iter().try_for_each(|each| hrtf(f, each))
 }
 
-fn envelopes(f: &mut Formatter, envelopes: &NoiseEnvelopes) -> fmt::Result {
+/// `table` is the one that is being written.
+fn envelopes(f: &mut Formatter, table: &str, envelopes: &NoiseEnvelopes) -> fmt::Result {
     if !envelopes.frequencies_hz.is_empty() {
         writeln!(f, "envelope_frequencies_hz = {:?}", envelopes.frequencies_hz)?;
     }
     if let Some(Packed { step_s, lowest_db, frames }) = Packed::of(envelopes) {
-        writeln!(f, "[noise.packed]\nstep_s = {step_s:?}\nlowest_db = {lowest_db:?}\nframes = [")?;
+        writeln!(
+            f,
+            "[{table}.packed]\nstep_s = {step_s:?}\nlowest_db = {lowest_db:?}\nframes = ["
+        )?;
         frames.iter().try_for_each(|frame| writeln!(f, "'{frame}',"))?;
         return writeln!(f, "]");
     }
@@ -98,6 +103,9 @@ fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
     writeln!(f, "\n[[object]]\nname = {}", quoted(&object.name))?;
     object.key.iter().try_for_each(|key| writeln!(f, "key = {key}"))?;
     object.chokes.iter().try_for_each(|key| writeln!(f, "chokes = {key}"))?;
+    if let Some(Take { pitch, velocity }) = object.take {
+        writeln!(f, "take = {{ pitch = {pitch:?}, velocity = {velocity} }}")?;
+    }
     rows(f, "modes", "frequency_hz, gain, decay_per_s, phase_rad", &object.modes, |f, mode| {
         write!(f, "{:?}, {:?}, {:?}", mode.frequency_hz, mode.gain, mode.decay_per_s)?;
         if mode.phase_rad == 0.0 { Ok(()) } else { write!(f, ", {:?}", mode.phase_rad) }
@@ -111,6 +119,11 @@ fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
     )?;
     if let Some(clip) = &object.clip {
         write!(f, "[object.clip]\nsample_rate_hz = {:?}\n{}", clip.sample_rate_hz, clip.pcm)?;
+    }
+    if let Some(residual) = &object.residual {
+        writeln!(f, "[object.residual]")?;
+        curve(f, "curve", "frequency_hz, dB", residual.curve())?;
+        envelopes(f, "object.residual", residual.envelopes())?;
     }
     object.body.iter().try_for_each(|each| body(f, each))
 }

@@ -26,19 +26,27 @@ pub(crate) struct BandMap {
     stretches: Option<Stretches>,
 }
 
+/// A band's part of the power of flat noise.
+fn share(spacing_hz: f64) -> f64 {
+    spacing_hz / GRID_HZ / BANDS as f64
+}
+
+/// The power that a curve gives each band.
+pub(super) fn band_powers(curve: &Curve, spacing_hz: f64) -> Levels {
+    let on_grid = |point: f64| {
+        let db = curve.at((point * GRID_HZ) as f32);
+        if db > Curve::RANGE_DB[0] { 10_f64.powf(f64::from(db) / 10.0) } else { 0.0 }
+    };
+    std::array::from_fn(|band| {
+        let point = band as f64 * spacing_hz / GRID_HZ;
+        let density = on_grid(point.floor()) * (1.0 - point.fract())
+            + on_grid(point.floor() + 1.0) * point.fract();
+        (density * FLAT_POWER * share(spacing_hz)) as f32
+    })
+}
+
 impl BandMap {
     pub(crate) fn new(patch: &Patch, spacing_hz: f64) -> Self {
-        let on_grid = |point: f64| {
-            let db = patch.noise_curve.at((point * GRID_HZ) as f32);
-            if db > Curve::RANGE_DB[0] { 10_f64.powf(f64::from(db) / 10.0) } else { 0.0 }
-        };
-        let share = spacing_hz / GRID_HZ / BANDS as f64;
-        let power = |band: usize| {
-            let point = band as f64 * spacing_hz / GRID_HZ;
-            let density = on_grid(point.floor()) * (1.0 - point.fract())
-                + on_grid(point.floor() + 1.0) * point.fract();
-            (density * FLAT_POWER * share) as f32
-        };
         let knobs = |band: usize| {
             let position =
                 knobs::band_position(band as f64 * spacing_hz).clamp(0.0, (BAND_KNOBS - 1) as f64);
@@ -51,8 +59,8 @@ impl BandMap {
                 .map(|curve| doublings(curve).clamp(-MOST_DOUBLINGS, MOST_DOUBLINGS).exp2())
         });
         Self {
-            power: std::array::from_fn(power),
-            share: share as f32,
+            power: band_powers(&patch.noise_curve, spacing_hz),
+            share: share(spacing_hz) as f32,
             knobs: std::array::from_fn(knobs),
             stretches: (stretches != [[1.0; 2]; BAND_KNOBS]).then_some(stretches),
         }

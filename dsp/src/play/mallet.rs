@@ -2,6 +2,7 @@
 
 use std::f32::consts::{PI, SQRT_2};
 
+use super::residuals::ResidualStrike;
 use super::{Burst, Struck, pitch_ratio};
 use crate::patch::{Values, Voicing, knobs};
 use crate::random::Random;
@@ -100,14 +101,30 @@ impl Mallet {
 
     pub(crate) fn landing(self, object: &Struck, gains: [f32; 2]) -> Landing {
         Landing {
-            frequency_hz: (object.strongest_hz * self.pitch_ratio) as f32 / self.size,
+            frequency_hz: (object.strongest_hz * self.pitch_ratio * object.transposition) as f32
+                / self.size,
             amplitudes: gains.map(|gain| gain * self.strength(object)),
         }
     }
 
     /// The factors on a recording's amplitude and on its speed.
-    pub(crate) fn on_clip(self) -> (f32, f64) {
-        (self.gain * CLIP_GAIN, self.pitch_ratio / f64::from(self.size))
+    pub(crate) fn on_clip(self, object: &Struck) -> (f32, f64) {
+        (self.gain * CLIP_GAIN, self.ratio(object))
+    }
+
+    /// The factor on the object's frequencies.
+    fn ratio(self, object: &Struck) -> f64 {
+        self.pitch_ratio * object.transposition / f64::from(self.size)
+    }
+
+    /// How it sets off an object's residual, which follows the modes in pitch, length and softness.
+    pub(crate) fn on_residual(self, object: &Struck, gains: [f32; 2]) -> ResidualStrike {
+        ResidualStrike {
+            gains: gains.map(|gain| gain * self.gain * CLIP_GAIN),
+            ratio: self.ratio(object) as f32,
+            speed: (self.size * self.ring).recip(),
+            contact_s: self.contact_s,
+        }
     }
 
     /// The noise of its contact with the object, at a click level of 0 dB.
@@ -130,8 +147,7 @@ impl Mallet {
     ) -> impl ExactSizeIterator<Item = Mode> + Clone {
         let count = object.resonances.len();
         let friction = (self.pitch_ratio as f32).powi(2) - 1.0;
-        let (ratio, haste) =
-            (self.pitch_ratio / f64::from(self.size), (self.size * self.ring).recip());
+        let (ratio, haste) = (self.ratio(object), (self.size * self.ring).recip());
         // A recording's phases make its modes cancel at the start only at their own gains. A softer or varied
         // strike would start with a step, so it starts more like an ideal one.
         let ideal = (self.contact_s * 4e3 + 2.0 * self.variation).min(1.0);

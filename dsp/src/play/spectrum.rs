@@ -55,9 +55,7 @@ impl Spectrum {
             {
                 *power = curve * gain;
             }
-            (0..BANDS).for_each(|band| {
-                self.sums[band + 1] = self.sums[band] + f64::from(self.power[band])
-            });
+            self.sums = sums(&self.power);
             self.shift = None;
         }
     }
@@ -105,10 +103,16 @@ impl Spectrum {
 }
 
 /// The power under each band's lower edge, and under the last one's upper edge.
-type Sums = [f64; BANDS + 1];
+pub(super) type Sums = [f64; BANDS + 1];
+
+pub(super) fn sums(powers: &Levels) -> Sums {
+    let mut sums = [0.0; BANDS + 1];
+    (0..BANDS).for_each(|band| sums[band + 1] = sums[band] + f64::from(powers[band]));
+    sums
+}
 
 /// Multiplies every frequency, and keeps the power of each peak. Past its ends, a spectrum stays level.
-fn stretch(sums: &Sums, ratio: f32, to: &mut Levels) {
+pub(super) fn stretch(sums: &Sums, ratio: f32, to: &mut Levels) {
     // Band p lies from p − ½ to p + ½.
     let step = f64::from(ratio).recip();
     let under = |edge: i32| {

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::mallet::CLIP_GAIN;
+use super::pitch_ratio;
+use super::residuals::PreparedResidual;
 use crate::clips::Tape;
 use crate::patch::{Resonance, knobs};
-use crate::{Object, SimdLevel};
+use crate::{Config, Object, Take};
 
 /// One object.
 pub(crate) struct Struck {
@@ -20,17 +22,20 @@ pub(crate) struct Struck {
     pub(super) strongest_hz: f64,
     /// What it plays in place of modes.
     pub tape: Option<Arc<Tape>>,
+    pub residual: Option<PreparedResidual>,
+    /// The factor on its frequencies that brings a take to note 60.
+    pub transposition: f64,
     pub source: Object,
 }
 
 impl Struck {
-    fn new(object: &Object, simd: SimdLevel) -> Self {
+    fn new(object: &Object, config: &Config) -> Self {
         let power = |each: &Resonance| each.gain_at(knobs::POSITION.default_value()).powi(2);
         let energy = |each: &Resonance| power(each) / each.mode.decay_per_s.max(1e-3);
         let (mut resonances, fundamental_hz) = (object.resonances(), object.fundamental_hz());
         resonances.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
         let decays = resonances.iter().map(|each| each.mode.decay_per_s - each.friction_per_s);
-        let tape = object.clip.as_ref().map(|clip| Arc::new(Tape::new(clip, simd)));
+        let tape = object.clip.as_ref().map(|clip| Arc::new(Tape::new(clip, config.simd)));
         let strongest_hz = resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Self {
             strongest_hz: tape.as_ref().map_or(strongest_hz, |tape| tape.strongest_hz().into()),
@@ -46,8 +51,41 @@ impl Struck {
             slowest_decay_per_s: decays.fold(f32::INFINITY, f32::min),
             resonances,
             tape,
+            residual: object
+                .residual
+                .as_ref()
+                .map(|residual| PreparedResidual::new(residual, config)),
+            transposition: object
+                .take
+                .filter(|_| object.key.is_none())
+                .map_or(1.0, |take| pitch_ratio(take.pitch).recip()),
             source: object.clone(),
         }
+    }
+}
+
+/// What a note's objects are chosen by.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice {
+    pub key: u8,
+    /// After the tuning.
+    pub pitch: f32,
+    /// From 0 to 1.
+    pub velocity: f32,
+}
+
+impl Choice {
+    /// How far a take is from it: first in cents, and then in velocity. Between two, the lower wins.
+    fn misfit(self, take: Take, is_on_key: bool) -> [u32; 4] {
+        let cents = |pitch: f32| if is_on_key { 0 } else { (100.0 * pitch).round() as u32 };
+        let velocity = u32::from(take.velocity);
+        let wanted = (127.0 * self.velocity).round() as u32;
+        [
+            cents(take.pitch).abs_diff(cents(self.pitch)),
+            cents(take.pitch),
+            velocity.abs_diff(wanted),
+            velocity,
+        ]
     }
 }
 
@@ -57,13 +95,13 @@ pub(crate) struct Kit(Vec<Arc<Struck>>);
 
 impl Kit {
     /// A kit of these objects, which shares those that this one has already.
-    pub(crate) fn changed_to(&self, objects: &[Object], simd: SimdLevel) -> Self {
+    pub(crate) fn changed_to(&self, objects: &[Object], config: &Config) -> Self {
         let known =
             |object: &Object| self.0.iter().find(|struck| struck.source == *object).cloned();
         Self(
             objects
                 .iter()
-                .map(|object| known(object).unwrap_or_else(|| Struck::new(object, simd).into()))
+                .map(|object| known(object).unwrap_or_else(|| Struck::new(object, config).into()))
                 .collect(),
         )
     }
@@ -76,18 +114,39 @@ impl Kit {
         self.0.iter().map(Arc::as_ref)
     }
 
-    /// The objects that a key's scatter draws from: those on the key, or else those without one.
-    pub(crate) fn scattered(&self, key: u8) -> impl Iterator<Item = usize> + Clone {
+    /// The objects on a key, or else those without one.
+    fn reached(&self, key: u8) -> impl Iterator<Item = (usize, &Object)> + Clone {
         let wanted = self.has(key).then_some(key);
         self.all()
+            .map(|each| &each.source)
             .enumerate()
-            .filter(move |(_, each)| each.source.key == wanted)
-            .map(|(index, _)| index)
+            .filter(move |(_, object)| object.key == wanted)
     }
 
-    /// The objects that a key strikes: those on the key, or else the first without one.
-    pub(crate) fn struck(&self, key: u8) -> impl Iterator<Item = usize> + Clone {
-        self.scattered(key).take(if self.has(key) { usize::MAX } else { 1 })
+    /// The objects that a scatter draws from. Of the takes, those are the ones that suit the note best.
+    pub(crate) fn scattered(&self, choice: Choice) -> impl Iterator<Item = usize> + Clone {
+        let misfit = move |object: &Object| Some(choice.misfit(object.take?, object.key.is_some()));
+        let best = self.reached(choice.key).filter_map(|(_, object)| misfit(object)).min();
+        let suited = self
+            .reached(choice.key)
+            .filter(move |(_, object)| object.take.is_none() || misfit(object) == best);
+        suited.map(|(index, _)| index)
+    }
+
+    /// The objects that a note strikes: those on its key, or else the first without one. Of the takes that suit it,
+    /// it strikes the one whose `turn` it is.
+    pub(crate) fn struck(
+        &self,
+        choice: Choice,
+        turn: usize,
+    ) -> impl Iterator<Item = usize> + Clone {
+        let is_take = |index: &usize| self.0[*index].source.take.is_some();
+        let mut takes = self.scattered(choice).filter(is_take);
+        let count = takes.clone().count();
+        let take = takes.nth(turn % count.max(1));
+        let struck =
+            self.scattered(choice).filter(move |index| !is_take(index) || Some(*index) == take);
+        struck.take(if self.has(choice.key) { usize::MAX } else { 1 })
     }
 
     /// Whether the key has objects of its own, which it does not transpose.

@@ -2,7 +2,7 @@
 
 use super::channels::{Channels, Controls, Pedals};
 use super::gate::{Contour, Gate, Stretches};
-use super::{Coarse, Contact, Scatter, TickMean, Whistle, loudness, within};
+use super::{Choice, Coarse, Contact, Scatter, TickMean, Whistle, loudness, within};
 use crate::Note;
 use crate::modal::{Steering, Tag};
 use crate::patch::{Values, knobs};
@@ -114,7 +114,15 @@ impl Voice {
     }
 
     pub(crate) fn loudness(&self) -> f32 {
-        loudness(self.note.velocity.min(1.0) * if self.is_soft { SOFT_VELOCITY } else { 1.0 })
+        loudness(self.velocity())
+    }
+
+    fn velocity(&self) -> f32 {
+        self.note.velocity.min(1.0) * if self.is_soft { SOFT_VELOCITY } else { 1.0 }
+    }
+
+    pub(crate) fn choice(&self) -> Choice {
+        Choice { key: self.note.key(), pitch: self.pitch, velocity: self.velocity() }
     }
 
     pub(crate) fn channel(&self) -> ChannelId {

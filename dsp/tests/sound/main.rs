@@ -21,6 +21,7 @@ mod scatter;
 mod session;
 mod space;
 mod survival;
+mod takes;
 mod textures;
 mod tones;
 mod windows;

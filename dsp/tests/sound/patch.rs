@@ -38,7 +38,7 @@ fn any_patch_comes_back_equal_from_its_text() {
 fn faults_are_named_with_their_line() {
     let cases = [
         ("name = 'x'", "lacks a line such as `format = 1`"),
-        ("format = 2\nfuture = 1", "needs a newer Fracas"),
+        ("format = 3\nfuture = 1", "needs a newer Fracas"),
         ("format = 1\n\nnmae = 'x'", "line 3: unknown field `nmae`"),
         (
             "format = 1\n[knobs]\nvolume = 99",

@@ -5,8 +5,8 @@ use fracas_dsp::{Config, Curve, Event, Instrument, Knob, Object, Patch, SimdLeve
 
 use crate::measure::{peak, snr_db};
 use crate::session::{
-    RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score, run,
-    turn,
+    RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score,
+    random_take, run, turn,
 };
 
 #[global_allocator]
@@ -25,6 +25,12 @@ pub(crate) fn busy_patch() -> Patch {
         "space=binaural blur=0.3 seed=5 whistle_level=-9 crackle_level=0 click_level=-9 contact_level=-9 scatter=shatter damping=0.3 gusts=0.3",
     );
     patch.objects.push(Object::from_clip("clip", random_clip(1)));
+    patch.objects.extend([
+        random_take(4, 55.0, 40),
+        random_take(5, 55.0, 40),
+        random_take(6, 64.5, 127),
+    ]);
+    patch.objects[2..4].iter_mut().for_each(|take| take.key = Some(55));
     patch.partials.tracks = busy_partials(1).tracks;
     patch.decay_curve = Curve::new(vec![[100.0, 1.0], [9000.0, -2.0]]).unwrap();
     patch

@@ -1,8 +1,8 @@
 //! Patches and performances that several tests use.
 
 use fracas_dsp::{
-    Clip, Config, Event, Hit, Hrtf, Instrument, Knob, Mode, Note, Notes, Object, Partials, Patch,
-    Track, TrackPoint,
+    Clip, Config, Curve, Event, Hit, Hrtf, Instrument, Knob, Mode, Note, Notes, Object, Partials,
+    Patch, Residual, Take, Track, TrackPoint,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -52,6 +52,14 @@ pub(crate) fn busy_partials(seed: u64) -> Partials {
         .map(|n| (f64::from(n) * 0.05, (0..3).map(|_| random.random_range(-120.0..0.0)).collect()))
         .collect();
     partials
+}
+
+/// Some modes, recorded at a pitch and a velocity, with half a second of noise.
+pub(crate) fn random_take(seed: u64, pitch: f32, velocity: u8) -> Object {
+    let mut object = Object::new("take", random_modes(seed, 9));
+    object.take = Some(Take::new(pitch, velocity));
+    object.residual = Residual::new(Curve::default(), busy_partials(seed).envelopes).ok();
+    object
 }
 
 /// A quarter of a second of noise.

@@ -1,7 +1,7 @@
 //! Which object is shown, and its name, its keys and its body.
 
 use egui::{Align, Layout, Ui};
-use fracas_dsp::{Body, Knob, Material, Object, Patch, Shape};
+use fracas_dsp::{Body, Knob, Material, Object, Patch, Shape, Take};
 
 use crate::editor::keyboard::key_name;
 use crate::editor::session::{Session, knob};
@@ -30,6 +30,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, index: &mut usize) {
         ui.spacing_mut().item_spacing = egui::vec2(5.0, 3.0);
         shape(ui, &mut object);
         object.body.iter_mut().for_each(|each| body(ui, each));
+        if object.body.is_none() {
+            object.take.iter_mut().for_each(|each| take(ui, each));
+        }
     });
     if object != *before {
         session.edit(|patch| patch.objects[*index] = object);
@@ -133,11 +136,41 @@ fn shape(ui: &mut Ui, object: &mut Object) {
         Some(shape) => {
             object.body = object.body.or(usual_body(shape));
             object.body.iter_mut().for_each(|body| body.shape = shape);
-            (object.modes, object.spots, object.clip) = Default::default();
+            (object.modes, object.spots, object.clip, object.residual, object.take) =
+                Default::default();
         }
         None if object.body.is_some() => (object.modes, object.body) = (object.table(), None),
         None => object.clip = None,
     }
+}
+
+fn take(ui: &mut Ui, take: &mut Take) {
+    let pitch = Number {
+        about: [
+            "Take pitch",
+            "The note at which this take sounds as it was recorded. A key plays the nearest take.",
+        ],
+        range: 0.0..=127.0,
+        speed: 0.05,
+        decimals: 2,
+        unit: "",
+        usual: None,
+    };
+    let chosen = titled(ui, "Recorded at note", |ui| pitch.show(ui, 110.0, take.pitch.into()));
+    take.pitch = chosen.map_or(take.pitch, |pitch| pitch as f32);
+    let velocity = Number {
+        about: [
+            "Take velocity",
+            "Of the takes of one pitch, a note plays the nearest in velocity. Equal ones take turns.",
+        ],
+        range: 1.0..=127.0,
+        speed: 0.3,
+        decimals: 0,
+        unit: "",
+        usual: None,
+    };
+    let chosen = titled(ui, "At velocity", |ui| velocity.show(ui, 80.0, take.velocity.into()));
+    take.velocity = chosen.map_or(take.velocity, |velocity| velocity.round() as u8);
 }
 
 fn body(ui: &mut Ui, body: &mut Body) {
