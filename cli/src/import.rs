@@ -14,7 +14,7 @@ use crate::progress::Progress;
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(crate) struct Options {
-    /// Known by its content. A mode table is CSV with frequency_hz, gain, and t60_s or decay_per_s
+    /// A file, which is known by its content, or a folder of takes. A mode table is CSV with frequency_hz, gain, and t60_s or decay_per_s
     file: PathBuf,
     /// The patch to write
     #[arg(short, long, value_name = "OUT.toml")]
@@ -53,6 +53,10 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
 pub(crate) fn run(options: &Options) -> Result<()> {
     let Options { file, output, kind, key, material, units, size, resolution, .. } = options;
     crate::keep_inputs(output, [file])?;
+    if file.is_dir() && !fracas_import::has_extension(output, "toml") {
+        let takes: Vec<_> = file.read_dir()?.flatten().map(|entry| entry.path()).collect();
+        crate::keep_inputs(output, &takes)?;
+    }
     let host = options.into.as_deref().map(crate::load).transpose()?;
     let mesh =
         MeshOptions { material: *material, unit_m: *units, size_m: *size, resolution: *resolution };

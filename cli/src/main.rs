@@ -31,7 +31,7 @@ enum Command {
     Knobs,
     /// Plays a sound into a stereo WAV file, without latency
     Render(Box<render::Options>),
-    /// Makes a patch from a recording, a mesh, a mode table, an SDIF file or SPEAR text
+    /// Makes a patch from a recording, a folder of takes, a mesh, a mode table, an SDIF file or SPEAR text
     Import(import::Options),
     /// Prints the first object's mode table
     Modes {

@@ -94,6 +94,11 @@ fn depth(bits: String) -> Depth {
     }
 }
 
+fn with_notes_shown(path: &Path, (score, notes): (Score, Vec<String>)) -> Score {
+    notes.iter().for_each(|note| eprintln!("fracas: {}: {note}", path.display()));
+    score
+}
+
 impl Options {
     fn patch(&self) -> Result<Patch> {
         let mut patch = crate::load(&self.sound)?;
@@ -131,8 +136,8 @@ impl Options {
         let tracks_s = patch.partials.duration_s() / if speed > 0.0 { speed } else { 1.0 };
         let usual_s = if patch.tags.iter().any(|tag| tag == "loop") { LOOP_HOLD_S } else { 1.0 };
         let mut score = match (&self.midi, &self.events) {
-            (Some(path), _) => fracas_import::read_midi(path)?,
-            (_, Some(path)) => fracas_import::read_events(path, patch)?,
+            (Some(path), _) => with_notes_shown(path, fracas_import::import_midi(path)?),
+            (_, Some(path)) => with_notes_shown(path, fracas_import::import_events(path, patch)?),
             _ => vec![
                 (0.0, Event::NoteOn(note)),
                 (self.hold.unwrap_or(tracks_s.max(usual_s)), Event::AllNotesOff),

@@ -3,40 +3,80 @@
 use anyhow::{Context, Result, ensure};
 use fracas_dsp::{Event, Hit, Patch};
 
-use crate::Score;
-use crate::table::{Column, Place, Row, Table};
+use crate::table::{Column, Place, Row, TIME_UNITS, Table, Unit};
+use crate::{Remarks, Score};
 
 const MAX_EVENTS: usize = 2_000_000;
+const FULL_VELOCITY: f64 = 127.0;
 
-const TIME: Column = Column {
+static TIME: Column = Column {
     name: "time_s",
-    spellings: &["times", "time", "timesec", "timeseconds", "seconds", "t"],
+    names: &["time", "t", "seconds"],
+    aliases: &["onset", "start", "starttime", "timestamp"],
+    units: TIME_UNITS,
+    plausible: 0.0..=999.0,
 };
-const TIME_MS: Column = Column { name: "time_ms", spellings: &["timems"] };
-const NOTE: Column =
-    Column { name: "note", spellings: &["note", "midinote", "notenumber", "pitch", "key"] };
-const VELOCITY: Column = Column { name: "velocity", spellings: &["velocity", "vel"] };
-const OBJECT: Column = Column { name: "object", spellings: &["object", "obj"] };
-const AXES: [Column; 3] = [
-    Column { name: "x", spellings: &["x", "xm"] },
-    Column { name: "y", spellings: &["y", "ym"] },
-    Column { name: "z", spellings: &["z", "zm"] },
+static NOTE: Column =
+    Column::count("note", &["note", "midinote", "notenumber", "pitch", "key"], &[]);
+static VELOCITY: Column = Column {
+    units: &[
+        Unit { spellings: &["midi", "0127"], convert: |velocity| velocity },
+        Unit { spellings: &["percent"], convert: |percent| percent / 100.0 * FULL_VELOCITY },
+        Unit { spellings: &["01"], convert: |part| part * FULL_VELOCITY },
+    ],
+    ..Column::count("velocity", &["velocity", "vel"], &[])
+};
+const FROM_0_TO_1: usize = 2;
+
+static OBJECT: Column = Column::text("object", &["object", "obj"]);
+
+static AXES: [Column; 3] = [
+    axis(
+        "x",
+        &["x"],
+        &["posx", "xpos", "positionx", "xposition", "locx", "locationx", "xcoord", "px"],
+    ),
+    axis(
+        "y",
+        &["y"],
+        &["posy", "ypos", "positiony", "yposition", "locy", "locationy", "ycoord", "py"],
+    ),
+    axis(
+        "z",
+        &["z"],
+        &["posz", "zpos", "positionz", "zposition", "locz", "locationz", "zcoord", "pz"],
+    ),
 ];
 
-pub(crate) fn parse(text: &str, patch: &Patch) -> Result<Score> {
-    let table =
-        Table::new(text, &[&TIME, &TIME_MS, &NOTE, &VELOCITY], "time_s, note and velocity")?;
-    let (time, time_unit_s) = table.require(&[(&TIME, 1.0), (&TIME_MS, 1e-3)])?;
-    let (note, ()) = table.require(&[(&NOTE, ())])?;
-    let (velocity, ()) = table.require(&[(&VELOCITY, ())])?;
+const fn axis(
+    name: &'static str,
+    names: &'static [&'static str],
+    aliases: &'static [&'static str],
+) -> Column {
+    const LENGTHS: &[Unit] = &[
+        Unit { spellings: &["m", "metres", "meters"], convert: |metres| metres },
+        Unit { spellings: &["cm"], convert: |cm| cm / 100.0 },
+        Unit { spellings: &["mm"], convert: |mm| mm / 1e3 },
+        Unit { spellings: &["km"], convert: |km| km * 1e3 },
+        Unit { spellings: &["ft", "feet"], convert: |feet| feet * 0.3048 },
+        Unit { spellings: &["in", "inches"], convert: |inches| inches * 0.0254 },
+    ];
+    Column { name, names, aliases, units: LENGTHS, plausible: -999.0..=999.0 }
+}
+
+pub(crate) fn parse(text: &str, patch: &Patch, remarks: &mut Remarks) -> Result<Score> {
+    let columns = [&TIME, &NOTE, &VELOCITY, &OBJECT, &AXES[0], &AXES[1], &AXES[2]];
+    let table = Table::new(text, &columns, &columns[..3], MAX_EVENTS)?;
+    let time = table.require(&TIME)?;
+    let note = table.require(&NOTE)?;
+    let velocity = with_velocity_unit(&table, table.require(&VELOCITY)?, remarks);
     let object = table.find(&OBJECT)?;
     let axes = [table.find(&AXES[0])?, table.find(&AXES[1])?, table.find(&AXES[2])?];
-    let numbers: Vec<_> =
-        [time, note, velocity].into_iter().chain(axes.into_iter().flatten()).collect();
-    let mut hits = table.convert(&numbers, MAX_EVENTS, |row| {
+    let used = [time, note, velocity].into_iter().chain(object).chain(axes.into_iter().flatten());
+    let mut hits = table.convert(used, remarks, |row| {
         let mut hit = Hit::new(
             within(row, note, 0.0, 127.0)? as f32,
-            within(row, velocity, 0.0, 127.0)? as f32 / 127.0,
+            within(row, velocity, 0.0, FULL_VELOCITY)? as f32 / FULL_VELOCITY as f32,
         );
         hit.object = object
             .map(|place| row.text(place))
@@ -48,24 +88,30 @@ pub(crate) fn parse(text: &str, patch: &Patch) -> Result<Score> {
                 hit.position.get_or_insert([0.0; 3])[axis] = within(row, place, -1e6, 1e6)? as f32;
             }
         }
-        Ok((within(row, time, 0.0, 1e9)? * time_unit_s, hit))
+        Ok((within(row, time, 0.0, 1e9)?, hit))
     })?;
-    let velocities = || hits.iter().map(|(_, hit)| hit.velocity * 127.0);
-    ensure!(
-        velocities().any(|velocity| velocity > 1.001)
-            || velocities().all(|velocity| velocity == 0.0 || velocity > 0.999),
-        "the velocities seem to run from 0 to 1; they must run from 0 to 127"
-    );
     hits.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(hits.into_iter().map(|(time_s, hit)| (time_s, Event::Hit(hit))).collect())
+}
+
+/// Nobody wants a whole list at a MIDI velocity of 1 or less, which is near silence.
+fn with_velocity_unit(table: &Table, place: Place, remarks: &mut Remarks) -> Place {
+    let velocities = table.bare_numbers(place).unwrap_or_default();
+    let highest = velocities.iter().map(|(_, velocity)| *velocity).fold(0.0, f64::max);
+    if highest == 0.0 || highest > 1.0 {
+        return place;
+    }
+    remarks.add("No velocity is above 1, so they were taken to run from 0 to 1, and not to 127.");
+    place.in_unit(FROM_0_TO_1)
 }
 
 fn within(row: &Row, place: Place, lowest: f64, highest: f64) -> Result<f64> {
     let value = row.number(place)?;
     ensure!(
         (lowest..=highest).contains(&value),
-        "{} is {value}; it must be from {lowest} to {highest}",
-        place.name
+        "{} is {}; it must be from {lowest} to {highest}",
+        place.name(),
+        row.text(place)
     );
     Ok(value)
 }

@@ -1,44 +1,38 @@
 //! What every import ends with: a patch that plays its source alone, and remarks for its user.
 
 use anyhow::{Result, ensure};
-use fracas_dsp::{Knob, Patch};
+use fracas_dsp::{Clip, Knob, Patch};
+
+use crate::{Remarks, is_warning, takes};
 
 /// The gains of an object may add up to this before a strike at full velocity meets the limiter.
 const HEADROOM: f32 = 5.0;
 
-/// A damaged file could give a new remark for every frame.
-const MOST_REMARKS: usize = 20;
+/// Under this level, a patch hides the noise of takes that are added to it.
+const QUIET_NOISE_DB: f32 = -12.0;
 
 /// A patch made from a file, and what its user should be told.
 #[derive(Debug)]
 pub struct Imported {
     /// It sounds as its source at note 60 and full velocity.
     pub patch: Patch,
-    /// What was found, changed or left out: one sentence each.
+    /// What was found, changed or left out. [Warnings](is_warning) come first.
     pub notes: Vec<String>,
 }
 
-/// Sentences for the user, each said once.
-#[derive(Default)]
-pub(crate) struct Remarks(Vec<String>);
-
-impl Remarks {
-    pub(crate) fn add(&mut self, remark: impl AsRef<str>) {
-        if self.0.len() < MOST_REMARKS && !self.0.iter().any(|said| said == remark.as_ref()) {
-            self.0.push(remark.as_ref().to_owned());
-        }
-    }
-}
-
 impl Imported {
-    pub(crate) fn new(mut patch: Patch, name: &str, Remarks(remarks): Remarks) -> Result<Self> {
+    pub(crate) fn new(mut patch: Patch, name: &str, remarks: Remarks) -> Result<Self> {
+        let remarks = remarks.into_sentences();
         let modes = patch.objects.iter().map(|object| object.modes.len()).sum();
+        let takes = patch.objects.iter().filter(|object| object.take.is_some()).count();
         let counts = [
+            (takes, "takes"),
             (modes, "modes"),
             (patch.partials.tracks.len(), "tracks"),
             (patch.partials.envelopes.frames.len(), "frames of noise"),
         ];
-        let clips = patch.objects.iter().filter_map(|object| object.clip.as_ref());
+        let clips =
+            patch.objects.iter().filter(|_| takes == 0).filter_map(|object| object.clip.as_ref());
         let found: Vec<_> = counts
             .iter()
             .filter(|(count, _)| *count > 0)
@@ -50,9 +44,11 @@ impl Imported {
             "{}",
             format!("the file holds no modes, tracks or noise. {}", remarks.join(" ")).trim_end()
         );
-        let notes = [vec![format!("The patch has {}.", found.join(" and "))], remarks].concat();
+        let mut notes = remarks;
+        let warnings = notes.iter().take_while(|note| is_warning(note)).count();
+        notes.insert(warnings, format!("The patch has {}.", found.join(" and ")));
         patch.name = name.to_owned();
-        if patch.partials.envelopes.frames.is_empty() {
+        if patch.partials.envelopes.frames.is_empty() && !has_residuals(&patch) {
             patch.set("noise_level", "off")?;
         }
         patch.check()?;
@@ -70,15 +66,41 @@ impl Imported {
             notes.push("Its noise was left out, as that belongs to a whole patch.".into());
         }
         let db = patch.knob(Knob::find("volume")?) + patch.knob(Knob::find("impact_level")?);
+        if has_residuals(&patch) && host.knob(Knob::find("noise_level")?) < QUIET_NOISE_DB {
+            notes.push(
+                "The noise of the takes follows noise_level, which is low or off in this patch."
+                    .into(),
+            );
+        }
+        let first = host.objects.len();
         for mut object in patch.objects {
-            object.modes.iter_mut().for_each(|mode| mode.gain *= 10_f32.powf(db / 20.0));
-            object.name.clone_from(&patch.name);
-            notes.push(format!("Added it as object {}, {:?}.", host.objects.len(), object.name));
+            let gain = 10_f32.powf(db / 20.0);
+            object.modes.iter_mut().for_each(|mode| mode.gain *= gain);
+            object.residual =
+                object.residual.map(|residual| takes::louder(&residual, db)).transpose()?;
+            if object.take.is_none() {
+                object.name.clone_from(&patch.name);
+            } else if let Some(clip) = &mut object.clip {
+                *clip = clip_with_gain(clip, gain)?;
+            }
             host.objects.push(object);
         }
+        notes.push(match &host.objects[first..] {
+            [object] => format!("Added it as object {first}, {:?}.", object.name),
+            objects => format!("Added them as objects {first} to {}.", first + objects.len() - 1),
+        });
         host.check()?;
         Ok(Self { patch: host, notes })
     }
+}
+
+fn has_residuals(patch: &Patch) -> bool {
+    patch.objects.iter().any(|object| object.residual.is_some())
+}
+
+fn clip_with_gain(clip: &Clip, gain: f32) -> Result<Clip> {
+    let samples: Vec<_> = clip.samples().map(|sample| sample * gain).collect();
+    Ok(Clip::new((samples.len() as f64 / clip.duration_s()).round(), &samples)?)
 }
 
 /// Turns a mode table down, if a strike on it would meet the limiter.

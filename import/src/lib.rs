@@ -14,12 +14,14 @@ mod midi;
 mod model;
 mod modes;
 mod progress;
+mod remarks;
 mod sample;
 mod scala;
 mod sdif;
 mod sofa;
 mod spear;
 mod table;
+mod takes;
 mod text;
 mod tracks;
 
@@ -30,10 +32,11 @@ use anyhow::{Context, Result};
 use fracas_dsp::{Event, Hrtf, Patch, Tuning};
 
 pub use imported::Imported;
-use imported::Remarks;
 pub use mesh::MeshOptions;
 pub use modes::mode_table_text;
 use progress::Progress;
+use remarks::Remarks;
+pub use remarks::is_warning;
 
 /// Events with their times in seconds, in order.
 pub type Score = Vec<(f64, Event)>;
@@ -70,7 +73,8 @@ pub struct Options {
     pub mesh: MeshOptions,
 }
 
-/// Turns a recording, a mesh, a mode table, an SDIF file or SPEAR text into a patch. Which it is, is known by the content.
+/// Turns a recording, a folder of them, a mesh, a mode table, an SDIF file or SPEAR text into a patch. Which it is,
+/// is known by the content.
 pub fn import(path: &Path) -> Result<Imported> {
     import_with(path, Options::default(), |_| ControlFlow::Continue(()))
 }
@@ -81,12 +85,20 @@ pub fn import_with(
     options: Options,
     mut progress: impl FnMut(f32) -> ControlFlow<()>,
 ) -> Result<Imported> {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    // A folder may be given as `.`, and a point in its name begins no extension.
+    let folder = path.canonicalize().ok().filter(|path| path.is_dir());
+    let name = folder
+        .as_deref()
+        .map_or(path.file_stem(), Path::file_name)
+        .unwrap_or_default()
+        .to_string_lossy();
     naming(path, || {
         let (mut remarks, mut progress) = (Remarks::default(), Progress(&mut progress));
-        let patch = if let Some(container) = audio::Container::of(&text::read_head(path)?) {
+        let patch = if folder.is_some() {
+            takes::patch(path, options.kind, &mut remarks, &mut progress)?
+        } else if let Some(file) = audio::AudioFile::open(path)? {
             let is_sample = options.kind == Some(Kind::Sample);
-            let recording = audio::read(path, container, !is_sample, &mut remarks, &mut progress)?;
+            let recording = file.read(!is_sample, &mut remarks, &mut progress)?;
             if is_sample {
                 sample::patch(recording, &name, &mut remarks)?
             } else {
@@ -114,14 +126,24 @@ pub fn read_patch(path: &Path) -> Result<Patch> {
     naming(path, || Ok(Patch::from_toml(&text::read(path)?)?))
 }
 
-/// Reads an event list, whose `object` column refers to `patch`.
-pub fn read_events(path: &Path, patch: &Patch) -> Result<Score> {
-    naming(path, || events::parse(&text::read(path)?, patch))
+/// Reads an event list, whose `object` column refers to `patch`. The notes say what was assumed or left out.
+pub fn import_events(path: &Path, patch: &Patch) -> Result<(Score, Vec<String>)> {
+    noting(path, |remarks| events::parse(&text::read(path)?, patch, remarks))
 }
 
-/// Reads a standard MIDI file.
+/// Reads a standard MIDI file. The notes say what was wrong with it.
+pub fn import_midi(path: &Path) -> Result<(Score, Vec<String>)> {
+    noting(path, |remarks| midi::parse(&text::read_bytes(path)?, remarks))
+}
+
+/// As [`import_events`], without the notes.
+pub fn read_events(path: &Path, patch: &Patch) -> Result<Score> {
+    Ok(import_events(path, patch)?.0)
+}
+
+/// As [`import_midi`], without the notes.
 pub fn read_midi(path: &Path) -> Result<Score> {
-    naming(path, || midi::parse(text::read_bytes(path)?))
+    Ok(import_midi(path)?.0)
 }
 
 /// Reads a Scala scale and a keyboard map. Without a scale, the map lays out equal temperament. Without a
@@ -157,4 +179,13 @@ fn significant(value: f64, digits: usize) -> f64 {
 
 fn naming<T>(path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {
     read().with_context(|| path.display().to_string())
+}
+
+fn noting<T>(
+    path: &Path,
+    read: impl FnOnce(&mut Remarks) -> Result<T>,
+) -> Result<(T, Vec<String>)> {
+    let mut remarks = Remarks::default();
+    let result = naming(path, || read(&mut remarks))?;
+    Ok((result, remarks.into_sentences()))
 }

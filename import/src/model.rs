@@ -10,8 +10,8 @@ use crate::{
     Kind, Options, Progress, Remarks, has_extension, imported, modes, sdif, sofa, spear, text,
 };
 
-const KINDS: &str =
-    "Fracas imports WAV, AIFF, FLAC, Ogg Vorbis, MP3, OBJ, STL, SDIF, SPEAR text and mode tables";
+const KINDS: &str = "Fracas imports WAV, AIFF, CAF, FLAC, Ogg, Opus, MP3, M4A, the sound of MP4, MOV and WebM, \
+     OBJ, STL, SDIF, SPEAR text and mode tables";
 
 enum Model {
     Patch(Box<Patch>),
@@ -66,6 +66,6 @@ fn read(path: &Path, name: &str, remarks: &mut Remarks) -> Result<Model> {
     Ok(match text.context(KINDS)? {
         text if spear::is_spear(&text) => Model::Patch(spear::parse(&text, remarks)?.into()),
         text if mesh::read::is_mesh_text(&text) => Model::Mesh(mesh::read::text(&text)?),
-        text => Model::Patch(modes::patch(&text, name)?.into()),
+        text => Model::Patch(modes::patch(&text, name, remarks)?.into()),
     })
 }

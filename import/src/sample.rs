@@ -18,23 +18,37 @@ const FADE_S: f32 = 0.002;
 /// The limiter leaves alone what lies under this.
 const HIGHEST_PEAK_DB: f32 = -1.0;
 
-pub(crate) fn patch(mut recording: Recording, name: &str, remarks: &mut Remarks) -> Result<Patch> {
-    if recording.rate_hz > HIGHEST_RATE_HZ {
-        remarks.add(format!("Lowered its sample rate to {RATE} Hz."));
-        recording = recording.at_analysis_rate()?;
+/// A recording without the silence at its ends.
+pub(crate) struct Trimmed {
+    pub samples: Vec<f32>,
+    pub rate_hz: usize,
+}
+
+impl Trimmed {
+    pub(crate) fn new(mut recording: Recording, remarks: &mut Remarks) -> Result<Self> {
+        if recording.rate_hz > HIGHEST_RATE_HZ {
+            remarks.add(format!("Lowered its sample rate to {RATE} Hz."));
+            recording = recording.at_analysis_rate()?;
+        }
+        let Recording { samples, rate_hz, .. } = recording;
+        let peak = audio::peak(&samples);
+        let is_over = |floor: f32| move |sample: &f32| sample.abs() > floor * peak;
+        // A sound that starts from zero keeps that zero.
+        let first = samples.iter().position(is_over(SILENCE[0])).unwrap_or(0).saturating_sub(1);
+        let end =
+            samples.iter().rposition(is_over(SILENCE[1])).map_or(samples.len(), |last| last + 1);
+        let mut samples = samples[first..end].to_vec();
+        let fade = (FADE_S * rate_hz as f32).min(samples.len() as f32 / 8.0);
+        for (from_end, sample) in (1_u16..).zip(samples.iter_mut().rev().take(fade as usize)) {
+            *sample *= f32::from(from_end) / fade;
+        }
+        Ok(Self { samples, rate_hz })
     }
-    let Recording { mut samples, rate_hz, .. } = recording;
+}
+
+pub(crate) fn patch(recording: Recording, name: &str, remarks: &mut Remarks) -> Result<Patch> {
+    let Trimmed { samples, rate_hz } = Trimmed::new(recording, remarks)?;
     let peak = audio::peak(&samples);
-    let is_over = |floor: f32| move |sample: &f32| sample.abs() > floor * peak;
-    // A sound that starts from zero keeps that zero.
-    let first = samples.iter().position(is_over(SILENCE[0])).unwrap_or(0).saturating_sub(1);
-    let end = samples.iter().rposition(is_over(SILENCE[1])).map_or(samples.len(), |last| last + 1);
-    let fade = (FADE_S * rate_hz as f32).min((end - first) as f32 / 8.0);
-    for (from_end, sample) in
-        (1_u16..).zip(&mut samples[first..end].iter_mut().rev().take(fade as usize))
-    {
-        *sample *= f32::from(from_end) / fade;
-    }
     // The clip has its own level, which then stays the same in any patch.
     let gain = (10_f32.powf(HIGHEST_PEAK_DB / 20.0) / peak).min(1.0);
     if gain < 0.94 {
@@ -43,7 +57,7 @@ pub(crate) fn patch(mut recording: Recording, name: &str, remarks: &mut Remarks)
             -20.0 * gain.log10()
         ));
     }
-    let samples: Vec<_> = samples[first..end].iter().map(|sample| sample * gain).collect();
+    let samples: Vec<_> = samples.iter().map(|sample| sample * gain).collect();
     let mut patch = Patch::default();
     patch.objects.push(Object::from_clip(name, Clip::new(rate_hz as f64, &samples)?));
     patch.tags = vec!["imported".into(), Kind::Sample.id().into()];

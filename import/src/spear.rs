@@ -129,7 +129,7 @@ pub(crate) fn parse(text: &str, remarks: &mut Remarks) -> Result<Patch> {
         count += 1;
     }
     if count != header.count {
-        remarks.add(format!(
+        remarks.warn(format!(
             "The header states {} {}, but the file has {count}; it may be cut off.",
             header.count,
             if header.is_by_frame { "frames" } else { "partials" }

@@ -26,15 +26,6 @@ pub(crate) fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Enough of a file to know audio by. Nothing is taken from a pipe, which could not be read again.
-pub(crate) fn read_head(path: &Path) -> Result<Vec<u8>> {
-    let mut head = Vec::new();
-    if path.metadata()?.is_file() {
-        File::open(path)?.take(12).read_to_end(&mut head)?;
-    }
-    Ok(head)
-}
-
 pub(crate) fn read(path: &Path) -> Result<String> {
     decode(&read_bytes(path)?)
 }

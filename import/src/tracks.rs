@@ -85,7 +85,7 @@ impl Gatherer {
             ));
         }
         if self.unusable > 0 {
-            remarks.add(format!(
+            remarks.warn(format!(
                 "Left out {} points that are not finite, or have a negative time or frequency.",
                 self.unusable
             ));

@@ -197,9 +197,8 @@ fn a_damaged_spear_file_is_refused_or_remarked_on() {
         let message = import(text).unwrap_err();
         assert!(message.contains(wanted), "{message}");
     }
-    assert!(
-        import(BY_FRAME.replace("count 2", "count 3")).unwrap().notes[1].contains("may be cut off")
-    );
+    let short = import(BY_FRAME.replace("count 2", "count 3")).unwrap();
+    assert!(short.notes[0].starts_with("Warning") && short.notes[0].contains("may be cut off"));
 }
 
 #[test]

@@ -1,8 +1,8 @@
-"""The command reads files that other people's libraries have written."""
+"""The command reads tracks and heads that other people's libraries have written."""
 
-import os
-import subprocess
+from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pysdif
 import pytest
@@ -10,17 +10,6 @@ import sofar
 import soundfile
 
 RATE = 48_000
-
-
-@pytest.fixture
-def fracas(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(arguments):
-        command = [os.environ["FRACAS_COMMAND"], *arguments.split()]
-        return subprocess.run(command, check=False, capture_output=True, text=True)
-
-    return run
 
 
 def render(fracas, arguments):
@@ -38,25 +27,6 @@ def assert_plays_both_partials(fracas, name):
     assert fracas(f"import {name} -o sound.toml").returncode == 0
     left = render(fracas, "sound.toml")[0][RATE // 4 : RATE // 2]
     assert [amplitude(left, hz) for hz in (440, 1250)] == pytest.approx([0.2, 0.1], rel=0.01)
-
-
-@pytest.mark.parametrize(
-    ("name", "subtype", "least_db"),
-    [("a.flac", "PCM_16", 70), ("a.flac", "PCM_24", 70), ("a.ogg", "VORBIS", 25)],
-)
-def test_compressed_audio_plays_as_written_and_is_refused_when_cut(
-    fracas, tmp_path, name, subtype, least_db
-):
-    time = np.arange(4 * RATE) / RATE
-    sweep = 0.4 * np.sin(2 * np.pi * (300 + 200 * time) * time) * np.exp(-time)
-    soundfile.write(name, sweep, RATE, subtype=subtype)
-    assert fracas(f"import {name} --as sample -o sound.toml").returncode == 0
-    got, wanted = render(fracas, "sound.toml")[0][1000:RATE], sweep[1000:RATE]
-    assert 10 * np.log10(np.sum(wanted**2) / np.sum((got - wanted) ** 2)) > least_db
-
-    whole = (tmp_path / name).read_bytes()
-    (tmp_path / name).write_bytes(whole[: len(whole) * 2 // 3])
-    assert "cut off" in fracas(f"import {name} -o sound.toml").stderr
 
 
 def test_sdif_tracks_from_ircams_library(fracas):
@@ -95,8 +65,33 @@ def test_spear_text(fracas, tmp_path, text):
     assert_plays_both_partials(fracas, "tracks.txt")
 
 
-@pytest.mark.parametrize("compression", [0, 4])
-def test_a_sofa_head_gives_its_interaural_time_and_level(fracas, tmp_path, compression):
+def save_again(format, comment="", **storage):
+    """Rewrites head.sofa, as other programs than sofar lay it out."""
+    with netCDF4.Dataset("head.sofa") as old, netCDF4.Dataset("new", "w", format=format) as new:
+        new.setncatts(old.__dict__ | {"Comment": comment})
+        for name, dimension in old.dimensions.items():
+            new.createDimension(name, len(dimension))
+        for name, variable in old.variables.items():
+            copy = new.createVariable(name, variable.dtype, variable.dimensions, **storage)
+            copy.setncatts(variable.__dict__)
+            copy[:] = variable[:]
+    Path("new").replace("head.sofa")
+
+
+SOFA_LAYOUTS = {
+    "plain": {"format": "NETCDF4"},
+    "shuffled": {"format": "NETCDF4", "zlib": True, "shuffle": True},
+    "not shuffled": {"format": "NETCDF4", "zlib": True, "shuffle": False},
+    "checksums": {"format": "NETCDF4", "zlib": True, "fletcher32": True},
+    "classic model": {"format": "NETCDF4_CLASSIC", "zlib": True},
+    "netCDF 3": {"format": "NETCDF3_64BIT_OFFSET"},
+    "long comment": {"format": "NETCDF4", "comment": "Measured in a quiet room. " * 400},
+    "very long comment": {"format": "NETCDF4", "comment": "Gemessen in Köln. " * 9000},
+}
+
+
+@pytest.mark.parametrize("layout", ["sofar", *SOFA_LAYOUTS])
+def test_a_sofa_head_gives_its_interaural_time_and_level(fracas, tmp_path, layout):
     """At the left, the right ear is 24 samples late and 12 dB down. SOFA's azimuth turns left."""
     azimuths = np.arange(0, 360, 30)
     head = sofar.Sofa("SimpleFreeFieldHRIR")
@@ -107,7 +102,9 @@ def test_a_sofa_head_gives_its_interaural_time_and_level(fracas, tmp_path, compr
         for ear, side in zip(ears, (leftness, -leftness), strict=True):
             ear[round(30 - 12 * side)] = 10 ** (6 * side / 20)
     head.Data_IR = responses
-    sofar.write_sofa("head.sofa", head, compression=compression)
+    sofar.write_sofa("head.sofa", head)
+    if layout in SOFA_LAYOUTS:
+        save_again(**SOFA_LAYOUTS[layout])
 
     soundfile.write("click.wav", np.pad(np.hanning(9)[1:] / 4, (0, 480)), RATE)
     assert fracas("import click.wav --as sample -o click.toml").returncode == 0

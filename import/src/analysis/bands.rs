@@ -1,7 +1,7 @@
 //! A signal as noise: a fine spectrum, and envelopes in bands on top of it.
 
 use anyhow::Result;
-use fracas_dsp::{Curve, NoiseBank, Patch};
+use fracas_dsp::{Curve, NoiseBank, NoiseEnvelopes};
 use realfft::num_complex::Complex32;
 
 use super::{quantile, smooth};
@@ -110,8 +110,8 @@ impl Noise {
         self
     }
 
-    /// Sets the patch's curve and envelopes.
-    pub(super) fn write(&self, patch: &mut Patch) -> Result<()> {
+    /// Its spectrum and its envelopes, as a patch holds them.
+    pub(super) fn in_decibels(&self) -> Result<(Curve, NoiseEnvelopes)> {
         let [lowest, highest] = Curve::RANGE_DB;
         let db = |ratio: f32| 10.0 * ratio.max(1e-20).log10();
         let point = |band: usize| {
@@ -123,7 +123,7 @@ impl Noise {
                     / 10.0,
             ]
         };
-        patch.noise_curve = Curve::new((1..NoiseBank::BANDS).map(point).collect())?;
+        let curve = Curve::new((1..NoiseBank::BANDS).map(point).collect())?;
         let level_db = |band: usize, frame: usize| {
             db(self.envelopes[band][frame] / self.means[band].max(1e-20)).round()
         };
@@ -139,10 +139,10 @@ impl Noise {
                 (0..BANDS).map(|band| level_db(band, frame).clamp(top_db - RANGE_DB, top_db) + 0.0);
             (frame as f64 * (HOP as f64 / RATE as f64), levels.collect())
         };
-        patch.partials.envelopes.frequencies_hz =
-            (0..BANDS).map(|band| centre_hz(band).round()).collect();
-        patch.partials.envelopes.frames = frames.map(frame).collect();
-        Ok(())
+        let mut envelopes = NoiseEnvelopes::default();
+        envelopes.frequencies_hz = (0..BANDS).map(|band| centre_hz(band).round()).collect();
+        envelopes.frames = frames.map(frame).collect();
+        Ok((curve, envelopes))
     }
 }
 

@@ -18,10 +18,23 @@ const FAINTEST: f32 = 0.01;
 /// What follows a hit within 100 ms is its own rattle.
 const RATTLE: usize = 20;
 
+/// What comes up to half a second before a hit, and has less than this part of its power, is the hand or the
+/// mallet touching the object.
+const TOUCH: f32 = 0.1;
+const LONGEST_TOUCH: usize = 100;
+
+/// Within a hit, peaks are measured over a millisecond. A touch lasts for at least so many of those, and the
+/// strike then rises within so many.
+const BLOCK: usize = RATE / 1000;
+const SHORTEST_TOUCH: usize = 7;
+const STRIKE_RISE: usize = 3;
+
 pub(super) struct Hits {
     /// The power in each step, and the steps from each hit to the next.
     powers: Vec<f32>,
     spans: Vec<Range<usize>>,
+    /// The samples at which strikes begin that follow a touch closely.
+    late_strikes: Vec<usize>,
 }
 
 fn loudest(powers: &[f32]) -> f32 {
@@ -44,7 +57,23 @@ impl Hits {
             }
         }
         let ends = starts.iter().skip(1).copied().chain([powers.len()]);
-        Self { spans: starts.iter().zip(ends).map(|(&start, end)| start..end).collect(), powers }
+        let all: Vec<_> = starts.iter().zip(ends).map(|(&start, end)| start..end).collect();
+        // The next hit's start lies a little before its rise, so a span holds none of that.
+        let is_touch = |span: &Range<usize>, next: &Range<usize>| {
+            span.len() <= LONGEST_TOUCH
+                && loudest(&powers[span.clone()]) < TOUCH * loudest(&powers[next.clone()])
+        };
+        let (mut spans, mut late_strikes) = (Vec::new(), Vec::new());
+        for (index, span) in all.iter().enumerate() {
+            if all.get(index + 1).is_some_and(|next| is_touch(span, next)) {
+                continue;
+            }
+            let strike =
+                strike_after_touch(samples, span.start * STEP..samples.len().min(span.end * STEP));
+            late_strikes.extend(strike);
+            spans.push(strike.map_or(span.start, |strike| strike / STEP)..span.end);
+        }
+        Self { powers, spans, late_strikes }
     }
 
     /// Those that are not the mere start of a file's background.
@@ -116,8 +145,22 @@ impl Hits {
         let best = self.real().max_by(|a, b| clarity(a).total_cmp(&clarity(b)));
         let span = best
             .map_or(0..samples.len(), |span| span.start * STEP..samples.len().min(span.end * STEP));
-        onset(samples, span.clone())..span.end
+        let late_strike = self.late_strikes.iter().copied().find(|strike| span.contains(strike));
+        onset(samples, late_strike.unwrap_or(span.start)..span.end)..span.end
     }
+}
+
+/// Where a sudden rise dwarfs all that a span has held so far, if one does soon after the span's onset.
+fn strike_after_touch(samples: &[f32], span: Range<usize>) -> Option<usize> {
+    let first = onset(samples, span.clone());
+    let blocks = samples[first..span.end].chunks(BLOCK).take((RATTLE + 2 * ATTACK) * STEP / BLOCK);
+    let powers: Vec<_> = blocks.map(|block| peak(block).powi(2)).collect();
+    let strongest = loudest(&powers);
+    let is_strike = |block: &usize| {
+        let after = loudest(&powers[*block..powers.len().min(block + STRIKE_RISE)]);
+        after > 0.1 * strongest && loudest(&powers[..*block]) < TOUCH * after
+    };
+    (SHORTEST_TOUCH..powers.len()).rfind(is_strike).map(|block| first + (block - 1) * BLOCK)
 }
 
 /// Where a span begins to stand out, from its peak and from what came before the span.

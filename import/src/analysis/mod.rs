@@ -2,9 +2,11 @@
 
 mod bands;
 mod hits;
+mod impact;
 mod modes;
 mod peaks;
 mod pitch;
+mod residual;
 mod smooth;
 mod tracks;
 
@@ -15,10 +17,11 @@ use crate::audio::{RATE, Recording, peak};
 use crate::{Kind, Progress, Remarks, significant};
 use bands::Noise;
 use hits::Hits;
+pub(crate) use impact::Impact;
 use peaks::Framer;
+pub(crate) use pitch::{midi_pitch, note_name};
 
-/// The longest that each kind keeps. A texture's patch is then under 500 kB.
-const IMPACT_S: usize = 12;
+/// The longest texture that is kept. Its patch is then under 500 kB.
 const TEXTURE_S: usize = 15;
 
 /// A sound begins where it stands out from the peak of this much of it.
@@ -28,7 +31,7 @@ const OPENING_S: usize = 10;
 const PITCHED: f32 = 0.5;
 
 /// A louder recording is turned down, so that its model stays under the limiter.
-const HIGHEST_PEAK_DB: f32 = -3.0;
+pub(crate) const HIGHEST_PEAK_DB: f32 = -3.0;
 
 /// Without a `kind`, works out which it is.
 pub(crate) fn patch(
@@ -59,8 +62,10 @@ pub(crate) fn patch(
     progress.report(0.2)?;
     let mut patch = Patch::default();
     match kind {
-        Kind::Impact => impact(&mut patch, &samples, &hits, recording.start_s, remarks, progress)?,
-        Kind::Texture => texture(&mut patch, sound, recording.width, remarks, progress)?,
+        Kind::Impact => impact(&mut patch, Impact::of(recording, remarks, progress)?, remarks)?,
+        Kind::Texture => {
+            texture(&mut patch, &samples[lead_in(&samples)..], recording.width, remarks, progress)?
+        }
         _ => partials(&mut patch, sound, remarks, progress)?,
     }
     let (volume, peak_db) = (Knob::find("volume")?, 20.0 * peak.log10());
@@ -77,27 +82,23 @@ pub(crate) fn patch(
     Ok(patch)
 }
 
-fn impact(
-    patch: &mut Patch,
-    samples: &[f32],
-    hits: &Hits,
-    start_s: f64,
-    remarks: &mut Remarks,
-    progress: &mut Progress,
-) -> Result<()> {
-    let cleanest = hits.cleanest(samples);
-    if hits.len() > 1 {
-        let time_s = start_s + cleanest.start as f64 / RATE as f64;
-        remarks.add(format!("Took the cleanest of {} hits, at {time_s:.2} s.", hits.len()));
-    }
-    let hit = first(&samples[cleanest], IMPACT_S, remarks);
-    let (modes, residual) = modes::extract(hit, progress)?;
-    remarks.add(pitch::of_modes(&modes).map_or_else(|| "It has no pitch.".into(), pitch::describe));
-    patch.objects.push(Object::new("impact", modes));
-    Noise::measure(&residual, progress)?.without_floor(hit).write(patch)?;
+fn impact(patch: &mut Patch, impact: Impact, remarks: &mut Remarks) -> Result<()> {
+    remarks.add(impact.pitch_hz.map_or_else(|| "It has no pitch.".into(), pitch::describe));
+    patch.objects.push(Object::new("impact", impact.modes));
+    patch.noise_curve = impact.curve;
+    patch.partials.envelopes = impact.envelopes;
     // The noise is the rest of one strike: it lies where the modes do, and a short note must not cut it.
     patch.set("width", "0")?;
     Ok(patch.set("release", "10")?)
+}
+
+/// How long a texture is silent at its start. The quiet between its drops or crackles is a part of it.
+fn lead_in(samples: &[f32]) -> usize {
+    const SILENCE: f32 = 0.3;
+    let opening = &samples[..samples.len().min(OPENING_S * RATE)];
+    let usual = quantile(&opening.chunks(RATE / 100).map(peak).collect::<Vec<_>>(), 0.5);
+    let threshold = (SILENCE * usual).clamp(peak(opening) / 1000.0, peak(opening) / 30.0);
+    samples.iter().position(|sample| sample.abs() >= threshold).unwrap_or(0)
 }
 
 fn texture(
@@ -107,7 +108,8 @@ fn texture(
     remarks: &mut Remarks,
     progress: &mut Progress,
 ) -> Result<()> {
-    Noise::measure(first(sound, TEXTURE_S, remarks), progress)?.write(patch)?;
+    let noise = Noise::measure(first(sound, TEXTURE_S, remarks), progress)?;
+    (patch.noise_curve, patch.partials.envelopes) = noise.in_decibels()?;
     patch.set_knob(Knob::find("width")?, (100.0 * width).round() / 100.0);
     patch.set("attack", "0")?;
     Ok(patch.set("loop", "endless")?)
@@ -123,7 +125,8 @@ fn partials(
     remarks
         .add(pitch::of_tracks(&tracks).map_or_else(|| "It has no pitch.".into(), pitch::describe));
     patch.partials.tracks = tracks;
-    Noise::measure(&residual, progress)?.write(patch)?;
+    (patch.noise_curve, patch.partials.envelopes) =
+        Noise::measure(&residual, progress)?.in_decibels()?;
     Ok(patch.set("width", "0")?)
 }
 

@@ -45,15 +45,25 @@ pub(super) fn of_tracks(tracks: &[Track]) -> Option<f64> {
     }))
 }
 
-pub(super) fn describe(frequency_hz: f64) -> String {
+pub(crate) fn midi_pitch(frequency_hz: f64) -> f64 {
+    69.0 + 12.0 * (frequency_hz / 440.0).log2()
+}
+
+/// Of the nearest key. Middle C is C4.
+pub(crate) fn note_name(pitch: f64) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    let pitch = 69.0 + 12.0 * (frequency_hz / 440.0).log2();
     let key = pitch.round();
-    let (name, octave, cents) =
-        (NAMES[key as usize % 12], key as i32 / 12 - 1, (100.0 * (pitch - key)).round() + 0.0);
+    format!("{}{}", NAMES[key as usize % 12], key as i32 / 12 - 1)
+}
+
+pub(super) fn describe(frequency_hz: f64) -> String {
+    let pitch = midi_pitch(frequency_hz);
+    let name = note_name(pitch);
+    // Adding zero turns −0 into 0.
+    let cents = (100.0 * (pitch - pitch.round())).round() + 0.0;
     // Past the knob's reach, whole octaves are left as they are.
     let tune = if pitch > 108.0 { (60.0 - pitch) % 12.0 } else { 60.0 - pitch };
     format!(
-        "Its pitch is {frequency_hz:.1} Hz, {name}{octave} {cents:+} cents; tune={tune:.2} puts it in tune with the keys."
+        "Its pitch is {frequency_hz:.1} Hz, {name} {cents:+} cents; tune={tune:.2} puts it in tune with the keys."
     )
 }

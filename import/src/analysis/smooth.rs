@@ -14,6 +14,9 @@ const SCALES: usize = 6;
 const SLOW_S: f32 = 0.02;
 const ENOUGH_VALUES: f32 = 4.0;
 
+/// Of details that last this long, at least half is kept. They are the recording's own grain.
+const HALF_KEPT_S: f32 = 0.01;
+
 /// The variance of a detail's logarithm in steady noise, for one independent value, times the square of the
 /// deviations that count as more than chance.
 const CHANCE: f32 = 0.3 * 5.0;
@@ -59,13 +62,14 @@ pub(super) fn without_chance(powers: Vec<Vec<f32>>, widths_hz: &[f32]) -> Vec<Ve
             // Neighbours overlap, so they count for less than their sum.
             let pooled_values = 1.5 * values[near.clone()].iter().sum::<f32>();
             let is_slow = length_s > SLOW_S && values[band] > ENOUGH_VALUES;
+            let least = if length_s > HALF_KEPT_S { 0.5 } else { 0.0 };
             for (frame, log) in logs.iter_mut().enumerate() {
                 let own = details[band][frame];
                 let pooled: f32 =
                     near.clone().map(|other| values[other] * details[other][frame]).sum();
                 let evidence =
                     (pooled * pooled / pooled_values).max(own * own * values[band] / 2.0);
-                *log += own * if is_slow { 1.0 } else { (1.0 - CHANCE / evidence).max(0.0) };
+                *log += own * if is_slow { 1.0 } else { (1.0 - CHANCE / evidence).max(least) };
             }
         }
     }

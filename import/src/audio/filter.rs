@@ -1,4 +1,4 @@
-//! A recording at the rate of the analyses, and without rumble.
+//! A recording at another rate, and without rumble.
 
 use super::RATE;
 use crate::fft::Fft;
@@ -26,24 +26,34 @@ pub(crate) fn rumble(samples: &[f32], fft: &mut Fft) -> Vec<f32> {
     fft.inverse(spectrum, size)
 }
 
+/// At the rate of the analyses, and without rumble.
 pub(super) fn resampled(samples: &[f32], rate_hz: usize) -> Vec<f32> {
-    let (mut divisor, mut rest) = (RATE, rate_hz);
+    filtered(samples, rate_hz, RATE, above_rumble)
+}
+
+/// At another rate, and otherwise as they are.
+pub(super) fn converted(samples: &[f32], from_hz: usize, to_hz: usize) -> Vec<f32> {
+    if from_hz == to_hz { samples.to_vec() } else { filtered(samples, from_hz, to_hz, |_| 1.0) }
+}
+
+fn filtered(samples: &[f32], from_hz: usize, to_hz: usize, gain: fn(f32) -> f32) -> Vec<f32> {
+    let (mut divisor, mut rest) = (to_hz, from_hz);
     while rest > 0 {
         (divisor, rest) = (rest, divisor % rest);
     }
     // The padding keeps the filters' ringing at one end from reaching the other.
     let periods =
-        2 * crate::fft::quick_size((samples.len() + rate_hz / 5).div_ceil(2 * rate_hz / divisor));
-    let [from, to] = [rate_hz, RATE].map(|rate| periods * rate / divisor);
+        2 * crate::fft::quick_size((samples.len() + from_hz / 5).div_ceil(2 * from_hz / divisor));
+    let [from, to] = [from_hz, to_hz].map(|rate| periods * rate / divisor);
     let mut fft = Fft::new();
     let mut spectrum = fft.forward(samples.iter().copied(), from);
-    let (bin_hz, top_hz) = (RATE as f32 / to as f32, rate_hz.min(RATE) as f32 / 2.0);
+    let (bin_hz, top_hz) = (to_hz as f32 / to as f32, from_hz.min(to_hz) as f32 / 2.0);
     for (bin, value) in spectrum.iter_mut().enumerate() {
         let hz = bin as f32 * bin_hz;
-        let top = if rate_hz == RATE { 1.0 } else { rise((1.0 - hz / top_hz) * 20.0) };
-        *value *= above_rumble(hz) * top * to as f32 / from as f32;
+        let top = if from_hz == to_hz { 1.0 } else { rise((1.0 - hz / top_hz) * 20.0) };
+        *value *= gain(hz) * top * to as f32 / from as f32;
     }
     let mut out = fft.inverse(spectrum, to);
-    out.truncate((samples.len() as u64 * RATE as u64 / rate_hz as u64) as usize);
+    out.truncate((samples.len() as u64 * to_hz as u64 / from_hz as u64) as usize);
     out
 }

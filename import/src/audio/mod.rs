@@ -1,27 +1,72 @@
 //! Audio files, as one clean channel.
 
 mod declip;
+mod decode;
 mod excerpt;
 mod filter;
 mod mix;
-mod packed;
-mod pcm;
+mod sink;
 
-use std::fs::File;
-use std::io::{BufReader, Read, Seek};
+use std::fmt::{self, Display, Formatter};
+use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
 use crate::{Progress, Remarks};
+use decode::{Container, Source};
 use filter::resampled;
 pub(crate) use filter::rumble;
+use sink::Sink;
 
 /// Every analysis works at this rate, where the noise bands lie on the grid of a patch's curve.
 pub(crate) const RATE: usize = 48_000;
 
 const SHORTEST_S: f64 = 0.002;
+const RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
+const MOST_CHANNELS: usize = 256;
 
+/// How a file's samples are to be played.
+#[derive(Clone, Copy, PartialEq)]
+struct Layout {
+    rate_hz: u32,
+    channels: usize,
+}
+
+impl Layout {
+    fn check(self) -> Result<()> {
+        let Self { rate_hz, channels } = self;
+        ensure!(
+            RATES_HZ.contains(&rate_hz),
+            "the sample rate is {rate_hz} Hz; it must be from {} to {}",
+            RATES_HZ.start(),
+            RATES_HZ.end()
+        );
+        ensure!(
+            (1..=MOST_CHANNELS).contains(&channels),
+            "the file has {channels} channels; it must have from 1 to {MOST_CHANNELS}"
+        );
+        Ok(())
+    }
+
+    /// How long so many interleaved samples last.
+    fn seconds(self, samples: usize) -> f64 {
+        (samples / self.channels) as f64 / f64::from(self.rate_hz)
+    }
+}
+
+impl Display for Layout {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self.channels {
+            1 => write!(f, "mono at {} Hz", self.rate_hz),
+            2 => write!(f, "stereo at {} Hz", self.rate_hz),
+            count => write!(f, "{count} channels at {} Hz", self.rate_hz),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct Recording {
     pub samples: Vec<f32>,
     pub rate_hz: usize,
@@ -48,58 +93,47 @@ pub(crate) fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Container {
-    Wav,
-    Aiff,
-    Ogg,
-    /// FLAC or MP3.
-    Stream,
-}
-
-impl Container {
-    /// Known by a file's first twelve bytes.
-    pub(crate) fn of(head: &[u8]) -> Option<Self> {
-        match (head.get(..4)?, head.get(8..12)) {
-            (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", Some(b"WAVE") | None) => Some(Self::Wav),
-            (b"FORM", Some(b"AIFF" | b"AIFC") | None) => Some(Self::Aiff),
-            (b"OggS", _) => Some(Self::Ogg),
-            (b"fLaC" | [b'I', b'D', b'3', 2..=4], _) => Some(Self::Stream),
-            // A frame of layer III. The mark of UTF-16 would pass for one of layer I.
-            ([0xFF, second, ..], _) if second & 0xE6 == 0xE2 => Some(Self::Stream),
-            _ => None,
-        }
-    }
-}
-
-/// An analysis needs clipped peaks restored. A sample is left as its maker had it.
-pub(crate) fn read(
-    path: &Path,
+/// A file that holds audio.
+pub(crate) struct AudioFile {
+    source: Source,
     container: Container,
-    restores_peaks: bool,
-    remarks: &mut Remarks,
-    progress: &mut Progress,
-) -> Result<Recording> {
-    let mut file = File::open(path)?;
-    let plain = match container {
-        Container::Wav | Container::Aiff => {
-            pcm::read(&mut BufReader::new(file.by_ref()), container, progress)?
+}
+
+impl AudioFile {
+    /// `None` if the file holds something else. Nothing is taken from a pipe, which could not be read again.
+    pub(crate) fn open(path: &Path) -> Result<Option<Self>> {
+        if !path.metadata()?.is_file() {
+            return Ok(None);
         }
-        _ => None,
-    };
-    file.rewind()?;
-    let mut excerpt = plain.map_or_else(|| packed::read(file, container, progress), Ok)?;
-    let mut channels = excerpt.take_channels(remarks)?;
-    let (length, rate_hz) = (channels[0].len(), excerpt.rate_hz());
-    ensure!(
-        length as f64 >= SHORTEST_S * f64::from(rate_hz),
-        "the sound is only {length} samples long; it must last at least {} ms",
-        SHORTEST_S * 1e3
-    );
-    if restores_peaks && declip::restore(&mut channels, progress)? {
-        remarks.add("The recording is clipped; its peaks were restored.");
+        let mut source = Source::open(path)?;
+        let found = Container::of(&mut source)?;
+        Ok(found.map(|(container, start)| Self { source: source.part(start..u64::MAX), container }))
     }
-    let (samples, width) = mix::down(channels, remarks);
-    Recording { samples, rate_hz: rate_hz as usize, width, start_s: excerpt.start_s() }
-        .unless_silent()
+
+    /// An analysis needs clipped peaks restored. A sample is left as its maker had it.
+    pub(crate) fn read(
+        self,
+        restores_peaks: bool,
+        remarks: &mut Remarks,
+        progress: &mut Progress,
+    ) -> Result<Recording> {
+        let mut sink = Sink::new(remarks, progress);
+        // A decoder that trusts a damaged file must not take the host down with it.
+        catch_unwind(AssertUnwindSafe(|| self.container.read(self.source, &mut sink)))
+            .unwrap_or_else(|_| sink.stop("the audio is damaged"))?;
+        let mut excerpt = sink.finish()?;
+        let mut channels = excerpt.take_channels(remarks)?;
+        let (length, rate_hz) = (channels[0].len(), excerpt.layout().rate_hz);
+        ensure!(
+            length as f64 >= SHORTEST_S * f64::from(rate_hz),
+            "the sound is only {length} samples long; it must last at least {} ms",
+            SHORTEST_S * 1e3
+        );
+        if restores_peaks && declip::restore(&mut channels, progress)? {
+            remarks.add("The recording is clipped; its peaks were restored.");
+        }
+        let (samples, width) = mix::down(channels, remarks);
+        Recording { samples, rate_hz: rate_hz as usize, width, start_s: excerpt.start_s() }
+            .unless_silent()
+    }
 }

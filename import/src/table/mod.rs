@@ -1,120 +1,186 @@
-//! Tables as spreadsheets, scripts and people write them: any common separator, either decimal mark,
-//! and title, comment and blank rows.
+//! Tables as spreadsheets, scripts and people write them: any common separator, either decimal mark, units in
+//! the header or in the cells, and title, comment and blank rows.
 
+mod column;
+mod header;
 mod number;
+mod records;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use number::Marks;
+use crate::Remarks;
+use column::simplified;
+pub(crate) use column::{Column, TIME_UNITS, Unit};
+use header::Header;
+use number::{Marks, split_unit};
+use records::{Record, records};
 
-/// The header must be among this many first rows that are not blank.
-const HEADER_ROWS: usize = 50;
-
-/// As in a spreadsheet. Further ones are not read.
-const MOST_COLUMNS: usize = 16_384;
-const SEPARATORS: [u8; 5] = *b",;\t| ";
-
-/// A column that a reader looks for.
-pub(crate) struct Column {
-    /// What the manual calls it.
-    pub name: &'static str,
-    /// Its headers, in lower case and with letters and digits only.
-    pub spellings: &'static [&'static str],
-}
-
-impl Column {
-    fn heads(&self, cell: &str) -> bool {
-        self.spellings.contains(&simplified(cell).as_str())
-    }
-}
-
-fn simplified(cell: &str) -> String {
-    cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
+/// A message names at most so many columns, each with at most so many characters.
+const MOST_NAMED: usize = 12;
+const MOST_QUOTED: usize = 40;
 
 /// A column's place in the rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Place {
     index: usize,
-    pub name: &'static str,
+    column: &'static Column,
+    /// The unit that the header states.
+    unit: Option<usize>,
+}
+
+impl Place {
+    pub(crate) fn name(self) -> &'static str {
+        self.column.name
+    }
+
+    /// With this one of the column's units, where a cell states none.
+    pub(crate) fn in_unit(self, unit: usize) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
 }
 
 pub(crate) struct Table<'a> {
     text: &'a str,
-    separator: u8,
-    header: Record,
+    header: Header,
+    columns: &'a [&'static Column],
+    marks: Marks,
+    /// Whether any row has something in each column.
+    is_filled: Vec<bool>,
+}
+
+fn quoted(text: &str) -> String {
+    format!("{:?}", text.chars().take(MOST_QUOTED).collect::<String>())
 }
 
 impl<'a> Table<'a> {
-    /// Finds the header: the first row that names the most of the `keys`.
-    pub(crate) fn new(text: &'a str, keys: &[&Column], expected: &str) -> Result<Self> {
-        let rows = SEPARATORS.into_iter().flat_map(|separator| {
-            records(text, separator).take(HEADER_ROWS).map(move |header| Self {
-                text,
-                separator,
-                header,
-            })
-        });
-        let score = |table: &Self| {
-            keys.iter().filter(|key| table.header.cells.iter().any(|cell| key.heads(cell))).count()
+    /// `columns` are all that the reader knows. The header is the row that names the most of the `keys`.
+    pub(crate) fn new(
+        text: &'a str,
+        columns: &'a [&'static Column],
+        keys: &[&Column],
+        most_rows: usize,
+    ) -> Result<Self> {
+        let header = Header::find(text, keys, columns).with_context(|| {
+            let names: Vec<_> = columns.iter().take(3).map(|column| column.name).collect();
+            format!(
+                "no header was found; it needs a row that names the columns {}",
+                names.join(", ")
+            )
+        })?;
+        let mut marks = Marks::new(header.separator);
+        let mut is_filled = vec![false; header.cells.len()];
+        let is_number = |cell: &String| {
+            columns
+                .iter()
+                .any(|column| !column.plausible.is_empty() && column.naming(cell).is_some())
         };
-        let best =
-            rows.filter(|table| score(table) > 0).min_by_key(|table| usize::MAX - score(table));
-        best.with_context(|| {
-            format!("no header was found; it needs a row that names the columns {expected}")
-        })
+        let numbers: Vec<_> = header.cells.iter().map(is_number).collect();
+        let table = Self { text, header, columns, marks, is_filled: Vec::new() };
+        let mut widest = 0;
+        for (count, row) in table.records().enumerate() {
+            ensure!(count < most_rows, "the table has more than the limit of {most_rows} rows");
+            widest = widest.max(row.cells.len());
+            for ((cell, is_filled), is_number) in row.cells.iter().zip(&mut is_filled).zip(&numbers)
+            {
+                *is_filled |= !cell.is_empty();
+                if *is_number {
+                    marks.observe(split_unit(cell).0);
+                }
+            }
+        }
+        ensure!(widest > 0, "the table has a header but no rows");
+        table.header.check_alignment(widest, columns)?;
+        Ok(Self { marks, is_filled, ..table })
     }
 
-    pub(crate) fn find(&self, column: &Column) -> Result<Option<Place>> {
-        let mut places =
-            self.header.cells.iter().enumerate().filter(|(_, cell)| column.heads(cell));
-        let first = places.next();
-        if let (Some((_, first)), Some((_, second))) = (first, places.next()) {
+    /// The rows under the header, without comments and repeats of the header.
+    fn records(&self) -> impl Iterator<Item = Record> {
+        let Header { line, cells, separator } = &self.header;
+        let header_words = simplified(&cells.concat());
+        let is_header = move |row: &Record| {
+            row.cells[0].starts_with(|c: char| !c.is_ascii_digit())
+                && simplified(&row.cells.concat()) == header_words
+        };
+        let rows = records(self.text, line + 1, *separator)
+            .filter(move |row| !row.is_comment() && !is_header(row));
+        rows.map(|row| self.with_units_joined(row))
+    }
+
+    /// Between spaces, `440 Hz` comes as two cells.
+    fn with_units_joined(&self, mut row: Record) -> Record {
+        if self.header.separator == b' ' && row.cells.len() > self.header.cells.len() {
+            row.cells.dedup_by(|word, number| {
+                let is_unit = self
+                    .columns
+                    .iter()
+                    .any(|column| column.unit_called(&simplified(word)).is_some());
+                let belongs = is_unit && number.ends_with(|c: char| c.is_ascii_digit());
+                if belongs {
+                    *number += &format!(" {word}");
+                }
+                belongs
+            });
+        }
+        row
+    }
+
+    pub(crate) fn find(&self, column: &'static Column) -> Result<Option<Place>> {
+        let cells = &self.header.cells;
+        let mut found: Vec<_> = (0..cells.len())
+            .filter_map(|index| Some((index, column.naming(&cells[index])?)))
+            .collect();
+        found.sort_by_key(|(_, naming)| naming.rank());
+        if let [(first, best), (second, next), ..] = found[..]
+            && best.rank() == next.rank()
+        {
             bail!(
-                "line {}: both {first:?} and {second:?} could be {}; keep one",
+                "line {}: both {:?} and {:?} could be {}; keep one",
                 self.header.line,
+                cells[first],
+                cells[second],
                 column.name
             );
         }
-        Ok(first.map(|(index, _)| Place { index, name: column.name }))
+        Ok(found.first().map(|&(index, naming)| Place { index, column, unit: naming.unit }))
     }
 
-    /// The first of these columns that the table has, with what goes with it.
-    pub(crate) fn require<T: Copy>(&self, choices: &[(&Column, T)]) -> Result<(Place, T)> {
-        for (column, with) in choices {
-            if let Some(place) = self.find(column)? {
-                return Ok((place, *with));
-            }
-        }
-        let names: Vec<_> = choices.iter().map(|(column, _)| column.name).collect();
-        let found: Vec<_> = self.header.cells.iter().take(12).collect();
-        bail!(
-            "line {}: there is no column {}; the header has {found:?}",
+    pub(crate) fn require(&self, column: &'static Column) -> Result<Place> {
+        self.find(column)?.with_context(|| self.lacks(column.name))
+    }
+
+    /// The message for a column that is missing.
+    pub(crate) fn lacks(&self, name: &str) -> String {
+        let found: Vec<_> =
+            self.header.cells.iter().take(MOST_NAMED).map(|cell| quoted(cell)).collect();
+        format!(
+            "line {}: there is no column {name}; the header has {}",
             self.header.line,
-            names.join(" or ")
+            found.join(", ")
         )
     }
 
-    /// Converts each row under the header. The cells at `numbers` decide what the decimal mark is.
+    /// The numbers in a column, each with its line, if neither the header nor any cell states a unit. Cells
+    /// that hold no number are passed over.
+    pub(crate) fn bare_numbers(&self, place: Place) -> Option<Vec<(usize, f64)>> {
+        let mut numbers = Vec::new();
+        for record in self.records() {
+            let row = Row { cells: &record.cells, marks: self.marks };
+            if place.unit.is_some() || !split_unit(row.text(place)).1.is_empty() {
+                return None;
+            }
+            numbers.extend(row.number(place).ok().map(|number| (record.line, number)));
+        }
+        Some(numbers)
+    }
+
+    /// Converts each row, and names the columns that are not among those `used`.
     pub(crate) fn convert<T>(
         &self,
-        numbers: &[Place],
-        limit: usize,
+        used: impl IntoIterator<Item = Place>,
+        remarks: &mut Remarks,
         mut convert: impl FnMut(&Row) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let body = || {
-            let after_header =
-                records(self.text, self.separator).skip_while(|row| row.line <= self.header.line);
-            after_header.filter(|row| !row.is_comment() && row.cells != self.header.cells)
-        };
-        let mut marks = Marks::default();
-        for (count, row) in body().enumerate() {
-            ensure!(count < limit, "the table has more than the limit of {limit} rows");
-            numbers
-                .iter()
-                .filter_map(|place| row.cells.get(place.index))
-                .for_each(|cell| marks.observe(cell));
-        }
+        self.name_unused(used, remarks);
         let mut convert_row = |cells: &[String]| {
             ensure!(
                 cells.iter().skip(self.header.cells.len()).all(String::is_empty),
@@ -122,52 +188,26 @@ impl<'a> Table<'a> {
                 cells.len(),
                 self.header.cells.len()
             );
-            convert(&Row { cells, marks })
+            convert(&Row { cells, marks: self.marks })
         };
-        let rows =
-            body().map(|row| convert_row(&row.cells).with_context(|| format!("line {}", row.line)));
-        let rows = rows.collect::<Result<Vec<_>>>()?;
-        ensure!(!rows.is_empty(), "the table has a header but no rows");
-        Ok(rows)
+        self.records()
+            .map(|row| convert_row(&row.cells).with_context(|| format!("line {}", row.line)))
+            .collect()
     }
-}
 
-/// The rows that are not blank, with trimmed cells and their line numbers. No cell of ours spans lines,
-/// so each line is read alone, and a stray quote cannot swallow the rest.
-fn records(text: &str, separator: u8) -> impl Iterator<Item = Record> {
-    let mut reader = csv_core::ReaderBuilder::new().delimiter(separator).build();
-    let mut cell = Vec::new();
-    let rows = (1..).zip(text.lines()).map(move |(number, line)| {
-        let mut row = Record { line: number, cells: Vec::new() };
-        let mut rest = line.as_bytes();
-        reader.reset();
-        cell.resize(line.len() + 1, 0);
-        while !rest.is_empty() && row.cells.len() < MOST_COLUMNS {
-            let (_, read, written) = reader.read_field(rest, &mut cell);
-            let text = String::from_utf8_lossy(&cell[..written]);
-            let text = text.trim().trim_matches('"').trim();
-            if separator != b' ' || !text.is_empty() {
-                row.cells.push(text.to_owned());
-            }
-            rest = &rest[read..];
+    fn name_unused(&self, used: impl IntoIterator<Item = Place>, remarks: &mut Remarks) {
+        let mut is_lost = self.is_filled.clone();
+        used.into_iter().for_each(|place| is_lost[place.index] = false);
+        let name = |index: usize| match self.header.cells[index].as_str() {
+            "" => format!("number {}", index + 1),
+            name => quoted(name),
+        };
+        let names: Vec<_> = (0..is_lost.len()).filter(|&index| is_lost[index]).map(name).collect();
+        match names.as_slice() {
+            [] => {}
+            [name] => remarks.add(format!("Left out the column {name}.")),
+            names => remarks.add(format!("Left out the columns {}.", names.join(", "))),
         }
-        row
-    });
-    rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
-}
-
-struct Record {
-    line: usize,
-    cells: Vec<String>,
-}
-
-impl Record {
-    /// A spreadsheet's errors, such as `#DIV/0!`, also begin with `#`, and must not pass unnoticed.
-    fn is_comment(&self) -> bool {
-        let first = &self.cells[0];
-        let is_error = first.ends_with(['!', '?', '#']) || first.contains('/') || first == "#NV";
-        first.starts_with('#')
-            && !(is_error && first.len() > 2 && !first.contains(' ') && self.cells.len() > 1)
     }
 }
 
@@ -182,12 +222,34 @@ impl Row<'_> {
         self.cells.get(place.index).map_or("", String::as_str)
     }
 
-    /// A number, which may be infinite.
+    /// A number in the reader's unit, which may be infinite.
     pub(crate) fn number(&self, place: Place) -> Result<f64> {
         let text = self.text(place);
-        ensure!(!text.is_empty(), "{} is empty; it needs a number", place.name);
-        self.marks.parse(text).with_context(|| {
-            format!("{} is {:?}", place.name, text.chars().take(40).collect::<String>())
-        })
+        ensure!(!text.is_empty(), "{} is empty; it needs a number", place.name());
+        self.parse(text, place).with_context(|| format!("{} is {}", place.name(), quoted(text)))
+    }
+
+    /// `None` if there is no such column, or its cell is empty.
+    pub(crate) fn optional(&self, place: Option<Place>) -> Result<Option<f64>> {
+        place
+            .filter(|&place| !self.text(place).is_empty())
+            .map(|place| self.number(place))
+            .transpose()
+    }
+
+    fn parse(&self, text: &str, Place { column, unit, .. }: Place) -> Result<f64> {
+        let (digits, word) = split_unit(text);
+        let unit = match word {
+            "" => unit.unwrap_or(0),
+            _ => column.unit_called(&simplified(word)).with_context(|| {
+                let units: Vec<_> = column.units.iter().map(|unit| unit.spellings[0]).collect();
+                match units.is_empty() {
+                    true => "it must be a number".into(),
+                    false => format!("it must be a number, in {}", units.join(" or ")),
+                }
+            })?,
+        };
+        let convert = |value| column.units.get(unit).map_or(value, |unit| (unit.convert)(value));
+        self.marks.parse(digits, |value| column.plausible.contains(&convert(value))).map(convert)
     }
 }

@@ -1,4 +1,7 @@
 //! Damaged files. Each is refused by name, or gives a patch that can be saved, opened again and played.
+//!
+//! A reader that asks for too much memory ends the program. The file that it was reading is then still in the
+//! folder for temporary files.
 
 #[path = "../../../dsp/tests/sound/effort.rs"]
 mod effort;
@@ -6,18 +9,24 @@ mod mutation;
 #[path = "../sdif/mod.rs"]
 mod sdif;
 
+use std::alloc::System;
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::Result;
+use cap::Cap;
 use fracas_dsp::{Config, Event, Instrument, Note, Patch};
 use fracas_import::{
-    MeshOptions, Options, import, import_with, read_events, read_patch, read_tuning,
+    Kind, MeshOptions, Options, import, import_with, read_events, read_midi, read_patch,
+    read_tuning,
 };
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use sdif::{file, frame, matrix};
+
+#[global_allocator]
+static ALLOCATOR: Cap<System> = Cap::new(System, 1 << 30);
 
 /// Preparing a patch takes longer than reading it, so only one in so many is played.
 const PLAYED: u64 = 16;
@@ -87,6 +96,7 @@ fn fuzz_tables() {
         1000,
         imported,
     );
+    fuzz(b"# freq amp T60 (ms) phase\n440 Hz -3 1500 90\n1.2kHz -20 0.7 s 0\n", 500, imported);
     fuzz(b"time_s,note,velocity,x\n0.5,60,127,1\n0,61.5,3,\n", 1000, |path| {
         assert!(read_events(path, &Patch::default())?.is_sorted_by(|a, b| a.0 <= b.0));
         Ok(Patch::default())
@@ -117,4 +127,25 @@ fn fuzz_meshes() {
 #[test]
 fn fuzz_patches() {
     fuzz(include_bytes!("../../../tests/format-1/everything.toml"), 2000, read_patch);
+    fuzz(include_bytes!("../../../tests/format-2/takes.toml"), 500, read_patch);
+}
+
+#[test]
+fn fuzz_midi() {
+    let track = b"MTrk\0\0\0\x1D\0\xFF\x51\x03\x07\xA1\x20\0\x90\x3C\x64\x81\0\x3C\0\0\xF0\x02\x7E\xF7\0\xE0\0\x40\0\xFF\x2F\0";
+    fuzz(&[b"MThd\0\0\0\x06\0\x01\0\x02\0\x60".as_slice(), track, track].concat(), 2000, |path| {
+        assert!(read_midi(path)?.is_sorted_by(|a, b| a.0 <= b.0));
+        Ok(Patch::default())
+    });
+}
+
+#[test]
+fn fuzz_audio() {
+    let options = Options { kind: Some(Kind::Sample), ..Options::default() };
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/audio").read_dir().unwrap()
+    {
+        fuzz(&std::fs::read(entry.unwrap().path()).unwrap(), 150, |path| {
+            Ok(import_with(path, options, |_| ControlFlow::Continue(()))?.patch)
+        });
+    }
 }

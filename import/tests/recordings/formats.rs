@@ -103,6 +103,39 @@ fn every_kind_of_wav_and_aiff_gives_the_same_modes() {
 }
 
 #[test]
+fn a_wrong_size_in_a_header_loses_nothing_and_changes_no_pitch() {
+    const BLOCK_SIZE: usize = 32;
+    const BITS: usize = 34;
+    const DATA_SIZE: usize = 40;
+    let with_field = |bytes: usize, place: usize, value: u16| {
+        let format = format(1, 1, 48_000, bytes as u32, false);
+        let mut file = riff(b"RIFF", &[(b"fmt ", &format), (b"data", &pcm(bytes, false))]);
+        file[place..][..2].copy_from_slice(&value.to_le_bytes());
+        file
+    };
+    let size = pcm(2, false).len() as u16;
+    let mut padded = with_field(4, BITS, 24);
+    padded[44..].iter_mut().step_by(4).for_each(|lowest| *lowest = 0);
+    for (file, remark) in [
+        (with_field(2, BLOCK_SIZE, 4), Some("block size in the header is wrong")),
+        (with_field(3, BLOCK_SIZE, 6), Some("block size in the header is wrong")),
+        (with_field(2, BLOCK_SIZE, 1), None),
+        (padded, None),
+        (with_field(2, DATA_SIZE, size + 2), None),
+        (with_field(2, DATA_SIZE, 0), None),
+        (with_field(2, DATA_SIZE, size / 4), Some("Warning: The file holds more audio")),
+        (with_field(2, DATA_SIZE, 50_000), Some("Warning: The file is cut off: it has 38400 of")),
+    ] {
+        let imported = import_as(&file, None).unwrap();
+        assert_modes(&imported, &modes());
+        match remark {
+            Some(words) => assert!(says(&imported, words), "{:?}", imported.notes),
+            None => assert!(!says(&imported, "Warning") && !says(&imported, "header")),
+        }
+    }
+}
+
+#[test]
 fn a_bad_file_gets_an_error_that_names_the_cause() {
     let whole = wav(&[&hit(&modes(), RATE, 0.4)], RATE);
     for (bytes, wanted) in [
@@ -110,7 +143,6 @@ fn a_bad_file_gets_an_error_that_names_the_cause() {
         (wav(&[&[0.25; 9000]], RATE), "the file is silent"),
         (wav(&[&[]], RATE), "holds no samples"),
         (wav(&[&[0.0, 1.0]], RATE), "only 2 samples long"),
-        (whole[..30_000].into(), "cut off: it has 29956 of its 76800 bytes"),
         (whole[..20].into(), "cut off"),
         (wav(&[&[0.0, 1.0]], 900.0), "the sample rate is 900 Hz"),
         (
@@ -132,14 +164,17 @@ fn a_bad_file_gets_an_error_that_names_the_cause() {
 
 #[test]
 #[ignore = "needs the public files"]
-fn real_flac_and_ogg_files_are_read_whole_or_refused() {
+fn real_flac_and_ogg_files_are_read_whole_or_with_a_warning() {
     let folder = Path::new(&std::env::var_os("FRACAS_PUBLIC_FILES").unwrap()).join("impacts");
     for (name, pitch) in
         [("drum_cowbell.flac", "pitch is 64"), ("Xylo_Medium_C6_ff_01_far.ogg", "pitch is 211")]
     {
         let bytes = std::fs::read(folder.join(name)).unwrap();
         assert!(says(&import_as(&bytes, None).unwrap(), pitch));
-        let message = import_as(&bytes[..bytes.len() * 2 / 3], None).unwrap_err();
-        assert!(message.contains("cut off"), "{message}");
+    }
+    for name in ["drum_cowbell.flac", "Xylo_Medium_C4_ff_01_far.ogg"] {
+        let bytes = std::fs::read(folder.join(name)).unwrap();
+        let part = import_as(&bytes[..bytes.len() * 2 / 3], None).unwrap();
+        assert!(says(&part, "Warning") && says(&part, "cut off"), "{:?}", part.notes);
     }
 }

@@ -8,7 +8,7 @@ use fracas_import::Options;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::measure::{peak, power, snr_db};
+use crate::measure::{Spectrum, db, peak, power, snr_db};
 use crate::studio::{
     RATE, assert_modes, cup, distance_db, hit, import, import_as, noise, play, says, wav,
 };
@@ -94,6 +94,35 @@ fn the_cleanest_of_several_hits_is_taken() {
     let imported = import(&recording);
     assert!(says(&imported, "hits, at 0.75 s"), "{:?}", imported.notes);
     assert_modes(&imported, &cup());
+}
+
+#[test]
+fn a_soft_touch_before_the_strike_is_not_its_onset() {
+    let strike = hit(&cup(), RATE, 1.5);
+    let touch = hit(&[Mode::new(1200.0, 0.1, 40.0)], RATE, 1.0);
+    for gap in [720, 2400, 7200, 19_200] {
+        let mut recording = [vec![0.0; gap], strike.clone()].concat();
+        recording.iter_mut().zip(&touch).for_each(|(sample, touch)| *sample += touch);
+        let out = play(&import(&recording).patch, 24_000);
+        let error_db = distance_db(&out, &recording[gap + 2401..][..24_000]);
+        assert!(power(&out[..240]) > 0.5 * power(&strike[2400..2640]), "{gap}");
+        assert!(error_db < 1.0, "{gap}: {error_db}");
+    }
+}
+
+/// A real mode sinks a little in pitch as it dies, which no sum of steady modes follows exactly.
+#[test]
+fn a_strong_slow_mode_leaves_no_halo_of_noise() {
+    let recording: Vec<_> = (0..144_000)
+        .map(|n| f64::from(n) / RATE)
+        .map(|t| 0.5 * (-t).exp() * (TAU * (1500.0 * t - 9.0 * (-2.0 * t).exp() + 9.0)).sin())
+        .map(|sample| sample as f32)
+        .collect();
+    let out = play(&import(&recording).patch, 96_000);
+    let spectrum = Spectrum::of(&out[9600..], RATE, 8192);
+    let halo = spectrum.power(1200.0..1450.0) + spectrum.power(1570.0..1800.0);
+    let halo_db = db(halo / spectrum.power(1450.0..1570.0));
+    assert!(halo_db < -55.0, "{halo_db}");
 }
 
 #[test]

@@ -7,3 +7,4 @@ mod impacts;
 mod measure;
 mod studio;
 mod sustained;
+mod takes;

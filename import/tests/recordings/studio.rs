@@ -102,12 +102,16 @@ pub(crate) fn says(imported: &Imported, words: &str) -> bool {
 
 /// The left channel of note 60 at full velocity, from the patch's text.
 pub(crate) fn play(patch: &Patch, length: usize) -> Vec<f32> {
+    play_note(patch, Note::new(60.0, 1.0), length)
+}
+
+pub(crate) fn play_note(patch: &Patch, note: Note, length: usize) -> Vec<f32> {
     let saved = Patch::from_toml(&patch.to_toml()).unwrap();
     assert!(saved == *patch);
     let mut instrument = Instrument::new(&saved, &Config::new(RATE)).unwrap();
     let latency = instrument.latency_samples();
     let (mut left, mut right) = (vec![0.0; length + latency], vec![0.0; length + latency]);
-    instrument.handle(Event::NoteOn(Note::new(60.0, 1.0)));
+    instrument.handle(Event::NoteOn(note));
     instrument.process(&mut left, &mut right);
     left.split_off(latency)
 }

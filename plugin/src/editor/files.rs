@@ -151,7 +151,9 @@ impl Opened {
 fn announce(Imported { patch, notes }: Imported, session: &Session) -> Patch {
     session.shared.document().placement.page =
         if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
-    session.say(Message::News(notes.join(" ")));
+    let has_warning = notes.iter().any(|note| fracas_import::is_warning(note));
+    let text = notes.join(" ");
+    session.say(if has_warning { Message::Problem(text) } else { Message::News(text) });
     patch
 }
 

@@ -17,7 +17,7 @@ const NEED_A_DISPLAY: &[&str] = &[
 const NEED_THE_PUBLIC_FILES: &[&str] = &[
     "a_source_round_the_head_has_the_interaural_differences_of_the_sofa_file",
     "real_sdif_and_spear_files_import_and_play",
-    "real_flac_and_ogg_files_are_read_whole_or_refused",
+    "real_flac_and_ogg_files_are_read_whole_or_with_a_warning",
 ];
 
 const PUBLIC_FILES: &str = "FRACAS_PUBLIC_FILES";

@@ -21,7 +21,7 @@ const STEPS: usize = 4;
 
 /// Each mode pays this part of its own energy. That keeps out huge pairs that cancel each other, and that
 /// would burst out once a knob changed their balance.
-const RIDGE: f64 = 3e-4;
+pub(super) const RIDGE: f64 = 3e-4;
 
 const LOWEST_HZ: f64 = 25.0;
 const SLOWEST_PER_S: f64 = 0.05;

@@ -1,8 +1,10 @@
 //! A hit as decaying sinusoids.
 //!
 //! Each round looks for the modes that would take the most out of what is left ([`search`]), and fits every
-//! mode together with its nearest neighbours ([`fit`]), which is what parts a beating pair.
+//! mode together with its nearest neighbours ([`fit`]), which is what parts a beating pair. At the end, all
+//! gains and phases are fitted together ([`balance`]).
 
+mod balance;
 mod fit;
 mod search;
 
@@ -20,13 +22,16 @@ use fit::Fitter;
 use search::Search;
 
 /// The modes that each round may add. The last rounds only improve them.
-const ROUNDS: [usize; 10] = [4, 8, 12, 20, 28, 36, 40, 44, 0, 0];
+const ROUNDS: [usize; 14] = [4, 8, 12, 20, 28, 36, 40, 44, 64, 80, 80, 96, 0, 0];
 
 /// By this round the strong modes are known.
 const MENDING_ROUND: usize = 3;
 
 /// The amplitude in each channel of a mode with a gain of one, at full velocity.
 const UNIT: f64 = 0.25 * std::f64::consts::FRAC_1_SQRT_2;
+
+/// A mode is worked out for so many samples at a time.
+const RUN: usize = 64;
 
 /// Twice the real part of `amplitude`·e^(`rate`·n) at sample n.
 #[derive(Clone, Copy)]
@@ -52,25 +57,37 @@ impl Pole {
         4.0 * ours * theirs / ((ours + theirs).powi(2) + (self.rate.im - other.rate.im).powi(2))
     }
 
+    /// The real and the imaginary parts of e^(`rate`·n) over one run.
+    fn run(self) -> (Vec<f32>, Vec<f32>) {
+        let pole = self.rate.exp();
+        let powers = std::iter::successors(Some(Complex64::ONE), |power| Some(power * pole));
+        powers.take(RUN).map(|power| (power.re as f32, power.im as f32)).unzip()
+    }
+
+    /// e^(`rate`·n) times `start` at the start of each run, until that is too small to matter.
+    fn run_starts(self, start: Complex64) -> impl Iterator<Item = Complex64> {
+        let stride = (self.rate * RUN as f64).exp();
+        let states = std::iter::successors(Some(start), move |state| Some(state * stride));
+        states.take_while(|state| state.norm_sqr() >= 1e-13)
+    }
+
     fn subtract_from(self, samples: &mut [f32]) {
-        const RUN: usize = 64;
-        let steps = std::iter::successors(Some(Complex64::ONE), {
-            let pole = self.rate.exp();
-            move |power| Some(power * pole)
-        });
-        let (re, im): (Vec<f32>, Vec<f32>) =
-            steps.take(RUN).map(|power| (power.re as f32, power.im as f32)).unzip();
-        let (mut state, stride) = (2.0 * self.amplitude, (self.rate * RUN as f64).exp());
-        for run in samples.chunks_mut(RUN) {
-            if state.norm_sqr() < 1e-13 {
-                break;
-            }
+        let (re, im) = self.run();
+        for (run, state) in samples.chunks_mut(RUN).zip(self.run_starts(2.0 * self.amplitude)) {
             let [a, b] = [state.re as f32, state.im as f32];
             run.iter_mut()
                 .zip(re.iter().zip(&im))
                 .for_each(|(sample, (re, im))| *sample -= a * re - b * im);
-            state *= stride;
         }
+    }
+
+    /// The sum of the samples times e^(`rate`·n).
+    fn product(self, samples: &[f32]) -> Complex64 {
+        let (re, im) = self.run();
+        let dot = |run: &[f32], part: &[f32]| run.iter().zip(part).map(|(a, b)| a * b).sum::<f32>();
+        let runs = samples.chunks(RUN).zip(self.run_starts(Complex64::ONE));
+        runs.map(|(run, state)| state * Complex64::new(dot(run, &re).into(), dot(run, &im).into()))
+            .sum()
     }
 
     fn mode(self) -> Mode {
@@ -134,6 +151,8 @@ pub(super) fn extract(hit: &[f32], progress: &mut Progress) -> Result<(Vec<Mode>
         }
     }
     drop_hum(&mut poles, length);
+    let rest = without(&hit, &poles);
+    balance::improve(&mut poles, &rest);
     poles.sort_by(|a, b| b.energy(length).total_cmp(&a.energy(length)));
     Ok((poles.iter().map(|pole| pole.mode()).collect(), without(&hit, &poles)))
 }

@@ -23,6 +23,11 @@ const OVER_FLOOR: f64 = 32.0;
 const SLOW_PER_S: f64 = 100.0;
 const OVER_NEIGHBOURS: f32 = 18.0;
 
+/// So far over the room's noise, its neighbours are the object's other modes, as in a cymbal. It then need not
+/// stand out as far.
+const FAR_OVER_FLOOR: f64 = 10.0 * OVER_FLOOR;
+const OVER_CROWD: f32 = 4.0;
+
 /// Frequencies are looked at in sixths of an octave, so many of them down from the highest.
 const SIXTHS: usize = 64;
 
@@ -83,8 +88,8 @@ impl Search {
 
     /// What a mode at this frequency must take out, to be worth having.
     pub(super) fn least_energy(&self, radians: f64, floor: &[f64]) -> f64 {
-        let variance = floor[((6.0 * (PI / radians).log2()).round() as usize).min(SIXTHS - 1)];
-        (WORTH * (self.third(radians) + WORTH * self.strongest_third)).max(OVER_FLOOR * variance)
+        (WORTH * (self.third(radians) + WORTH * self.strongest_third))
+            .max(OVER_FLOOR * variance_at(radians, floor))
     }
 
     /// Up to `most` new modes, from the strongest down. They have no amplitude yet.
@@ -97,7 +102,7 @@ impl Search {
     ) -> Vec<Pole> {
         let decays = DECAYS_PER_S.into_iter().filter(|_| most > 0);
         let mut found: Vec<_> =
-            decays.flat_map(|decay_per_s| peaks(fft, rest, decay_per_s)).collect();
+            decays.flat_map(|decay_per_s| peaks(fft, rest, floor, decay_per_s)).collect();
         found.retain(|(pole, energy)| *energy > self.least_energy(pole.rate.im, floor));
         // A weak band matters to the ear nearly as much as a strong one.
         let merit = |(pole, energy): &(Pole, f64)| {
@@ -119,8 +124,12 @@ impl Search {
     }
 }
 
+fn variance_at(radians: f64, floor: &[f64]) -> f64 {
+    floor[((6.0 * (PI / radians).log2()).round() as usize).min(SIXTHS - 1)]
+}
+
 /// Modes with this decay that take out more than those beside them, each with that energy.
-fn peaks(fft: &mut Fft, rest: &[f32], decay_per_s: f64) -> Vec<(Pole, f64)> {
+fn peaks(fft: &mut Fft, rest: &[f32], floor: &[f64], decay_per_s: f64) -> Vec<(Pole, f64)> {
     let decay = decay_per_s / RATE as f64;
     let length = rest.len().min((5.0 / decay) as usize);
     let (size, fall) = (2 * quick_size(length * 3 / 4), (-decay).exp() as f32);
@@ -131,15 +140,18 @@ fn peaks(fft: &mut Fft, rest: &[f32], decay_per_s: f64) -> Vec<(Pole, f64)> {
     let energies: Vec<_> =
         fft.forward(weighted, size).iter().map(|bin| scale * bin.norm_sqr()).collect();
     let span = (size / 200).max(48);
-    let least = |part: &[f32]| {
-        if decay_per_s < SLOW_PER_S { OVER_NEIGHBOURS * quantile(part, 0.5) } else { 0.0 }
+    let medians: Vec<_> = energies.chunks(span).map(|part| quantile(part, 0.5)).collect();
+    let radians = |bin: usize| 2.0 * PI * bin as f64 / size as f64;
+    let stands_out = |bin: usize| {
+        let is_of_the_hit =
+            f64::from(energies[bin]) > FAR_OVER_FLOOR * variance_at(radians(bin), floor);
+        let least = if is_of_the_hit { OVER_CROWD } else { OVER_NEIGHBOURS };
+        decay_per_s >= SLOW_PER_S || energies[bin] > least * medians[bin / span]
     };
-    let thresholds: Vec<_> = energies.chunks(span).map(least).collect();
-    let is_peak = |&bin: &usize| {
-        energies[bin] > energies[bin - 1].max(energies[bin + 1]).max(thresholds[bin / span])
-    };
+    let is_peak =
+        |&bin: &usize| energies[bin] > energies[bin - 1].max(energies[bin + 1]) && stands_out(bin);
     let peak = |bin: usize| {
-        let rate = Complex64::new(-decay, 2.0 * PI * bin as f64 / size as f64);
+        let rate = Complex64::new(-decay, radians(bin));
         (Pole { rate, amplitude: Complex64::ZERO }, f64::from(energies[bin]))
     };
     (1..energies.len() - 1)

@@ -80,7 +80,7 @@ impl Chooser {
         ui.set_width(WIDTH);
         ui.label(RichText::new("Import a file").size(17.0));
         ui.label(theme::note(
-            "A recording, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
+            "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
         ));
         self.place(ui);
         let mut opens = egui::Frame::new()
@@ -91,7 +91,8 @@ impl Chooser {
             .inner;
         self.problem.iter().for_each(|problem| _ = ui.colored_label(theme::WARNING, problem));
         let file = self.listing.as_ref().and_then(|listing| listing.file.clone());
-        let (mut adds, mut is_cancelled) = (false, false);
+        let folder = self.listing.as_ref().map(|listing| listing.folder.clone());
+        let (mut adds, mut opens_folder, mut is_cancelled) = (false, false, false);
         super::options::show(ui, &mut self.options);
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -106,6 +107,11 @@ impl Chooser {
                         ],
                     );
                 });
+                opens_folder = button(
+                    ui,
+                    "Open folder",
+                    ["Open folder", "Makes one instrument of all recordings in this folder, each on its own key and velocity."],
+                );
                 is_cancelled =
                     button(ui, "Cancel", ["Cancel", "Closes this, and changes nothing."]);
             });
@@ -114,9 +120,10 @@ impl Chooser {
         if let Some(path) = self.wanted.take() {
             self.job = Some(files.worker.start(move |_| list(&path)));
         }
-        match file {
-            Some(file) if opens => files.open(file, self.options),
-            Some(file) if adds => files.add(file, self.options),
+        match (file, folder) {
+            (_, Some(folder)) if opens_folder => files.open(folder, self.options),
+            (Some(file), _) if opens => files.open(file, self.options),
+            (Some(file), _) if adds => files.add(file, self.options),
             _ => return is_cancelled,
         }
         true

@@ -151,6 +151,36 @@ fn a_file_is_chosen_and_imported_or_refused_in_plain_words() {
 }
 
 #[test]
+fn a_folder_of_takes_opens_as_one_instrument_and_damage_is_shown_as_a_warning() {
+    let mut desk = Desk::new();
+    let folder = desk.folder.path().join("bars");
+    std::fs::create_dir(&folder).unwrap();
+    for (name, radians) in [("A4.wav", 0.0576), ("A5.wav", 0.1152)] {
+        let bar = |n: u16| 0.5 * (radians * f32::from(n)).sin() * (f32::from(n) / -2000.0).exp();
+        let samples: Vec<_> = (0..12_000).map(bar).collect();
+        fracas_export::write_wav(&folder.join(name), 48_000, fracas_export::Depth::Bits16, |wav| {
+            wav.write(&samples, &samples)
+        })
+        .unwrap();
+    }
+    std::fs::File::options()
+        .write(true)
+        .open(folder.join("A5.wav"))
+        .unwrap()
+        .set_len(40_000)
+        .unwrap();
+    desk.click("Import");
+    desk.type_into("Path", folder.to_str().unwrap());
+    desk.click("Open folder");
+    assert!(
+        matches!(&desk.shared.document().message, Some(Message::Problem(text)) if text.starts_with("Warning: A5.wav: The file is cut off"))
+    );
+    desk.type_into("Take velocity", "90");
+    let takes: Vec<_> = desk.patch().objects.iter().filter_map(|object| object.take).collect();
+    assert_eq!(takes, [fracas_dsp::Take::new(69.0, 90), fracas_dsp::Take::new(81.0, 127)]);
+}
+
+#[test]
 fn an_import_shows_its_progress_and_can_be_cancelled_or_outlived() {
     let mut desk = Desk::new();
     let path = desk.folder.path().join("long.wav");
@@ -276,7 +306,7 @@ fn an_unread_patch_stays_in_the_project_until_the_sound_is_changed() {
     for change in changes {
         let mut desk = Desk::new();
         let is_kept = |desk: &Desk| desk.shared.serialize_fields().contains_key("unread patch");
-        desk.shared.deserialize_fields(&[("patch".into(), "format = 2".into())].into());
+        desk.shared.deserialize_fields(&[("patch".into(), "format = 999".into())].into());
         desk.settle();
         desk.editor.get_by_label_contains("stays in the project");
         desk.click("Dismiss");
