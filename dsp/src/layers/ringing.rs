@@ -208,7 +208,8 @@ impl Ringing {
         let bearing = self.scene.space.places.bearing(blow.anchor);
         let strength = blow.gain * blow.mallet.strength(object) * bearing.gain;
         let level = if object.tape.is_some() { knobs::SAMPLE_LEVEL } else { knobs::IMPACT_LEVEL };
-        if !(sound.knobs.is_on(level) && strength > 1e-12 && strength.is_finite()) {
+        let has_noise = object.residual.is_some() && sound.knobs.is_on(knobs::NOISE_LEVEL);
+        if !((sound.knobs.is_on(level) || has_noise) && strength > 1e-12 && strength.is_finite()) {
             return;
         }
         self.charge_split(position);

@@ -43,11 +43,12 @@ impl Struck {
                 .iter()
                 .map(|each| (each.mode.frequency_hz / fundamental_hz).log2() as f32)
                 .collect(),
-            amplitude: tape
-                .as_ref()
-                .map_or(resonances.iter().map(power).sum::<f32>().sqrt(), |tape| {
-                    CLIP_GAIN * tape.peak
-                }),
+            amplitude: match &tape {
+                Some(tape) => CLIP_GAIN * tape.peak,
+                // A shaker may be all noise, and must still count as struck.
+                None if resonances.is_empty() && object.residual.is_some() => 1.0,
+                None => resonances.iter().map(power).sum::<f32>().sqrt(),
+            },
             slowest_decay_per_s: decays.fold(f32::INFINITY, f32::min),
             resonances,
             tape,

@@ -64,7 +64,7 @@ fn hiss(settings: &str) -> Patch {
     let band = vec![[2900.0, -120.0], [3000.0, 0.0], [5000.0, 0.0], [5100.0, -120.0]];
     let mut object = Object::new("hiss", Vec::new());
     object.residual = Residual::new(Curve::new(band).unwrap(), envelopes).ok();
-    let mut patch = with_objects([object], &format!("noise_level=0 {settings}"));
+    let mut patch = with_objects([object], settings);
     patch.noise_curve = Curve::new(vec![[1000.0, -120.0]]).unwrap();
     patch
 }
@@ -84,6 +84,7 @@ fn a_residual_follows_its_strike_in_level_pitch_and_length() {
     assert_near(measure("", on(72)).0, 8000.0, 300.0);
     assert_near(measure("", Event::Hit(Hit::new(60.0, 1.0))).1, level_db, 1.0);
     assert_near(measure("noise_level=-12", on(60)).1, level_db - 12.0, 1.0);
+    assert_near(measure("impact_level=off", on(60)).1, level_db, 0.1);
     assert_near(measure("ring=0.5", on(60)).2, 24.0, 1.5);
     assert!(measure("", Event::NoteOn(Note::new(60.0, 0.5))).1 < level_db - 9.0);
 }
