@@ -173,7 +173,7 @@ fn bad_input_names_its_cause_and_leaves_every_file_alone() {
         ("render init --seconds 999999 -o out", "4 GiB"),
         ("render init --rate 10 -o out", "the sample rate is 10 Hz"),
         ("render init --max-modes 999999999999 -o out", "the limit on modes"),
-        ("render init --midi cup.csv -o out", "not a whole standard MIDI file"),
+        ("render init --midi cup.csv -o out", "not a standard MIDI file"),
         ("render init -o nowhere/out.wav", "there is no folder nowhere"),
         ("import bad.csv -o out", "bad.csv: line 2: gain is \"x\""),
         ("import cup.csv -o ./cup.csv", "would be overwritten"),

@@ -110,6 +110,8 @@ WHOLE_FILES = {
     "mov with video": (lambda: ffmpeg("mov", "aac", video=True), LOSSY_DB, 0),
     "mov, 16 bits": (lambda: ffmpeg("mov", "pcm_s16le", video=True), LOSSLESS_DB, 0),
     "mov, 24 bits": (lambda: ffmpeg("mov", "pcm_s24be", layout="stereo"), LOSSLESS_DB, 0),
+    "mov, 24 bits reversed": (lambda: ffmpeg("mov", "pcm_s24le"), LOSSLESS_DB, 0),
+    "mov, floats": (lambda: ffmpeg("mov", "pcm_f32be"), LOSSLESS_DB, 0),
     "Opus": (lambda: ffmpeg("ogg", "libopus"), LOSSY_DB, 0),
     "Opus, stereo": (lambda: ffmpeg("ogg", "libopus", layout="stereo"), LOSSY_DB, 0),
     "webm": (lambda: ffmpeg("webm", "libopus"), LOSSY_DB, 960),

@@ -1,4 +1,4 @@
-//! The chunks of a WAV, Wave64 or AIFF file: where its audio lies, whatever sizes the header states.
+//! The chunks of a WAV, Wave64, AIFF or CAF file: where its audio lies, whatever sizes the header states.
 
 use std::ops::Range;
 
@@ -32,7 +32,11 @@ struct Chunk {
 impl Framing {
     fn chunk(self, source: &mut Source, place: u64) -> Result<Option<Chunk>> {
         let is_long = self.container == Container::Wave64;
-        let (id_bytes, header_bytes) = if is_long { (16, 24) } else { (4, 8) };
+        let (id_bytes, header_bytes) = match self.container {
+            Container::Wave64 => (16, 24),
+            Container::Caf => (4, 12),
+            _ => (4, 8),
+        };
         let header = source.at(place, header_bytes)?;
         let Some(&id) = header.first_chunk().filter(|_| header.len() == header_bytes) else {
             return Ok(None);
@@ -61,9 +65,14 @@ pub(super) fn find_audio(
     sink: &mut Sink,
 ) -> Result<(Format, Range<u64>)> {
     let head = source.at(0, 12)?.to_vec();
-    let is_big_endian = container == Container::Aiff || head.starts_with(b"RIFX");
+    let is_big_endian =
+        matches!(container, Container::Aiff | Container::Caf) || head.starts_with(b"RIFX");
     let framing = Framing { container, is_big_endian };
-    let mut place = if container == Container::Wave64 { 40 } else { 12 };
+    let mut place = match container {
+        Container::Wave64 => 40,
+        Container::Caf => 8,
+        _ => 12,
+    };
     let (mut format, mut data, mut long_size) = (None, None, None);
     for _ in 0..MOST_CHUNKS {
         let Some(mut chunk) = framing.chunk(source, place)? else { break };
@@ -71,10 +80,15 @@ pub(super) fn find_audio(
         match &chunk.id {
             b"fmt " => format = Format::wav(body, is_big_endian),
             b"COMM" => format = Format::aiff(body, head.ends_with(b"AIFC")),
+            b"desc" => format = Format::caf(body),
             b"ds64" => long_size = body.get(8..16).map(|bytes| number(bytes, false)),
             b"data" | b"SSND" => {
                 let offset = body.get(..4).map_or(0, |bytes| number(bytes, true));
-                let header_bytes = if container == Container::Aiff { 8 + offset } else { 0 };
+                let header_bytes = match container {
+                    Container::Aiff => 8 + offset,
+                    Container::Caf => 4,
+                    _ => 0,
+                };
                 chunk.size = real_size(source, &chunk, framing, long_size, sink)?;
                 data = Some(chunk.start + header_bytes.min(chunk.size)..chunk.start + chunk.size);
             }
@@ -109,7 +123,7 @@ fn real_size(
     let there = source.len() - chunk.start;
     // A program that writes to a pipe cannot go back to fill the size in, and leaves zero or a huge one.
     let is_huge = match framing.container {
-        Container::Wave64 => chunk.size >= 1 << 61,
+        Container::Wave64 | Container::Caf => chunk.size >= 1 << 61,
         _ => matches!(chunk.size, 0x7F00_0000..=0x8000_0000 | 0xFFFF_FF00..),
     };
     let is_unknown = is_huge && chunk.size > there || chunk.size == 0xFFFF_FFFF;

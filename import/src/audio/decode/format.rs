@@ -1,4 +1,4 @@
-//! What the format chunk of a WAV or AIFF file says about its samples.
+//! What the format chunk of a WAV, AIFF or CAF file says about its samples.
 
 use std::ops::Range;
 
@@ -84,5 +84,28 @@ impl Format {
         };
         let layout = Layout { rate_hz: rate_hz.round() as u32, channels };
         Some(Self { layout, coding, narrower_bytes: None })
+    }
+
+    /// `None` for a codec whose packets differ in size, as those need the file's table of packets.
+    pub(super) fn caf(chunk: &[u8]) -> Option<Self> {
+        const FLOAT: u64 = 1;
+        const LITTLE_ENDIAN: u64 = 2;
+        let flags = field(chunk, 12, 4)?;
+        let packet_bytes = field(chunk, 16, 4)? as usize;
+        let channels = field(chunk, 24, 4)? as usize;
+        let block = |codec, frames| Coding::Blocks(Block { codec, bytes: packet_bytes, frames });
+        let coding = match chunk.get(8..12)? {
+            b"lpcm" => Coding::Plain(Sample {
+                number: if flags & FLOAT == 0 { Number::Signed } else { Number::Float },
+                bytes: packet_bytes.checked_div(channels)?,
+                is_big_endian: flags & LITTLE_ENDIAN == 0,
+            }),
+            b"alaw" if packet_bytes == channels => block(CODEC_ID_PCM_ALAW, 1),
+            b"ulaw" if packet_bytes == channels => block(CODEC_ID_PCM_MULAW, 1),
+            b"ima4" if packet_bytes == 34 * channels => block(CODEC_ID_ADPCM_IMA_QT, 64),
+            _ => return None,
+        };
+        let rate_hz = f64::from_bits(field(chunk, 0, 8)?).round() as u32;
+        Some(Self { layout: Layout { rate_hz, channels }, coding, narrower_bytes: None })
     }
 }

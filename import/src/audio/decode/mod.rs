@@ -1,8 +1,8 @@
 //! From the bytes of an audio file to its samples.
 //!
 //! Every reader gives its samples to a [`Sink`], and tells it of each part of the file that it cannot read.
-//! The codecs are those of Symphonia and `opus-pure`. WAV, AIFF, FLAC and MP3 files are cut into packets here,
-//! because Symphonia's readers of these stop early, or at chunks that real recorders write.
+//! The codecs are those of Symphonia and `opus-pure`. WAV, AIFF, plain CAF, FLAC and MP3 files are cut into
+//! packets here, because Symphonia's readers of these stop early, or at chunks that real recorders write.
 
 mod blocks;
 mod chunks;
@@ -20,11 +20,14 @@ mod trim;
 use anyhow::{Result, bail};
 
 use super::sink::Sink;
-use format::Coding;
+use format::{Coding, Format};
 pub(super) use source::Source;
 
 const CUT_OFF: &str = "the file is cut off";
 const ADVICE: &str = "save it as WAV or FLAC";
+
+/// A CAF file begins with its format chunk, whose contents lie here.
+const CAF_FORMAT_PLACE: u64 = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Container {
@@ -85,6 +88,9 @@ impl Container {
     pub(super) fn read(self, mut source: Source, sink: &mut Sink) -> Result<()> {
         match self {
             Self::Wav | Self::Wave64 | Self::Aiff => read_chunks(source, self, sink),
+            Self::Caf if Format::caf(source.at(CAF_FORMAT_PLACE, 32)?).is_some() => {
+                read_chunks(source, self, sink)
+            }
             Self::Flac => flac::read(&mut source, sink),
             Self::Mpeg => mpeg::read(&mut source, sink),
             _ => packets::read(source, self, sink),

@@ -4,6 +4,11 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use symphonia::core::codecs::audio::AudioCodecId;
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_PCM_F32BE, CODEC_ID_PCM_F32LE, CODEC_ID_PCM_F64BE, CODEC_ID_PCM_F64LE,
+    CODEC_ID_PCM_S24BE, CODEC_ID_PCM_S24LE, CODEC_ID_PCM_S32BE, CODEC_ID_PCM_S32LE,
+};
 
 use super::trim::Trim;
 use super::{Source, field};
@@ -19,6 +24,7 @@ pub(super) struct Timeline {
     edits: Vec<Edit>,
     /// From the `iTunSMPB` tag, which counts frames.
     tagged: Option<Trim>,
+    big_endian_tracks: Vec<u32>,
 }
 
 struct Edit {
@@ -37,6 +43,9 @@ impl Timeline {
         for track in children(source, movie.clone(), b"trak")? {
             let id = header_field(source, track.clone(), &[b"tkhd"])?;
             let media_per_s = header_field(source, track.clone(), &[b"mdia", b"mdhd"])?;
+            if is_big_endian(source, track.clone())? {
+                timeline.big_endian_tracks.extend(id.map(|id| id as u32));
+            }
             let Some(list) = find(source, track, &[b"edts", b"elst"])? else { continue };
             let list = source.at(list.start, (list.end - list.start).min(4096) as usize)?;
             if let (Some(id), Some(movie @ 1..), Some(media @ 1..), Some((start, length))) =
@@ -56,6 +65,18 @@ impl Timeline {
         Ok(Some(timeline))
     }
 
+    /// Symphonia takes QuickTime's wide samples for little-endian, which would play a camera's sound as loud noise.
+    pub(super) fn real_codec(&self, track: u32, codec: AudioCodecId) -> AudioCodecId {
+        match codec {
+            _ if !self.big_endian_tracks.contains(&track) => codec,
+            CODEC_ID_PCM_S24LE => CODEC_ID_PCM_S24BE,
+            CODEC_ID_PCM_S32LE => CODEC_ID_PCM_S32BE,
+            CODEC_ID_PCM_F32LE => CODEC_ID_PCM_F32BE,
+            CODEC_ID_PCM_F64LE => CODEC_ID_PCM_F64BE,
+            _ => codec,
+        }
+    }
+
     /// For a track that is decoded at this rate, if the file says anything.
     pub(super) fn trim(&self, track: u32, rate_hz: u32) -> Option<Trim> {
         let frames = |seconds: f64| (seconds * f64::from(rate_hz)).round() as u64;
@@ -66,20 +87,52 @@ impl Timeline {
     }
 }
 
+/// Samples of more than 16 bits are big-endian, unless an `enda` box says otherwise.
+fn is_big_endian(source: &mut Source, track: Range<u64>) -> Result<bool> {
+    let Some(entries) = find(source, track, &[b"mdia", b"minf", b"stbl", b"stsd"])? else {
+        return Ok(false);
+    };
+    let bytes = source.at(entries.start, (entries.end - entries.start).min(4096) as usize)?;
+    let is_wide = matches!(bytes.get(12..16), Some(b"in24" | b"in32" | b"fl32" | b"fl64"));
+    Ok(is_wide && !bytes.windows(6).any(|bytes| bytes == b"enda\0\x01"))
+}
+
+/// The size of the box at a place, and of its header. A box without a size reaches to `end`.
+fn box_size(source: &mut Source, place: u64, end: u64) -> Result<(u64, u64)> {
+    let header = source.at(place, 16)?;
+    Ok(match field(header, 0, 4) {
+        Some(0) => (end - place, 8),
+        Some(1) => (field(header, 8, 8).unwrap_or(0), 16),
+        size => (size.unwrap_or(0), 8),
+    })
+}
+
+/// How long the file was, if it is cut off in its samples. Symphonia would not open it at its real length.
+pub(super) fn stated_len(source: &mut Source) -> Result<u64> {
+    let mut place = 0;
+    for _ in 0..MOST_BOXES {
+        let (size, header_bytes) = box_size(source, place, source.len())?;
+        if size < header_bytes {
+            break;
+        }
+        if size > source.len() - place {
+            let is_samples = source.at(place + 4, 4)? == b"mdat";
+            return Ok(if is_samples { place + size.min(1 << 48) } else { source.len() });
+        }
+        place += size;
+    }
+    Ok(source.len())
+}
+
 /// The contents of the boxes of one kind in a range. A box that is cut off does not count.
 fn children(source: &mut Source, range: Range<u64>, kind: &[u8; 4]) -> Result<Vec<Range<u64>>> {
     let (mut found, mut place) = (Vec::new(), range.start);
     for _ in 0..MOST_BOXES {
-        let header = source.at(place, 16)?;
-        let (size, header_bytes) = match field(header, 0, 4) {
-            Some(0) => (range.end - place, 8),
-            Some(1) => (field(header, 8, 8).unwrap_or(0), 16),
-            size => (size.unwrap_or(0), 8),
-        };
+        let (size, header_bytes) = box_size(source, place, range.end)?;
         if size < header_bytes || size > range.end - place {
             break;
         }
-        if header.get(4..8) == Some(kind) {
+        if source.at(place + 4, 4)? == kind {
             found.push(place + header_bytes..place + size);
         }
         place += size;

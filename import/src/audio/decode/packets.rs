@@ -5,13 +5,13 @@ use std::io::ErrorKind;
 use anyhow::{Context, Result, anyhow};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
 use super::codec::Decoder;
-use super::mp4::Timeline;
+use super::mp4::{self, Timeline};
 use super::trim::Trim;
-use super::{ADVICE, CUT_OFF, Container, Source};
+use super::{ADVICE, CUT_OFF, Container, Source, field};
 use crate::audio::sink::Sink;
 
 /// Ogg's times may be a little untidy. A longer jump is a page that was lost.
@@ -24,11 +24,25 @@ pub(super) fn read(mut source: Source, container: Container, sink: &mut Sink) ->
         })?,
         _ => Timeline::default(),
     };
-    let stream = MediaSourceStream::new(Box::new(source), Default::default());
-    let mut reader = symphonia::default::get_probe()
-        .probe(&Default::default(), stream, Default::default(), Default::default())
-        .map_err(|error| anyhow!(explain(&error)))?;
-    let mut track = TrackReader::choose(reader.as_ref(), container, sink)?;
+    match container {
+        Container::Mp4 => source.stated_len = mp4::stated_len(&mut source)?,
+        Container::Caf => source = without_padding(source)?,
+        _ => {}
+    }
+    let open = |source: Box<dyn MediaSource>| {
+        let stream = MediaSourceStream::new(source, Default::default());
+        symphonia::default::get_probe().probe(
+            &Default::default(),
+            stream,
+            Default::default(),
+            Default::default(),
+        )
+    };
+    // Symphonia refuses a file that is shorter than its header says. As a stream, that is read as far as it goes.
+    let stream = source.stream()?;
+    let mut reader = open(Box::new(source))
+        .or_else(|error| open(Box::new(stream)).map_err(|_| anyhow!(explain(&error))))?;
+    let mut track = TrackReader::choose(reader.as_ref(), container, &timeline, sink)?;
     while !sink.is_full() {
         match reader.next_packet() {
             Ok(Some(packet)) if packet.track_id == track.track.id => {
@@ -39,7 +53,7 @@ pub(super) fn read(mut source: Source, container: Container, sink: &mut Sink) ->
             Ok(None) => break,
             // In a chain of Ogg streams, the next has begun.
             Err(Error::ResetRequired) => {
-                match TrackReader::choose(reader.as_ref(), container, sink) {
+                match TrackReader::choose(reader.as_ref(), container, &timeline, sink) {
                     Ok(next) => track = next,
                     Err(error) => return sink.stop(&error.to_string()),
                 }
@@ -48,6 +62,20 @@ pub(super) fn read(mut source: Source, container: Container, sink: &mut Sink) ->
         }
     }
     Ok(())
+}
+
+/// Some writers put a zero after a CAF file's last chunk, which Symphonia would take for one that is cut off.
+fn without_padding(mut source: Source) -> Result<Source> {
+    const HEADER_BYTES: u64 = 12;
+    const MOST_CHUNKS: usize = 10_000;
+    let mut end = 8_u64;
+    for _ in 0..MOST_CHUNKS {
+        let Some(size) = field(source.at(end, HEADER_BYTES as usize)?, 4, 8) else {
+            return Ok(source.part(0..end));
+        };
+        end = end.saturating_add(HEADER_BYTES).saturating_add(size);
+    }
+    Ok(source)
 }
 
 struct TrackReader {
@@ -61,7 +89,12 @@ struct TrackReader {
 
 impl TrackReader {
     /// The main track of audio, or else the first that can be decoded.
-    fn choose(reader: &dyn FormatReader, container: Container, sink: &mut Sink) -> Result<Self> {
+    fn choose(
+        reader: &dyn FormatReader,
+        container: Container,
+        timeline: &Timeline,
+        sink: &mut Sink,
+    ) -> Result<Self> {
         let is_audio = |track: &&Track| track.track_type() == Some(TrackType::Audio);
         let count = reader.tracks().iter().filter(is_audio).count();
         let mut failure = None;
@@ -69,7 +102,9 @@ impl TrackReader {
             let Some(parameters) = track.codec_params.as_ref().and_then(|all| all.audio()) else {
                 continue;
             };
-            match Decoder::new(parameters) {
+            let mut parameters = parameters.clone();
+            parameters.codec = timeline.real_codec(track.id, parameters.codec);
+            match Decoder::new(&parameters) {
                 Ok(decoder) => {
                     if count > 1 {
                         sink.remarks().add(format!(

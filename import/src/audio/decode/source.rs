@@ -5,7 +5,7 @@ use std::io::{Read, Result, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
-use symphonia::core::io::MediaSource;
+use symphonia::core::io::{MediaSource, ReadOnlySource};
 
 /// At least this much is read at a time.
 const WINDOW_BYTES: usize = 1 << 16;
@@ -18,20 +18,43 @@ pub(in crate::audio) struct Source {
     window_start: u64,
     /// Where [`Read`] goes on.
     cursor: u64,
+    /// Symphonia is told this length, if it is more than the real one.
+    pub(super) stated_len: u64,
 }
 
 impl Source {
     pub(in crate::audio) fn open(path: &Path) -> Result<Self> {
         let file = File::open(path)?;
         let range = 0..file.metadata()?.len();
-        Ok(Self { file, range, window: Vec::new(), window_start: 0, cursor: 0 })
+        Ok(Self { file, range, window: Vec::new(), window_start: 0, cursor: 0, stated_len: 0 })
     }
 
     /// Narrowed to these places, as far as it has them.
     pub(in crate::audio) fn part(self, places: Range<u64>) -> Self {
         let in_file = |place: u64| self.range.start + place.min(self.len());
         let range = in_file(places.start)..in_file(places.end.max(places.start));
-        Self { file: self.file, range, window: Vec::new(), window_start: 0, cursor: 0 }
+        Self {
+            file: self.file,
+            range,
+            window: Vec::new(),
+            window_start: 0,
+            cursor: 0,
+            stated_len: 0,
+        }
+    }
+
+    /// The same bytes from their start, for a reader that is not to know their length.
+    pub(super) fn stream(&self) -> Result<ReadOnlySource<Self>> {
+        let file = self.file.try_clone()?;
+        let copy = Self {
+            file,
+            range: self.range.clone(),
+            window: Vec::new(),
+            window_start: 0,
+            cursor: 0,
+            stated_len: 0,
+        };
+        Ok(ReadOnlySource::new(copy))
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -79,6 +102,6 @@ impl MediaSource for Source {
     }
 
     fn byte_len(&self) -> Option<u64> {
-        Some(self.len())
+        Some(self.len().max(self.stated_len))
     }
 }
