@@ -90,7 +90,7 @@ impl Seek for Source {
         self.cursor = match to {
             SeekFrom::Start(place) => place,
             SeekFrom::Current(offset) => self.cursor.saturating_add_signed(offset),
-            SeekFrom::End(offset) => self.len().saturating_add_signed(offset),
+            SeekFrom::End(offset) => self.len().max(self.stated_len).saturating_add_signed(offset),
         };
         Ok(self.cursor)
     }
