@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::thread;
 
-use fracas_dsp::{Clip, Event, Note, Object};
+use fracas_dsp::{Clip, Event, Note, Object, Patch};
 use nice_assert_no_alloc::assert_no_alloc;
 use nice_plug::prelude::*;
 
@@ -50,7 +50,7 @@ fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
             patch.set("space", ["stereo", "binaural"][length % 2]).unwrap();
             shared.replace(patch.into(), false, &[]).unwrap();
             shared.deliver();
-            assert!(shared.serialize_fields()["patch"].starts_with("format = 1"));
+            Patch::from_toml(&shared.serialize_fields()["patch"]).unwrap();
         }
     };
     thread::scope(|scope| {
