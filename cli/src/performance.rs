@@ -36,7 +36,8 @@ impl Performance<'_> {
             if self.length.is_some() { end } else { latency + self.sample_at(last_event_s) + 1 };
         let mut events =
             self.score.iter().map(|&(time_s, event)| (self.sample_at(time_s), event)).peekable();
-        let (mut left, mut right) = (vec![0.0; self.block], vec![0.0; self.block]);
+        let mut left = vec![0.0; self.block];
+        let mut right = vec![0.0; self.block];
         let mut now = 0;
         while now < end && !(now >= may_end_from && now % END_GRID == 0 && instrument.is_silent()) {
             while let Some((_, event)) = events.next_if(|&(sample, _)| sample <= now) {

@@ -22,7 +22,8 @@ impl Progress {
     /// A terminal gets one line that changes. A log gets a line for each quarter.
     pub(crate) fn show(&self, done: f32) {
         let Ok(mut shown) = self.shown.lock() else { return };
-        let (percent, is_terminal) = ((100.0 * done) as u32, stderr().is_terminal());
+        let percent = (100.0 * done) as u32;
+        let is_terminal = stderr().is_terminal();
         let step = if is_terminal { 1 } else { 25 };
         if percent / step > shown.unwrap_or(0) / step && self.start.elapsed() > PATIENCE {
             *shown = Some(percent);

@@ -188,7 +188,8 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let patch = options.patch()?;
     let score = options.score(&patch)?;
     let render = |take: u32| {
-        let ((wav, picture), mut patch) = (files(take), patch.clone());
+        let (wav, picture) = files(take);
+        let mut patch = patch.clone();
         patch.seed = patch.seed.wrapping_add(take - 1);
         render(options, &patch, &score, &wav, picture.as_deref())
     };
@@ -222,7 +223,8 @@ fn render(
         "{least_s} s is longer than the 4 GiB that a WAV file holds; set a shorter --seconds"
     );
 
-    let (mut peak, mut mono) = (0.0_f32, Vec::new());
+    let mut peak = 0.0_f32;
+    let mut mono = Vec::new();
     write_wav(output, options.rate, options.bits, |wav| {
         performance.play(&mut instrument, |left, right| {
             peak = left.iter().chain(right).fold(peak, |peak, sample| peak.max(sample.abs()));

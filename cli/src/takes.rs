@@ -25,7 +25,9 @@ pub(crate) fn render_all<T: Send>(
     count: u32,
     render: impl Fn(u32) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let (next, done, progress) = (AtomicU32::new(1), AtomicU32::new(0), Progress::new("takes"));
+    let next = AtomicU32::new(1);
+    let done = AtomicU32::new(0);
+    let progress = Progress::new("takes");
     let work = || {
         let takes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let outcomes = takes.take_while(|&take| take <= count).map(|take| {

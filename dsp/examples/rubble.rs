@@ -30,7 +30,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         (Shape::Tube, "iron", 600.0),
     ] {
         let mut body = Body::new(shape, Material::find(material)?);
-        (body.frequency_hz, body.ring) = (frequency_hz, 0.4);
+        body.frequency_hz = frequency_hz;
+        body.ring = 0.4;
         patch.objects.push(Object::from_body(material, body));
     }
     for (id, value) in
@@ -73,7 +74,8 @@ fn audio_thread(mut instrument: Instrument, mut events: Consumer<Event>) -> Vec<
 
 /// Returns how many contacts it sent. The listener's head is the origin, and z is up.
 fn game_thread(mut events: Producer<Event>, objects: usize) -> usize {
-    let (mut world, mut random) = (PhysicsWorld::new(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let mut world = PhysicsWorld::new();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     world.gravity = Vector::new(0.0, 0.0, -9.81);
     world.integration_parameters.dt = 1.0 / STEPS_PER_S as f32;
     let floor = RigidBodyBuilder::fixed().translation(Vector::new(0.0, 0.0, -2.7));
@@ -98,8 +100,8 @@ fn game_thread(mut events: Producer<Event>, objects: usize) -> usize {
             let leap = (body.linvel() - std::mem::replace(velocity, body.linvel())).length();
             if leap > HEARD_LEAPS[0] {
                 let mut hit = Hit::new(*pitch, (leap / HEARD_LEAPS[1]).sqrt());
-                (hit.object, hit.position) =
-                    (Some(index % objects), Some(body.translation().into()));
+                hit.object = Some(index % objects);
+                hit.position = Some(body.translation().into());
                 hits += usize::from(events.push(Event::Hit(hit)).is_ok());
             }
         }

@@ -26,67 +26,59 @@
 //!
 //! # Where things live
 //!
-//! | Module | Job |
+//! A folder uses only those above it.
+//!
+//! | Folder | Job |
 //! |---|---|
-//! | `patch` | What a sound is: knobs, curves and objects, to and from text |
-//! | `prepared` | A patch made ready for the audio thread |
-//! | `instrument`, `layers` | Events in, audio out: joins the rest |
-//! | `play` | Notes, wheels, gusts and scatters to band knots and strikes |
-//! | `noise` | Knots to samples |
-//! | `modal` | Strikes to samples |
-//! | `partials` | Tracks to samples |
-//! | `spectral` | The frames and windows that those two share |
-//! | `clips` | Recordings to samples |
-//! | `space` | Places, and their way to stereo or binaural |
-//! | `output` | Levels, alignment and the limiter |
-//! | `cost` | What each kind of work counts as |
-//! | `simd`, `fft`, `fade`, `linear`, `random`, `resample`, `erb` | Shared arithmetic |
+//! | `math` | SIMD, FFTs, random numbers, resampling, ramps and delays |
+//! | `base` | Errors, the configuration, ticks, and who owns a sound |
+//! | `knobs` | The one table of knobs |
+//! | `model` | Plain data: modes, objects, curves, clips, heads, tunings and tracks |
+//! | `patch` | A whole sound, and its form as text |
+//! | `bus` | All that an engine knows of the outputs |
+//! | `engines` | Commands in, samples out: noise, modes, resonators, tracks and recordings |
+//! | `space` | Where sounds lie, and their way to stereo or binaural |
+//! | `rack` | One of each engine and the space, with the budget and the output |
+//! | `prepare` | Patches made ready, off the audio thread |
+//! | `control` | Events, MIDI channels and voices |
+//! | `exciters` | What a voice does: it strikes, scatters, rubs, hisses, crackles and whistles |
+//! | `part` | One sound: turns its voices into the rack's commands |
+//! | `instrument` | Joins the part and the rack |
 
 #![forbid(unsafe_code)]
 
-mod activity;
-mod clips;
-mod config;
-mod cost;
-mod erb;
-mod error;
-mod event;
-mod fade;
-mod fft;
+mod base;
+mod bus;
+mod control;
+mod engines;
+mod exciters;
 mod instrument;
-mod layers;
-mod linear;
-mod modal;
-mod noise;
-mod output;
-mod partials;
+mod knobs;
+mod math;
+mod model;
+mod part;
 mod patch;
-mod play;
-mod prepared;
-mod random;
-mod resample;
-mod simd;
+mod prepare;
+mod rack;
 mod space;
-mod spectral;
 
-pub use activity::Activity;
-pub use config::Config;
-pub use error::Error;
-pub use event::{Event, Hit, Note, Notes};
+pub use base::{Config, Error, ErrorKind};
+pub use control::{Event, Hit, Note, Notes};
+pub use engines::modal::ImpactPool;
+pub use engines::noise::NoiseBank;
+pub use engines::tracks::PartialBank;
 pub use instrument::Instrument;
-pub use modal::{ImpactPool, ModalWindow, Mode, Strike};
-pub use noise::{NoiseBank, NoiseEngine};
-pub use partials::{
-    Motion, NoiseEnvelopes, PartialBank, PartialWindow, Partials, Track, TrackPoint,
+pub use knobs::{Knob, KnobScale};
+pub use math::simd::SimdLevel;
+pub use model::{
+    Body, Clip, Curve, Hrtf, Material, ModalWindow, Mode, Motion, NoiseEngine, NoiseEnvelopes,
+    Object, PartialWindow, Partials, Residual, Shape, Strike, Take, Track, TrackPoint, Tuning,
 };
-pub use patch::{
-    Body, Clip, Curve, Hrtf, Knob, KnobScale, Material, Object, Patch, Residual, Shape, Take,
-    Tuning,
-};
-pub use prepared::{PreparedPatch, Preparer};
-pub use simd::SimdLevel;
+pub use patch::Patch;
 #[doc(hidden)]
-pub use {activity::Landing, patch::Setting};
+pub use patch::Setting;
+pub use prepare::{PreparedPatch, Preparer};
+pub use rack::{Activity, Landing};
 
 /// Runs the manual's example.
 #[cfg(doctest)]

@@ -24,7 +24,8 @@ pub(crate) fn write_whole<T>(
         }
         // A pipe or a device is written to, not replaced.
         Ok(_) => {
-            let (mut target, mut temporary) = (File::create(path)?, tempfile::tempfile()?);
+            let mut target = File::create(path)?;
+            let mut temporary = tempfile::tempfile()?;
             let value = fill(&temporary)?;
             temporary.rewind()?;
             io::copy(&mut temporary, &mut target)?;

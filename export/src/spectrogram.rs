@@ -38,8 +38,8 @@ pub fn write_spectrograms(path: &Path, sample_rate_hz: f32, panels: &[Panel]) ->
     let columns = panels.len().clamp(1, 2);
     let mut canvas = Canvas::new(PICTURE_WIDTH, PANEL_HEIGHT * panels.len().div_ceil(columns))?;
     for (index, panel) in panels.iter().enumerate() {
-        let (x, y) =
-            (index % columns * PICTURE_WIDTH / columns + LEFT, index / columns * PANEL_HEIGHT);
+        let x = index % columns * PICTURE_WIDTH / columns + LEFT;
+        let y = index / columns * PANEL_HEIGHT;
         let plot = Plot {
             samples: panel.samples,
             sample_rate_hz,
@@ -92,7 +92,8 @@ impl Plot<'_> {
             (self.samples.len() / 40).clamp(256, (self.sample_rate_hz / 24.0) as usize + 256);
         let size = 4 * window.next_power_of_two();
         let plan = RealFftPlanner::new().plan_fft_forward(size);
-        let (mut signal, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
+        let mut signal = plan.make_input_vec();
+        let mut bins = plan.make_output_vec();
         let bin_at = |row: usize| {
             let frequency_hz =
                 LOWEST_HZ * (self.highest_hz() / LOWEST_HZ).powf(row as f32 / PLOT_HEIGHT as f32);

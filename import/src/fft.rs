@@ -17,7 +17,8 @@ impl Fft {
         size: usize,
     ) -> Vec<Complex32> {
         let plan = self.0.plan_fft_forward(size);
-        let (mut input, mut spectrum) = (plan.make_input_vec(), plan.make_output_vec());
+        let mut input = plan.make_input_vec();
+        let mut spectrum = plan.make_output_vec();
         input.iter_mut().zip(samples).for_each(|(input, sample)| *input = sample);
         plan.process(&mut input, &mut spectrum).expect("the plan made both buffers");
         spectrum
@@ -25,9 +26,11 @@ impl Fft {
 
     /// Undoes [`forward`](Self::forward), for an even size. The spectrum is cut or padded to fit.
     pub(crate) fn inverse(&mut self, mut spectrum: Vec<Complex32>, size: usize) -> Vec<f32> {
-        let (plan, mut samples) = (self.0.plan_fft_inverse(size), vec![0.0; size]);
+        let plan = self.0.plan_fft_inverse(size);
+        let mut samples = vec![0.0; size];
         spectrum.resize(size / 2 + 1, Complex32::ZERO);
-        (spectrum[0].im, spectrum[size / 2].im) = (0.0, 0.0);
+        spectrum[0].im = 0.0;
+        spectrum[size / 2].im = 0.0;
         plan.process(&mut spectrum, &mut samples).expect("the sizes fit, and both ends are real");
         samples.iter_mut().for_each(|sample| *sample /= size as f32);
         samples

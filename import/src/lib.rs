@@ -93,7 +93,8 @@ pub fn import_with(
         .unwrap_or_default()
         .to_string_lossy();
     naming(path, || {
-        let (mut remarks, mut progress) = (Remarks::default(), Progress(&mut progress));
+        let mut remarks = Remarks::default();
+        let mut progress = Progress(&mut progress);
         let patch = if folder.is_some() {
             takes::patch(path, options.kind, &mut remarks, &mut progress)?
         } else if let Some(file) = audio::AudioFile::open(path)? {

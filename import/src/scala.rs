@@ -129,7 +129,8 @@ impl Map {
             value(line).parse().ok().filter(fits)
                 .with_context(|| format!("line {number}: the {what} is {line:?}; it must be {kind} from {lowest} to {highest}"))
         };
-        let (most, key) = (MOST_ENTRIES as f64, [-256.0, 255.0]);
+        let most = MOST_ENTRIES as f64;
+        let key = [-256.0, 255.0];
         let size = field("size", [0.0, most], true)? as usize;
         let mut map = Self {
             keys: [field("first key", key, true)? as i64, field("last key", key, true)? as i64],
@@ -148,7 +149,8 @@ impl Map {
     }
 
     fn octaves(&self, key: i64, scale: &Scale) -> Option<f64> {
-        let (steps, size) = (key - self.middle, self.pattern.len() as i64);
+        let steps = key - self.middle;
+        let size = self.pattern.len() as i64;
         if size == 0 {
             return Some(scale.octaves(steps));
         }

@@ -69,7 +69,8 @@ fn read(bytes: &[u8], name: &str) -> Result<Hrtf> {
     };
     ensure!(ears == 2, "{KIND}; this one has {ears} receivers");
     ensure!(emitters.iter().all(|count| *count == 1), "{KIND}; this one has several emitters");
-    let (count, length) = (count as usize, length as usize);
+    let count = count as usize;
+    let length = length as usize;
     let rate_hz =
         file.numbers("Data.SamplingRate")?.first().copied().filter(|rate| rate.is_normal());
     let rate_hz = rate_hz.context("the file states no sample rate")?;

@@ -58,7 +58,8 @@ fn header(lines: &mut impl Iterator<Item = (usize, String)>) -> Result<Header> {
         .is_some_and(|(_, line)| line == FRAMES);
     let (first, count_key) =
         if is_by_frame { ("index", "frame-count") } else { ("time", "partials-count") };
-    let (mut names, mut count) = (Vec::new(), None);
+    let mut names = Vec::new();
+    let mut count = None;
     for (_, line) in lines {
         let words: Vec<_> = line.split_whitespace().take(1 + MOST_COLUMNS).collect();
         match words[..] {
@@ -91,7 +92,8 @@ fn header(lines: &mut impl Iterator<Item = (usize, String)>) -> Result<Header> {
 pub(crate) fn parse(text: &str, remarks: &mut Remarks) -> Result<Patch> {
     let mut lines = lines(text);
     let header = header(&mut lines)?;
-    let (mut gatherer, mut count) = (Gatherer::default(), 0);
+    let mut gatherer = Gatherer::default();
+    let mut count = 0;
     while let Some((mut number, line)) = lines.next() {
         let mut read = || {
             let head = numbers(&line)?;

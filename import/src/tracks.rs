@@ -51,7 +51,8 @@ impl Gatherer {
         if point.frequency_hz == 0.0 && point.amplitude == 0.0 {
             return Ok(());
         }
-        (point.time_s, point.frequency_hz) = (rounded(point.time_s), rounded(point.frequency_hz));
+        point.time_s = rounded(point.time_s);
+        point.frequency_hz = rounded(point.frequency_hz);
         if point.check().is_err() {
             self.unusable += 1;
             return Ok(());

@@ -82,7 +82,8 @@ fn every_way_of_writing_a_track_gives_the_same_points() {
 fn streams_keep_their_indices_apart_and_an_index_that_returns_is_a_new_track() {
     let at =
         |time_s, stream, row: &[f64]| frame("1TRC", time_s, stream, &[matrix("1TRC", 8, 3, row)]);
-    let (low, high) = ([1.0, 100.0, 1.0], [1.0, 900.0, 1.0]);
+    let low = [1.0, 100.0, 1.0];
+    let high = [1.0, 900.0, 1.0];
     let frames = [
         at(0.0, 0, &low),
         at(0.0, 1, &high),

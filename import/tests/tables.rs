@@ -140,8 +140,11 @@ fn a_bad_table_is_refused_with_its_cause() {
 
 #[test]
 fn an_event_list_is_sorted_and_names_objects_and_places() {
-    let (mut early, mut late) = (Hit::new(60.5, 1.0), Hit::new(72.0, 63.5 / 127.0));
-    (early.object, late.object, late.position) = (Some(0), Some(1), Some([-2.0, 0.0, 0.5]));
+    let mut early = Hit::new(60.5, 1.0);
+    let mut late = Hit::new(72.0, 63.5 / 127.0);
+    early.object = Some(0);
+    late.object = Some(1);
+    late.position = Some([-2.0, 0.0, 0.5]);
     let score =
         hits("Time (s),Note,Velocity,Object,X,Z\n1.5,72,63.5,plate,-2,0.5\n0.25,60.5,127,0,,");
     assert_eq!(score.unwrap(), [(0.25, Event::Hit(early)), (1.5, Event::Hit(late))]);

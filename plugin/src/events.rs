@@ -17,7 +17,8 @@ pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
     match event {
         NoteEvent::NoteOn { key, channel, voice_id, velocity, .. } => {
             let mut note = Note::new(key.number()?.into(), velocity);
-            (note.channel, note.id) = (channel.number().unwrap_or(0), voice_id.id());
+            note.channel = channel.number().unwrap_or(0);
+            note.id = voice_id.id();
             Some(Event::NoteOn(note))
         }
         NoteEvent::NoteOff { key, channel, voice_id, .. } => {

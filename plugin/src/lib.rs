@@ -1,26 +1,24 @@
 //! Fracas as a VST3 and CLAP plugin: a thin shell around [`fracas_dsp::Instrument`].
 //!
 //! `params` makes a host parameter of every knob, `shared` holds the rest of the patch and sends it to
-//! the audio thread, `state` saves and loads both, `audio` plays, and `editor` draws what
-//! `monitor` hears. `worker` does what takes long, such as reading the `library`. `formats` has the
+//! the audio thread, `state` saves and loads both, `audio` plays through `fracas_runtime`, and `editor`
+//! draws. `worker` does what takes long, such as reading the `library`. `formats` has the
 //! entry points, which link each instance to its `host`.
 
 mod audio;
 mod editor;
 mod events;
-mod fade;
 mod formats;
 mod host;
 mod library;
-mod monitor;
 mod order;
 mod params;
-mod placement;
 mod remote;
 mod shared;
 mod state;
 #[cfg(test)]
 mod tests;
+mod window_state;
 mod worker;
 
 use std::sync::Arc;
@@ -117,7 +115,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
                 },
             );
         let Some(audio) = &mut self.audio else { return false };
-        audio.has_input = layout.main_input_channels.is_some();
+        audio.renderer.has_input = layout.main_input_channels.is_some();
         self.shared.deliver();
         audio.reset(&self.shared.params);
         true
@@ -144,7 +142,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         let Shared { params, host, .. } = &*self.shared;
         audio.follow_transport(params, context.transport().playing, host.is_export());
         let samples = left.len();
-        let mut block = audio.begin(params, left, right);
+        let mut block = audio.begin(&self.shared, left, right);
         if let Some(clock) = events::clock(context.transport()) {
             block.play(0, clock);
         }
@@ -154,7 +152,9 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
             Some(order) => order.sort(events, samples, |sample, event| block.play(sample, event)),
             None => events.for_each(|(sample, event)| block.play(sample, event)),
         }
-        block.finish();
+        if block.finish() {
+            self.shared.editor_open.repaint.request_repaint();
+        }
         audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }

@@ -7,9 +7,6 @@ use fracas_dsp::{Knob, KnobScale, Patch};
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 
-/// A skewed knob's value goes with the fourth power of its travel.
-const SKEW: f32 = 0.25;
-
 enum HostParam {
     Number(FloatParam),
     Choice(IntParam),
@@ -39,13 +36,8 @@ impl HostParam {
                 .with_string_to_value(Arc::new(move |text| Some(knob.parse(text).ok()? as i32)));
                 return Self::Choice(param);
             }
-            KnobScale::Skewed | KnobScale::Limit => FloatRange::Skewed { min, max, factor: SKEW },
-            KnobScale::Logarithmic => {
-                // The framework has no logarithmic range. This one has the same middle.
-                let middle = ((min * max).sqrt() - min) / (max - min);
-                FloatRange::Skewed { min, max, factor: 0.5_f32.log(middle) }
-            }
-            _ => FloatRange::Linear { min, max },
+            _ if knob.taper() == 1.0 => FloatRange::Linear { min, max },
+            _ => FloatRange::Skewed { min, max, factor: knob.taper() },
         };
         let param = FloatParam::new(knob.name(), start, range)
             .with_value_to_string(Arc::new(move |value| display(knob, value)))
@@ -79,7 +71,7 @@ pub(crate) fn display(knob: Knob, value: f32) -> String {
 
 pub(crate) struct HostParams {
     all: Vec<HostParam>,
-    /// As [`Delivery::loads`](crate::shared::Delivery::loads), for the sound that they belong to.
+    /// They belong to the sound that came with this load.
     loads: AtomicU64,
 }
 

@@ -1,25 +1,16 @@
 //! What the host's threads, the editor and the audio thread have in common.
 
 use std::hash::{BuildHasher, RandomState};
+use std::sync::atomic::{AtomicIsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use fracas_dsp::{Config, Error, Instrument, Knob, Patch, PreparedPatch, Preparer};
-use triple_buffer::{Input, Output, TripleBuffer};
+use fracas_dsp::{Config, Error, Knob, Patch};
+use fracas_runtime::{Controller, EventSender, Meters, PatchSender, Renderer};
+use nice_plug_egui::RepaintNotifier;
 
 use crate::host::HostLink;
-use crate::monitor::{self, Attention, Monitor, Probe};
 use crate::params::HostParams;
-use crate::placement::Placement;
-
-/// A patch on its way to the audio thread.
-///
-/// It travels in a triple buffer, which is wait-free and never full: the newest patch wins. The audio
-/// thread leaves the old patch in the same slot, and a later sender frees it.
-pub(crate) struct Delivery {
-    pub patch: PreparedPatch,
-    /// How many sounds had been loaded. When it rises, the instrument starts afresh.
-    pub loads: u64,
-}
+use crate::window_state::WindowState;
 
 /// What the user should be told.
 #[derive(Clone, Debug)]
@@ -28,9 +19,27 @@ pub(crate) enum Message {
     Problem(String),
 }
 
+/// Whether the editor is open, and how to wake it.
+#[derive(Default)]
+pub(crate) struct EditorOpen {
+    /// A window may still be closing, on its own thread, when the next one opens.
+    windows: AtomicIsize,
+    pub repaint: RepaintNotifier,
+}
+
+impl EditorOpen {
+    pub(crate) fn get(&self) -> bool {
+        self.windows.load(Ordering::Relaxed) > 0
+    }
+
+    pub(crate) fn set(&self, is_open: bool) {
+        self.windows.fetch_add(if is_open { 1 } else { -1 }, Ordering::Relaxed);
+    }
+}
+
 pub(crate) struct Shared {
     pub params: HostParams,
-    pub attention: Attention,
+    pub editor_open: EditorOpen,
     pub host: Arc<HostLink>,
     /// The audio thread takes neither lock. Preparing a patch holds the first, and takes long. The second is held
     /// only briefly, and never while waiting for the first.
@@ -51,27 +60,18 @@ pub(crate) struct Document {
     /// A project's patch that could not be read. It is saved along with the sound, so that a project survives a
     /// visit to an older Fracas.
     pub unread: Option<String>,
-    /// Present once the plugin has been active.
-    pub monitor: Option<Monitor>,
-    pub placement: Placement,
+    /// The editor's keys and meters exist once the plugin has been active.
+    pub keys: Option<EventSender>,
+    pub meters: Option<Meters>,
+    pub window: WindowState,
     pub message: Option<Message>,
 }
 
 /// The way to an active instrument.
 struct Sender {
-    preparer: Preparer,
-    deliveries: Input<Option<Delivery>>,
-    /// That of the last patch sent.
+    patches: PatchSender,
+    /// The last patch that was sent had this revision.
     revision: u64,
-}
-
-/// An instrument, and its ends of the ways to it.
-pub(crate) struct Connection {
-    pub instrument: Instrument,
-    pub deliveries: Output<Option<Delivery>>,
-    pub probe: Probe,
-    /// As [`Delivery::loads`], for the patch that is playing.
-    pub loads: u64,
 }
 
 impl Shared {
@@ -86,13 +86,14 @@ impl Shared {
             states: 0,
             is_untouched: true,
             unread: None,
-            monitor: None,
-            placement: Placement::default(),
+            keys: None,
+            meters: None,
+            window: WindowState::default(),
             message: None,
         };
         Self {
             params,
-            attention: Attention::default(),
+            editor_open: EditorOpen::default(),
             host,
             sender: Mutex::default(),
             document: Mutex::new(document),
@@ -131,16 +132,16 @@ impl Shared {
     }
 
     /// A new instrument, which gets every later patch.
-    pub(crate) fn connect(&self, config: &Config) -> Result<Connection, Error> {
+    pub(crate) fn connect(&self, config: &Config) -> Result<Renderer, Error> {
         let mut sender = self.sender();
         let (patch, revision, loads) = self.snapshot();
-        let instrument = Instrument::new(&patch, config)?;
-        let (input, deliveries) = TripleBuffer::default().split();
-        let (probe, monitor) = monitor::pair(self.attention.clone(), config.sample_rate_hz);
-        *sender = Some(Sender { preparer: instrument.preparer(), deliveries: input, revision });
-        self.document().monitor = Some(monitor);
-        self.host.set_latency_samples(instrument.latency_samples());
-        Ok(Connection { instrument, deliveries, probe, loads })
+        let (Controller { patches, events, meters }, renderer) =
+            fracas_runtime::connect(&patch, config, loads)?;
+        *sender = Some(Sender { patches, revision });
+        self.document().keys = Some(events);
+        self.document().meters = Some(meters);
+        self.host.set_latency_samples(renderer.instrument().latency_samples());
+        Ok(renderer)
     }
 
     /// Changes the patch and these knobs together. It is heard once it has been [delivered](Self::deliver): under
@@ -170,11 +171,8 @@ impl Shared {
         };
         let (patch, revision, loads) = self.snapshot();
         sender.revision = revision;
-        match sender.preparer.prepare(&patch) {
-            Ok(patch) => {
-                self.host.set_latency_samples(patch.latency_samples());
-                sender.deliveries.write(Some(Delivery { patch, loads }));
-            }
+        match sender.patches.send(&patch, loads) {
+            Ok(latency_samples) => self.host.set_latency_samples(latency_samples),
             Err(error) => self.document().message = Some(Message::Problem(error.to_string())),
         }
     }
@@ -191,6 +189,7 @@ impl Document {
 
     /// From now on, this is the sound that the user means to keep.
     pub(crate) fn touch(&mut self) {
-        (self.is_untouched, self.unread) = (false, None);
+        self.is_untouched = false;
+        self.unread = None;
     }
 }

@@ -8,8 +8,8 @@ use fracas_dsp::{Knob, Patch};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-use crate::placement::Placement;
 use crate::shared::{Document, Message, Shared};
+use crate::window_state::WindowState;
 
 const PATCH_FIELD: &str = "patch";
 const EDITOR_FIELD: &str = "editor";
@@ -57,7 +57,7 @@ unsafe impl Params for Shared {
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = BTreeMap::from([(PATCH_FIELD.into(), self.patch().to_toml())]);
         let document = self.document();
-        fields.insert(EDITOR_FIELD.into(), document.placement.to_string());
+        fields.insert(EDITOR_FIELD.into(), document.window.to_string());
         fields.extend(document.unread.clone().map(|text| (UNREAD_FIELD.into(), text)));
         fields
     }
@@ -80,9 +80,10 @@ unsafe impl Params for Shared {
             }
             return refuse(&mut document, &reason);
         }
-        document.placement =
-            fields.get(EDITOR_FIELD).map_or(document.placement, |text| Placement::parse(text));
-        (document.message, document.states) = (None, document.states + 1);
+        document.window =
+            fields.get(EDITOR_FIELD).map_or(document.window, |text| WindowState::parse(text));
+        document.message = None;
+        document.states += 1;
         if let Some(reason) = complaint {
             document.unread = unread.cloned();
             refuse(&mut document, &reason);

@@ -45,7 +45,8 @@ fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
     };
     let edit = || {
         for length in 1..70 {
-            let (mut patch, clip) = (shared.patch(), Clip::new(8e3, &vec![0.1; length]).unwrap());
+            let mut patch = shared.patch();
+            let clip = Clip::new(8e3, &vec![0.1; length]).unwrap();
             patch.objects = vec![Object::from_clip("", clip)];
             patch.set("space", ["stereo", "binaural"][length % 2]).unwrap();
             shared.replace(patch.into(), false, &[]).unwrap();
@@ -54,11 +55,12 @@ fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
         }
     };
     thread::scope(|scope| {
-        let (others, mut energy) = ([scope.spawn(load), scope.spawn(edit)], 0.0);
+        let others = [scope.spawn(load), scope.spawn(edit)];
+        let mut energy = 0.0;
         while !others.iter().all(|other| other.is_finished()) {
             let [mut left, mut right] = [[0.0; 300]; 2];
             assert_no_alloc(|| {
-                let mut block = audio.begin(&shared.params, &mut left, &mut right);
+                let mut block = audio.begin(shared, &mut left, &mut right);
                 block.play(9, Event::NoteOn(Note::new(60.0, 1.0)));
                 block.finish();
             });

@@ -87,7 +87,8 @@ impl Worker {
             is_cancelled: false.into(),
             repaint: self.repaint.clone(),
         });
-        let ((sender, outcome), own) = (mpsc::channel(), status.clone());
+        let (sender, outcome) = mpsc::channel();
+        let own = status.clone();
         let spawned = thread::Builder::new().name("Fracas worker".into()).spawn(move || {
             _ = sender.send(work(&own));
             own.repaint.request_repaint();

@@ -46,7 +46,8 @@ unsafe extern "C" fn posix_memalign(out: *mut *mut c_void, alignment: usize, siz
 /// The host takes no memory to hand over a state, and the plugin takes much to read it.
 #[test]
 fn the_guard_sees_into_the_plugin() {
-    let (mut host, state) = (started(), state_of(&tone()));
+    let mut host = started();
+    let state = state_of(&tone());
     assert!(real_time(|| host.latency()).is_ok());
     assert!(real_time(|| host.restore(&state)).is_err());
 }

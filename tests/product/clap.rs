@@ -146,7 +146,8 @@ fn a_damaged_or_newer_state_leaves_the_sound_as_it_was() {
 
 #[test]
 fn a_project_from_a_newer_release_survives_being_saved_by_this_one() {
-    let (mut host, newer) = (started(), tone().to_toml().replace("format = 1", "format = 999"));
+    let mut host = started();
+    let newer = tone().to_toml().replace("format = 1", "format = 999");
     let mut wanted = decoded(&host.save().unwrap());
     host.restore(&encoded(&json!({"params": {"volume": {"f32": 6}}, "fields": {"patch": newer}})))
         .unwrap();
@@ -201,7 +202,8 @@ fn the_tail_is_reported_and_a_drone_has_no_end() {
 
 #[test]
 fn a_new_noise_engine_asks_for_a_restart_and_then_announces_its_latency() {
-    let (mut host, mut patch) = (started(), tone());
+    let mut host = started();
+    let mut patch = tone();
     left(&mut host, &[], 64);
     assert_eq!(host.notices(), [Notice::LatencyChanged], "the first activation needs no restart");
     patch.set("noise_engine", "direct").unwrap();
@@ -221,7 +223,8 @@ fn a_new_noise_engine_asks_for_a_restart_and_then_announces_its_latency() {
 
 #[test]
 fn a_state_with_every_parameter_moved_saves_again_as_the_same_bytes() {
-    let (mut first, mut second) = (started(), started());
+    let mut first = started();
+    let mut second = started();
     let cues: Vec<_> = first
         .parameters()
         .unwrap()
@@ -236,7 +239,8 @@ fn a_state_with_every_parameter_moved_saves_again_as_the_same_bytes() {
 
 #[test]
 fn the_wheel_the_pedal_and_a_notes_own_bend_arrive() {
-    let (mut host, mut patch) = (started(), tone());
+    let mut host = started();
+    let mut patch = tone();
     patch.set("damping", "1").unwrap();
     for (cue, ratio) in [
         (Cue::Midi([0xE0, 0, 64]), 1.0),
@@ -258,7 +262,8 @@ fn the_wheel_the_pedal_and_a_notes_own_bend_arrive() {
 
 #[test]
 fn the_second_layout_lets_audio_drive_the_object() {
-    let (mut host, mut patch) = (started(), tone());
+    let mut host = started();
+    let mut patch = tone();
     patch.set("input_level", "0").unwrap();
     patch.set("strike_level", "off").unwrap();
     host.choose_input().unwrap();

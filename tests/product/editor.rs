@@ -66,8 +66,8 @@ fn two_editors_open_play_close_and_reopen_while_audio_runs() {
         hosts[1].close_editor(second).unwrap();
     }
 
-    let (before, window) =
-        (hosts.each_mut().map(|host| host.save().unwrap()), hosts[0].open_editor(0).unwrap());
+    let before = hosts.each_mut().map(|host| host.save().unwrap());
+    let window = hosts[0].open_editor(0).unwrap();
     play_until(&mut hosts, |_, _| is_drawn(&window));
     window.point_at(BAND).unwrap();
     window.press(true).unwrap();

@@ -11,8 +11,8 @@ use crate::measure::peak;
 
 #[test]
 fn the_unpacked_archive_plays_and_has_the_licences() {
-    let (archive, elsewhere) =
-        (xtask::package::write(&PRODUCT).unwrap(), tempfile::tempdir().unwrap());
+    let archive = xtask::package::write(&PRODUCT).unwrap();
+    let elsewhere = tempfile::tempdir().unwrap();
     tar::Archive::new(flate2::read::GzDecoder::new(File::open(archive).unwrap()))
         .unpack(&elsewhere)
         .unwrap();

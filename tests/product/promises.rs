@@ -90,7 +90,8 @@ fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
 
 #[test]
 fn a_plugin_state_opens_whole_and_sounds_the_same() {
-    let (mut host, then) = (started(), decoded(&state()));
+    let mut host = started();
+    let then = decoded(&state());
     host.restore(&state()).unwrap();
     host.start(RATE).unwrap();
     let now = decoded(&host.save().unwrap());
@@ -110,7 +111,8 @@ fn every_parameter_keeps_its_ids_range_default_and_travel() {
     left(&mut host, &ids.iter().map(|(_, id)| (0, Cue::Set(*id, 0.3))).collect::<Vec<_>>(), 64);
     let turned = saved_patch(&mut host);
     let line = |(knob, (_, id)): (Knob, &(String, _))| {
-        let (range, default) = (knob.range_text(), knob.default_value());
+        let range = knob.range_text();
+        let default = knob.default_value();
         format!("{}\t{id}\t{range}\t{default}\t{:.2e}", knob.id(), turned.knob(knob))
     };
     let now: Vec<_> = Knob::all().zip(&ids).map(line).collect();

@@ -21,7 +21,8 @@ fn survival_of_random_blocks_while_another_thread_loads_and_saves() {
         patches().iter().map(|(_, text)| Patch::from_toml(text).unwrap()).collect();
     let mut loudest = 0.0_f32;
     for seed in 0..rounds(2) {
-        let (mut host, mut random) = (started(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let mut host = started();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let ids = host.parameters().unwrap();
         host.choose_input().unwrap();
         host.start(1200.0 * 640_f64.powf(random.random())).unwrap();
@@ -30,7 +31,8 @@ fn survival_of_random_blocks_while_another_thread_loads_and_saves() {
             let value = *[f64::NAN, f64::INFINITY, -1e300, random.random(), random.random()]
                 .choose(&mut random)
                 .unwrap();
-            let (key, at) = (random.random_range(0..128), random.random_range(0..length.max(1)));
+            let key = random.random_range(0..128);
+            let at = random.random_range(0..length.max(1));
             let cues = [
                 Cue::NoteOn(key, value),
                 Cue::NoteOff(random.random_range(0..128)),
@@ -66,7 +68,9 @@ fn survival_of_random_blocks_while_another_thread_loads_and_saves() {
 /// Each patch is silent with its own knobs, and loud with the other's.
 #[test]
 fn opening_a_project_while_audio_runs_makes_no_burst() {
-    let (mut host, mut droning, mut heard) = (started(), Patch::default(), 0.0_f32);
+    let mut host = started();
+    let mut droning = Patch::default();
+    let mut heard = 0.0_f32;
     droning.noise_curve = Curve::new(vec![[1000.0, Curve::RANGE_DB[0]]]).unwrap();
     droning.set("drone", "on").unwrap();
     droning.set("noise_engine", "offline").unwrap();
@@ -100,7 +104,9 @@ fn a_patch_stays_when_the_rate_changes() {
 
 #[test]
 fn fuzz_states() {
-    let (mut host, whole, mut outcomes) = (started(), state(), [0; 2]);
+    let mut host = started();
+    let whole = state();
+    let mut outcomes = [0; 2];
     for seed in 0..rounds(200) {
         let json = mutated(&whole[8..], &mut Xoshiro256PlusPlus::seed_from_u64(seed));
         let before = host.save().unwrap();
@@ -139,7 +145,8 @@ fn each_take_sounds_the_same_in_a_host_that_never_resets_and_the_wheel_stays() {
 #[test]
 fn each_export_of_a_drone_is_the_same_once_the_latency_has_passed() {
     for ((name, text), engine) in patches().into_iter().zip(["online", "direct"].iter().cycle()) {
-        let (mut host, mut patch) = (started(), Patch::from_toml(&text).unwrap());
+        let mut host = started();
+        let mut patch = Patch::from_toml(&text).unwrap();
         patch.set("noise_level", "0").unwrap();
         patch.noise_curve = Patch::default().noise_curve;
         patch.set("drone", "on").unwrap();

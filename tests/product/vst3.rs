@@ -92,7 +92,8 @@ fn the_first_export_starts_a_drone_afresh_and_playing_back_does_not() {
 
 #[test]
 fn a_new_latency_is_announced_once_and_not_from_the_audio_thread() {
-    let (host, mut patch) = (playing(&tone()), tone());
+    let host = playing(&tone());
+    let mut patch = tone();
     host.notices();
     patch.set("noise_engine", "direct").unwrap();
     host.restore(&state_of(&patch)[8..]).unwrap();

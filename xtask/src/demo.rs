@@ -17,7 +17,8 @@ pub(crate) fn run() -> Result<()> {
     cues.sort_by_key(|(sample, _)| *sample);
     let [left, right] = host.render(&cues, sample_at(LENGTH_S), 256)?;
 
-    let (wav, picture) = (xtask::target().join("demo.wav"), xtask::target().join("demo.png"));
+    let wav = xtask::target().join("demo.wav");
+    let picture = xtask::target().join("demo.png");
     write_wav(&wav, RATE, Depth::Bits24, |wav| wav.write(&left, &right))?;
     let title = "Fracas.clap: mallets, the same blurred, and a gust drawn by automating the bands";
     write_spectrograms(&picture, RATE as f32, &[Panel { title, samples: &left }])?;

@@ -8,7 +8,7 @@ const KNOBS_INTRODUCTION: &str = "\
 # Knobs
 
 Each knob is a host parameter, a key under `[knobs]` in a patch, and a name for `fracas render --set`.
-`cargo xtask manual` writes this page from `dsp/src/patch/knobs.rs`.
+`cargo xtask manual` writes this page from `dsp/src/knobs/table.rs`.
 ";
 
 /// Where the page lies.

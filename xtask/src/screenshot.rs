@@ -35,7 +35,8 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     host.start(RATE)?;
     let window = host.open_editor(0)?;
     window.point_at([4, 4])?;
-    let (start, mut played) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut played = 0;
     while played < 4 * RATE as usize {
         let note = (played == 72 * 1000).then_some((0, Cue::NoteOn(60, 0.9)));
         host.render(note.as_slice(), 1000, 500)?;

@@ -1,49 +1,15 @@
 //! What a sound is, in hertz, seconds and decibels, and its form as text.
 
-mod body;
-mod clip;
-mod curve;
-mod hrtf;
-mod knob;
-pub(crate) mod knobs;
-mod object;
-mod outline;
-mod packed;
-mod pcm;
-mod read;
-mod resonance;
-mod room;
 mod settings;
-mod take;
-mod tuning;
-mod voicing;
-mod write;
+mod text;
 
-pub use body::{Body, Material, Shape};
-pub use clip::Clip;
-pub use curve::Curve;
-pub use hrtf::Hrtf;
-pub(crate) use knob::Values;
-pub use knob::{Knob, KnobScale};
-pub use object::Object;
-use pcm::Pcm;
-pub(crate) use pcm::peak;
-pub(crate) use resonance::Resonance;
 pub use settings::Setting;
-pub use take::{Residual, Take};
-pub use tuning::Tuning;
-pub(crate) use voicing::Voicing;
 
-use crate::error::ensure;
-use crate::{Error, NoiseEngine, Partials};
+use crate::base::{Error, ensure};
+use crate::knobs::{Knob, KnobValues};
+use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
 
-/// The newest version of the text that this release reads. It is written only for a patch that needs it.
-const NEWEST_FORMAT: i64 = 2;
-
-/// Curves and modes lie above this, so that no ratio of frequencies overflows.
-const LOWEST_HZ: f32 = 1e-3;
-
-/// In all clips together.
+/// All clips together may have so many samples.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;
 
 /// A sound. The default one is flat noise, with no object.
@@ -86,7 +52,7 @@ pub struct Patch {
     /// The head for `space = "binaural"`. With `None`, it is a model.
     pub hrtf: Option<Hrtf>,
     pub(crate) is_binaural: bool,
-    pub(crate) knobs: Values,
+    pub(crate) knobs: KnobValues,
 }
 
 impl Patch {
@@ -121,6 +87,7 @@ impl Patch {
         let count = self.objects.len();
         ensure!(
             count <= Self::MAX_OBJECTS,
+            TooLarge,
             "the patch has {count} objects; the limit is {}",
             Self::MAX_OBJECTS
         );
@@ -133,6 +100,7 @@ impl Patch {
         let samples: usize = clips.map(|clip| clip.samples().len()).sum();
         ensure!(
             samples <= MOST_CLIP_SAMPLES,
+            TooLarge,
             "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
         );
         self.partials.check()?;

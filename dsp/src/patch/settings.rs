@@ -1,6 +1,8 @@
 //! The one declaration of every setting.
 
-use crate::{Error, NoiseEngine, PartialWindow, Partials, Patch};
+use super::Patch;
+use crate::base::{Error, ErrorKind};
+use crate::model::{NoiseEngine, PartialWindow, Partials};
 
 /// A value of a patch that takes time to apply, so that hosts cannot automate it. [`Patch::set`] reaches it.
 #[derive(Clone, Copy)]
@@ -102,7 +104,10 @@ impl Setting {
 
     pub(super) fn apply(self, patch: &mut Patch, text: &str) -> Result<(), Error> {
         (self.set)(patch, &text.trim().to_lowercase()).ok_or_else(|| {
-            Error::new(format!("{} cannot be {text:?}; it takes {}", self.id, self.range_text()))
+            Error::new(
+                ErrorKind::InvalidValue,
+                format!("{} cannot be {text:?}; it takes {}", self.id, self.range_text()),
+            )
         })
     }
 }

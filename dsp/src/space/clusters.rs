@@ -1,25 +1,25 @@
-//! Voices grouped by direction, so that the sum of each one's loudness times its separation from its
+//! Sounds grouped by direction, so that the sum of each one's loudness times its separation from its
 //! cluster stays small.
 //!
 //! Each frame takes one step of Lloyd's method, merges the clusters that are least worth keeping apart
-//! (by Ward's measure), and offers a cluster to the voice that is served worst.
+//! (by Ward's measure), and offers a cluster to the sound that is served worst.
 
-use super::{Direction, least, separation};
+use crate::bus::CLUSTERS;
+use crate::math::{Direction, least_separation, separation};
 
-/// Those beyond [`STEADY`] let a new voice have its own at once, and a merged one ring out.
-pub(super) const CLUSTERS: usize = 16;
+/// So many clusters stay open. The spare ones let a new sound have its own at once, and a merged one ring out.
 const STEADY: usize = 12;
 
 /// The separation of directions 1.5° apart, which no one can tell from each other.
 const SAME: f32 = 3.4e-4;
 
-/// A voice moves, and a cluster takes another's place, only if that is better by this factor.
+/// A sound moves, and a cluster takes another's place, only if that is better by this factor.
 const RELUCTANCE: f32 = 1.5;
 
-/// A voice may sound in its old cluster for two more frames, and then the filter rings.
+/// A sound may sound in its old cluster for two more frames, and then the filter rings.
 const DRAINING_FRAMES: u8 = 3;
 
-/// The loudness of a voice that rests, so that it keeps a direction to wake in.
+/// The loudness of a sound that rests, so that it keeps a direction to wake in.
 const FAINTEST: f32 = 1e-10;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -27,7 +27,7 @@ enum State {
     #[default]
     Free,
     Open,
-    /// For so many more frames.
+    /// It rings out for so many more frames.
     Draining(u8),
 }
 
@@ -55,11 +55,11 @@ impl Cluster {
     }
 }
 
-/// One frame's count of the voices.
+/// One frame's count of the sounds.
 pub(super) struct Census {
     before: [Cluster; CLUSTERS],
     sums: [Cluster; CLUSTERS],
-    /// The voice that is served worst: what that costs, its direction and its loudness.
+    /// The sound that is served worst: what that costs, its direction and its loudness.
     worst: Option<(f32, Direction, f32)>,
 }
 
@@ -94,11 +94,11 @@ impl Clusters {
 
     fn nearest(&self, direction: Direction) -> Option<(usize, f32)> {
         let each = self.open().map(|(index, centre)| (index, separation(direction, centre)));
-        let index = least(each)?;
+        let index = least_separation(each)?;
         Some((index, separation(direction, self.all[index].direction)))
     }
 
-    /// The cluster for a new voice, and whether that was opened for it.
+    /// The cluster for a new sound, and whether that was opened for it.
     pub(super) fn admit(&mut self, direction: Direction, loudness: f32) -> (usize, bool) {
         let spare = self.all.iter().position(|each| each.state == State::Free);
         let is_worth_one = |off: f32| {
@@ -116,7 +116,7 @@ impl Clusters {
         }
     }
 
-    /// The cluster that a voice should now be in.
+    /// The cluster that a sound should now be in.
     pub(super) fn best(&self, present: Option<usize>, direction: Direction) -> Option<usize> {
         let (nearest, off) = self.nearest(direction)?;
         let is_good = |&own: &usize| {
@@ -130,7 +130,7 @@ impl Clusters {
         Census { before: self.all, sums: Default::default(), worst: None }
     }
 
-    /// Returns the direction and the loudness of the voice that was served worst.
+    /// Returns the direction and the loudness of the sound that was served worst.
     pub(super) fn mend(&mut self, census: &Census) -> Option<(Direction, f32)> {
         for (cluster, sum) in self.all.iter_mut().zip(&census.sums) {
             match cluster.state {
@@ -156,8 +156,8 @@ impl Clusters {
         let pairs =
             self.open().flat_map(|a| self.open().filter(move |b| b.0 > a.0).map(move |b| (a, b)));
         let merger = |((a, from), (b, to)): ((usize, Direction), (usize, Direction))| {
-            let (off, [first, second]) =
-                (separation(from, to), [a, b].map(|it| self.all[it].loudness));
+            let off = separation(from, to);
+            let [first, second] = [a, b].map(|it| self.all[it].loudness);
             (if off < SAME / 2.0 { 0.0 } else { off * first * (second / (first + second)) }, [a, b])
         };
         pairs.map(merger).min_by(|a, b| a.0.total_cmp(&b.0))

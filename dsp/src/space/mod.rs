@@ -2,189 +2,163 @@
 //!
 //! Each strike and sample has a [`Route`] into the [`Buses`]. In stereo, that is a pair of gains on the
 //! output's own bus. In binaural, it is the channel of one of a few [`clusters`], each of which passes
-//! through the [`filters`] of its direction: the pipeline of Tsingos, Gallo and Drettakis, "Perceptual
+//! through the [`binaural`] filter of its direction: the pipeline of Tsingos, Gallo and Drettakis, "Perceptual
 //! Audio Rendering of Complex Virtual Environments" (2004). They cluster anew in every frame. We keep the
 //! clusters and mend them, and hold some spare, so that an attack has its own direction from its first sample.
 
-mod buses;
+mod binaural;
 mod clusters;
-mod faders;
-mod filters;
-mod head;
-mod places;
-mod responses;
-mod route;
+mod sources;
 
-use std::f32::consts::FRAC_PI_4;
+pub(crate) use binaural::HrirTable;
+pub(crate) use sources::{Placement, Sources};
 
-pub(crate) use buses::Buses;
-pub(crate) use faders::{ChannelId, Fader, Faders};
-pub(crate) use places::{Anchor, Bearing, Places};
-pub(crate) use responses::Responses;
-pub(crate) use route::{BUSES, Feed, Route};
-
-use crate::Config;
-use clusters::{CLUSTERS, Clusters};
-use filters::Filters;
-
-/// Right, ahead and up, with a length of one.
-pub(crate) type Direction = [f32; 3];
+use crate::base::Config;
+use crate::bus::{Anchor, Bearing, Buses, Feed, Route};
+use crate::math::{Direction, Edges, Stereo, pan_gains};
+use binaural::BinauralConvolver;
+use clusters::Clusters;
 
 /// In binaural, what is only panned lies this far to the side at most: 11 dB, about what a head shades.
 const HEAD_WIDTH: f32 = 0.65;
 
-/// Gains of constant power, from −1 at the left to 1 at the right.
-pub(crate) fn pan(pan: f32) -> [f32; 2] {
-    [1.0 - pan, 1.0 + pan].map(|side| (side * FRAC_PI_4).sin())
-}
-
-/// How much of its own noise and of the other's each channel takes, at constant power.
-pub(crate) fn width_mix(width: f32) -> [f32; 2] {
-    pan(-width)
-}
-
-/// One less the cosine of the angle between them, which for a small angle is half its square.
-pub(crate) fn separation(a: Direction, b: Direction) -> f32 {
-    1.0 - (a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
-}
-
-/// The index with the least separation. It is found without branches, which would be mispredicted.
-fn least(separations: impl Iterator<Item = (usize, f32)>) -> Option<usize> {
-    let rank = |(index, off): (usize, f32)| (u64::from(off.abs().to_bits()) << 32) | index as u64;
-    separations.map(rank).min().map(|rank| rank as u32 as usize)
-}
-
 pub(crate) struct Space {
-    pub places: Places,
+    pub sources: Sources,
     pub buses: Buses,
     clusters: Clusters,
-    filters: Filters,
-    /// Whether any route is changing.
-    is_unsettled: bool,
+    convolver: BinauralConvolver,
+    /// There is a table only in binaural.
+    hrirs: Option<HrirTable>,
+    has_changing_routes: bool,
 }
 
 impl Space {
-    pub(crate) fn new(config: &Config) -> Self {
+    pub(crate) fn new(config: &Config, hrirs: Option<HrirTable>) -> Self {
         Self {
-            places: Places::new(),
+            sources: Sources::new(),
             buses: Buses::new(config),
             clusters: Clusters::default(),
-            filters: Filters::new(config),
-            is_unsettled: false,
+            convolver: BinauralConvolver::new(config),
+            hrirs,
+            has_changing_routes: false,
         }
     }
 
     pub(crate) fn reset(&mut self) {
-        self.places.reset();
+        self.sources.reset();
         self.buses.reset();
-        self.filters.reset();
-        (self.clusters, self.is_unsettled) = (Clusters::default(), false);
+        self.convolver.reset();
+        self.clusters = Clusters::default();
+        self.has_changing_routes = false;
     }
 
-    /// What rings goes over to the new patch's space with the next frame.
-    pub(crate) fn load(&mut self) {
-        self.filters.forget_responses();
-        self.places.have_moved = true;
+    pub(crate) fn hrirs(&self) -> Option<&HrirTable> {
+        self.hrirs.as_ref()
     }
 
-    /// The route of a new voice with this amplitude. `responses` are present in binaural.
-    pub(crate) fn route(
-        &mut self,
-        anchor: Anchor,
-        amplitude: f32,
-        responses: Option<&Responses>,
-    ) -> Route {
-        let bearing = self.places.bearing(anchor);
-        let cluster = responses
-            .map(|responses| self.admit(bearing.direction, amplitude * bearing.gain, responses));
-        let ears = ears(bearing, responses);
-        Route { anchor, bearing, ears, feeds: [Feed::new(cluster, ears); 2] }
+    /// Swaps the head for another, or for none. What rings goes over to it with the next frame.
+    pub(crate) fn load(&mut self, hrirs: &mut Option<HrirTable>) {
+        std::mem::swap(&mut self.hrirs, hrirs);
+        self.convolver.forget_responses();
+        self.sources.have_moved = true;
+    }
+
+    /// Finds the route of a new sound with this amplitude.
+    pub(crate) fn route(&mut self, anchor: Anchor, amplitude: f32) -> Route {
+        let bearing = self.sources.bearing(anchor);
+        let cluster = self.admit(bearing.direction, amplitude * bearing.gain);
+        let ears = self.ears(bearing);
+        Route { anchor, bearing, ears, feeds: Edges::both(Feed::new(cluster, ears)) }
     }
 
     /// About what each ear gets of a sound at an anchor, before its channel's fader.
-    pub(crate) fn ears_before_fader(
-        &self,
-        anchor: Anchor,
-        responses: Option<&Responses>,
-    ) -> [f32; 2] {
-        ears(self.places.bearing(anchor.without_channel()), responses)
+    pub(crate) fn ears_before_fader(&self, anchor: Anchor) -> Stereo<f32> {
+        self.ears(self.sources.bearing(anchor.without_channel()))
     }
 
-    fn admit(&mut self, direction: Direction, loudness: f32, responses: &Responses) -> usize {
+    /// About what each ear gets. In stereo, it is exactly that.
+    fn ears(&self, bearing: Bearing) -> Stereo<f32> {
+        let width = if self.hrirs.is_some() { HEAD_WIDTH } else { 1.0 };
+        pan_gains(width * bearing.direction[0]) * bearing.gain
+    }
+
+    /// In binaural, finds or opens a cluster for a sound.
+    fn admit(&mut self, direction: Direction, loudness: f32) -> Option<usize> {
+        let hrirs = self.hrirs.as_ref()?;
         let (cluster, is_new) = self.clusters.admit(direction, loudness);
         if is_new {
-            self.filters.start(cluster, responses, direction);
+            self.convolver.start(cluster, hrirs, direction);
         }
-        cluster
+        Some(cluster)
     }
 
     /// What the clusters add to the present tick. It is [`lag`](Self::lag) behind the output's bus.
-    pub(crate) fn binaural(&self) -> &[[f32; 2]] {
-        self.filters.output()
+    pub(crate) fn binaural(&self) -> &[Stereo<f32>] {
+        self.convolver.output()
     }
 
-    /// In samples. It is less than the latency of any noise engine, and so hides in that.
+    /// The lag in samples. It is less than the latency of any noise engine, and so hides in that.
     pub(crate) fn lag(&self) -> usize {
-        self.filters.lag()
+        self.convolver.lag()
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        self.filters.is_silent() && self.buses.are_clusters_silent()
+        self.convolver.is_silent() && self.buses.are_clusters_silent()
     }
 
     pub(crate) fn clusters(&self) -> usize {
         self.clusters.open().count()
     }
 
-    /// Returns whether a frame begins, and the voices need to be [regrouped](Self::regroup).
+    /// Returns whether a frame begins, and the sounds need to be [regrouped](Self::regroup).
     pub(crate) fn end_tick(&mut self) -> bool {
-        self.filters.process(&self.buses);
+        self.convolver.process(&self.buses);
         self.buses.end_tick()
-            && (self.is_unsettled || self.places.have_moved || !self.clusters.are_all_free())
+            && (self.has_changing_routes
+                || self.sources.have_moved
+                || !self.clusters.are_all_free())
     }
 
-    /// Follows what has moved, and mends the clusters. `voices` shows it every route, with its voice's
-    /// loudness at the listener.
+    /// Follows what has moved, and mends the clusters. `visit_routes` shows it every route, with the loudness of its
+    /// sound at the listener.
     pub(crate) fn regroup(
         &mut self,
-        responses: Option<&Responses>,
-        mut voices: impl FnMut(&mut dyn FnMut(&mut Route, f32)),
+        mut visit_routes: impl FnMut(&mut dyn FnMut(&mut Route, f32)),
     ) {
-        let have_moved = std::mem::take(&mut self.places.have_moved);
+        let have_moved = std::mem::take(&mut self.sources.have_moved);
+        let is_binaural = self.hrirs.is_some();
         let mut census = self.clusters.census();
-        voices(&mut |route, loudness| {
+        visit_routes(&mut |route, loudness| {
             let bearing =
-                if have_moved { self.places.bearing(route.anchor) } else { route.bearing };
-            if bearing != route.bearing || route.feeds[1].cluster().is_some() != responses.is_some()
-            {
-                (route.bearing, route.ears) = (bearing, ears(bearing, responses));
+                if have_moved { self.sources.bearing(route.anchor) } else { route.bearing };
+            if bearing != route.bearing || route.feeds.end.cluster().is_some() != is_binaural {
+                route.bearing = bearing;
+                route.ears = self.ears(bearing);
             }
-            if responses.is_some() {
-                census.count(route.feeds[1].cluster(), route.bearing.direction, loudness);
+            if is_binaural {
+                census.count(route.feeds.end.cluster(), route.bearing.direction, loudness);
             }
         });
-        let stray = self.clusters.mend(&census);
-        self.filters.settle();
-        self.is_unsettled = false;
-        if let Some(responses) = responses {
+        let worst_served = self.clusters.mend(&census);
+        self.convolver.settle();
+        if let Some(hrirs) = &self.hrirs {
             for (cluster, direction) in self.clusters.open() {
-                self.filters.turn(cluster, responses, direction);
+                self.convolver.turn(cluster, hrirs, direction);
             }
-            stray.into_iter().for_each(|(direction, loudness)| {
-                self.admit(direction, loudness, responses);
-            });
         }
-        voices(&mut |route, _| {
-            let (present, direction) = (route.feeds[1], route.bearing.direction);
-            let cluster = responses.and_then(|_| self.clusters.best(present.cluster(), direction));
-            route.feeds = [present, Feed::new(cluster, route.ears)];
-            self.is_unsettled |= route.is_changing();
+        if let Some((direction, loudness)) = worst_served {
+            self.admit(direction, loudness);
+        }
+        self.has_changing_routes = false;
+        visit_routes(&mut |route, _| {
+            let present = route.feeds.end;
+            let cluster = if is_binaural {
+                self.clusters.best(present.cluster(), route.bearing.direction)
+            } else {
+                None
+            };
+            route.feeds = Edges { start: present, end: Feed::new(cluster, route.ears) };
+            self.has_changing_routes |= route.is_changing();
         });
     }
-}
-
-/// About what each ear gets. In stereo, it is exactly that.
-fn ears(bearing: Bearing, responses: Option<&Responses>) -> [f32; 2] {
-    let width = if responses.is_some() { HEAD_WIDTH } else { 1.0 };
-    pan(width * bearing.direction[0]).map(|gain| gain * bearing.gain)
 }

@@ -41,7 +41,8 @@ impl Fingerprint {
     pub(crate) fn error_db(&self, wanted: &Self, blocks: usize) -> f64 {
         assert_eq!(self.0.len(), wanted.0.len());
         let pairs = self.0[..blocks].as_flattened().iter().zip(wanted.0.as_flattened());
-        let (mut error, mut energy) = (0.0, f64::MIN_POSITIVE);
+        let mut error = 0.0;
+        let mut energy = f64::MIN_POSITIVE;
         for (&got, &wanted) in pairs {
             error += f64::from(got - wanted).powi(2);
             energy += f64::from(wanted).powi(2);

@@ -77,7 +77,8 @@ pub(crate) fn automation(patch: &Patch) -> Score {
     let mut score = Score::new();
     for id in ids.filter(|id| *id != "budget") {
         let knob = Knob::find(id).unwrap();
-        let ([lowest, highest], usual) = (knob.range(), patch.knob(knob));
+        let [lowest, highest] = knob.range();
+        let usual = patch.knob(knob);
         let value = match knob.scale() {
             KnobScale::Level => random.between(-18.0, 3.0),
             KnobScale::Logarithmic => usual * random.between(0.5, 1.5),

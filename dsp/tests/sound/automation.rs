@@ -87,7 +87,8 @@ fn still_and_automated(
         score.push((LENGTH, Event::AllNotesOff));
         player.left(patch, &[], 0);
         player.0.reset();
-        let ([mut left, mut right], mut done) = ([(); 2].map(|()| sine(110.0, LENGTH)), 0);
+        let [mut left, mut right] = [(); 2].map(|()| sine(110.0, LENGTH));
+        let mut done = 0;
         for (sample, event) in score {
             player.0.process_input(&mut left[done..sample], &mut right[done..sample]);
             player.0.handle(event);
@@ -109,7 +110,8 @@ fn no_knob_makes_a_step() {
     let mut faults = Vec::new();
     for knob in Knob::all().filter(|knob| knob.band_centre_hz().is_none()) {
         let takes = still_and_automated(&everything(knob), &notes(knob), knob, &mut player);
-        let (effect, step) = (effect(&takes), roughness(&takes[1]) / peak(&takes[1]));
+        let effect = effect(&takes);
+        let step = roughness(&takes[1]) / peak(&takes[1]);
         // The limiter's own knee is rougher than anything else here.
         let allowed = 0.004_f32.max(1.5 * roughness(&takes[0]) / peak(&takes[0]));
         if effect < 1e-4 || step > allowed {
@@ -136,7 +138,8 @@ fn no_band_makes_a_step() {
         let notch = |samples: &[f32]| -> Vec<f32> {
             samples.windows(3).map(|three| three[0] - twice_cosine * three[1] + three[2]).collect()
         };
-        let (effect, step) = (effect(&takes), peak(&notch(&notch(&takes[1]))) / peak(&takes[1]));
+        let effect = effect(&takes);
+        let step = peak(&notch(&notch(&takes[1]))) / peak(&takes[1]);
         // The engine's own leakage gives up to 0.04, and a step in the band's level would give over 0.5.
         assert!(effect > 0.1 && step < 0.06, "{knob:?}: {effect}, {step}");
     }

@@ -44,10 +44,12 @@ fn a_burst_of_ten_thousand_strikes_stays_finite_and_within_the_budget() {
         .flat_map(|setting| [8000, 20_000, 300_000].map(|budget| (setting, budget)))
     {
         let patch = patch(&random_modes(1, 200), &format!("limiter=off budget={budget} {setting}"));
-        let (mut instrument, mut random) =
-            (Instrument::new(&patch, &Config::new(RATE)).unwrap(), random(2));
-        let (mut left, mut right) = (vec![0.0; 100 * FRAME], vec![0.0; 100 * FRAME]);
-        let (mut most_work, mut most_strikes) = (0, 0);
+        let mut instrument = Instrument::new(&patch, &Config::new(RATE)).unwrap();
+        let mut random = random(2);
+        let mut left = vec![0.0; 100 * FRAME];
+        let mut right = vec![0.0; 100 * FRAME];
+        let mut most_work = 0;
+        let mut most_strikes = 0;
         let count = allocations(|| {
             (0..10_000).for_each(|_| {
                 instrument.handle(hit(random.random_range(48.0..60.0), random.random(), None))
@@ -100,7 +102,8 @@ fn masking_removes_a_like_strike_60_db_down_and_keeps_a_quiet_one_elsewhere() {
     let loud: Vec<_> = (1..=8).map(|n| Mode::new(f64::from(n) * 190.0, 1.0, 2.0)).collect();
     let heard_db = |quiet: &[Mode], gains| {
         let outputs = [&[][..], quiet].map(|second| {
-            let (mut pool, mut strike) = (budgeted(100_000), Strike::default());
+            let mut pool = budgeted(100_000);
+            let mut strike = Strike::default();
             strike.gains = [1.0, gains];
             pool.strike(loud.iter().copied(), strike);
             pool.strike(second.iter().copied(), Strike::default());
@@ -138,8 +141,8 @@ fn a_masked_strike_comes_back_in_phase_when_its_masker_dies() {
 fn the_weakest_modes_rest_and_come_back_in_phase_without_a_click() {
     let modes: Vec<_> =
         (0..64).map(|n| Mode::new(50.0 + 23.0 * f64::from(n), 0.95_f32.powi(n), 0.1)).collect();
-    let (all, strongest) =
-        (formula(&modes, RATE, 0, 30 * FRAME), formula(&modes[..32], RATE, 0, 30 * FRAME));
+    let all = formula(&modes, RATE, 0, 30 * FRAME);
+    let strongest = formula(&modes[..32], RATE, 0, 30 * FRAME);
     let mut pool = pool(1, 64);
     pool.strike(modes.iter().copied(), Strike::default());
     let mut out = take(&mut pool, 10 * FRAME);

@@ -33,7 +33,9 @@ fn hit(object: usize) -> Event {
 
 #[test]
 fn at_note_60_a_clip_is_played_as_it_is_from_the_notes_own_sample() {
-    let (mut player, clip, mut wanted) = (Player::new(), random_clip(1), vec![0.0; 777]);
+    let mut player = Player::new();
+    let clip = random_clip(1);
+    let mut wanted = vec![0.0; 777];
     wanted.extend(clip.samples().chain([0.0; 1000]));
     for channel in player.stereo(&alone(random_clip(1), ""), &[(777, on(60))], wanted.len()) {
         assert!(snr_db(&channel, &wanted) > 120.0);
@@ -56,7 +58,8 @@ fn a_transposed_clip_is_in_tune_and_does_not_alias() {
         (48_000.0, 3000.0, 101),
     ] {
         let out = player.left(&alone(tone(rate_hz, own_hz, 0.5), ""), &[(0, on(key))], 9000);
-        let (out, hz) = (&out[808..], own_hz * ((f64::from(key) - 60.0) / 12.0).exp2());
+        let out = &out[808..];
+        let hz = own_hz * ((f64::from(key) - 60.0) / 12.0).exp2();
         let spectrum = Spectrum::of(out, RATE, out.len());
         let stray = spectrum.power(0.0..hz - 400.0) + spectrum.power(hz + 400.0..RATE);
         assert!(db(stray / 0.125) < -70.0, "{own_hz} Hz on {key}: {}", db(stray / 0.125));
@@ -103,8 +106,10 @@ fn clips_and_modes_mask_each_other_under_a_budget() {
 
 #[test]
 fn a_masked_clip_comes_back_where_it_would_be() {
-    let (modes, clip) = ([Mode::with_t60(1000.0, 4.0, 0.4)], tone(RATE, 1010.0, 1e-3));
-    let (patch, mut player) = (both(&modes, clip, "budget=100000"), Player::new());
+    let modes = [Mode::with_t60(1000.0, 4.0, 0.4)];
+    let clip = tone(RATE, 1010.0, 1e-3);
+    let patch = both(&modes, clip, "budget=100000");
+    let mut player = Player::new();
     let [after, unmasked] = [&[(0, hit(0)), (0, hit(1))][..], &[(0, hit(1))]]
         .map(|score| player.left(&patch, score, 48_000));
     assert!(snr_db(&after[40_000..], &unmasked[40_000..]) > 60.0);
@@ -122,7 +127,8 @@ fn a_clip_is_never_delayed_however_spent_the_budget_is() {
 
 #[test]
 fn a_clip_plays_on_through_an_edit_and_fades_when_it_is_taken_out() {
-    let (mut patch, mut player) = (alone(tone(RATE, 200.0, 0.5), ""), Player::new());
+    let mut patch = alone(tone(RATE, 200.0, 0.5), "");
+    let mut player = Player::new();
     let mut out = player.left(&patch, &[(0, on(60))], 1000);
     patch.name = "edited".into();
     for (patch, sounds) in [(patch, true), (both(&[], random_clip(1), ""), false)] {

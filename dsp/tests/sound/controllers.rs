@@ -117,7 +117,8 @@ fn all_sound_off_ends_every_layer_of_its_channel_and_none_of_another() {
     for (name, patch) in layers() {
         let mut render =
             |status| player.left(&patch, &[(0, midi(NOTE)), (2000, midi([status, 120, 0]))], 9000);
-        let (own, other) = (render(0xB2), render(0xB3));
+        let own = render(0xB2);
+        let other = render(0xB3);
         assert!(peak(&own[3100..]) < 1e-3 * peak(&other[3100..]), "{name}");
         let untouched = player.left(&patch, &[(0, midi(NOTE))], 9000);
         assert!(crate::measure::snr_db(&other, &untouched) > 100.0, "{name}");

@@ -15,8 +15,10 @@ fn tone() -> [Mode; 1] {
 /// same seeds.
 fn envelope(rate_hz: f64, settings: &str, score: &[(usize, Event)], length: usize) -> Vec<f64> {
     let mut instrument = Instrument::new(&Patch::default(), &Config::new(rate_hz)).unwrap();
-    let (mut preparer, latency) = (instrument.preparer(), instrument.latency_samples());
-    let (mut products, mut powers) = (vec![0.0; length], vec![0.0; length]);
+    let mut preparer = instrument.preparer();
+    let latency = instrument.latency_samples();
+    let mut products = vec![0.0; length];
+    let mut powers = vec![0.0; length];
     for seed in 0..16 {
         let mut render = |more: &str, score| {
             instrument
@@ -95,7 +97,8 @@ fn level_pitch_and_decay_agree_at_every_rate() {
     whistle.noise_curve =
         Curve::new(vec![[2953.125, -120.0], [3000.0, 0.0], [3046.875, -120.0]]).unwrap();
     for rate_hz in [44_100.0, 48_000.0, 96_000.0, 192_000.0] {
-        let (second, size) = (rate_hz as usize, (rate_hz as usize / 8).next_power_of_two());
+        let second = rate_hz as usize;
+        let size = (rate_hz as usize / 8).next_power_of_two();
         let [ring, _] = play_at(rate_hz, &patch(&tone(), OBJECT_ALONE), &[(0, on(60))], second);
         assert_near(Spectrum::of(&ring, rate_hz, size).centroid_hz(900.0..1100.0), 1000.0, 0.05);
         assert_near(db(power(&ring)), db(f64::from(UNIT * UNIT) / 20.0), 0.02);
@@ -125,7 +128,8 @@ fn a_band_knob_moves_the_noise_between_its_neighbours_and_nowhere_else() {
     assert_near(centres[0], 50.0, 1e-6);
     assert_near(centres[31], 18_000.0, 1e-6);
     let spectrum = |settings| Spectrum::of(&play(&patch(&[], settings), &[], 200_000), RATE, 8192);
-    let (flat, raised) = (spectrum("drone=on"), spectrum("drone=on band_20=12"));
+    let flat = spectrum("drone=on");
+    let raised = spectrum("drone=on band_20=12");
     let change_db = |hz: std::ops::Range<f64>| db(raised.power(hz.clone()) / flat.power(hz));
     assert_near(change_db(centres[19] - 40.0..centres[19] + 40.0), 11.7, 0.4);
     assert_near(change_db(0.0..centres[18] - 47.0), 0.0, 0.01);
@@ -196,7 +200,8 @@ fn the_limiter_holds_full_scale_and_leaves_quieter_sound_untouched() {
     };
     assert!(peak(&render("volume=13.9")) > 0.87);
     assert_eq!(render("volume=13.9"), render("volume=13.9 limiter=off"));
-    let (limited, free) = (render("volume=24"), render("volume=24 limiter=off"));
+    let limited = render("volume=24");
+    let free = render("volume=24 limiter=off");
     assert!(peak(&limited) < 1.0 && peak(&free) > 2.5);
     assert_eq!(limited[47_000..], free[47_000..]);
 }

@@ -42,7 +42,8 @@ fn every_knob_changes_the_sound() {
         [(0, midi([0x91, 67, 127])), (3000, midi([0xE1, 0, 90])), (9000, midi([0x81, 67, 0]))];
     for knob in Knob::all().filter(|knob| knob.id() != "input_level") {
         let [low, high] = [0.2, 0.8].map(|travel| {
-            let ([lowest, highest], mut patch) = (knob.range(), stage(knob));
+            let [lowest, highest] = knob.range();
+            let mut patch = stage(knob);
             let value = match knob.scale() {
                 KnobScale::Limit | KnobScale::Skewed => highest * f32::powi(travel, 4),
                 KnobScale::Logarithmic => lowest * (highest / lowest).powf(travel),
@@ -74,7 +75,8 @@ fn the_input_drives_a_held_object_as_far_as_its_knob_lets_it() {
             .map(|n| 0.01 * (n as f32 * input_hz / 48_000.0 * std::f32::consts::TAU).sin())
             .collect();
         let mut right = left.clone();
-        (left[100], right[200]) = (f32::NAN, f32::INFINITY);
+        left[100] = f32::NAN;
+        right[200] = f32::INFINITY;
         player.0.process_input(&mut left, &mut right);
         assert!(left.iter().all(|sample| sample.is_finite()));
         peak(&left[20_000..])

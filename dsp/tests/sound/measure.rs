@@ -56,7 +56,8 @@ pub(crate) struct Spectrum {
 impl Spectrum {
     pub(crate) fn of(samples: &[f32], rate_hz: f64, size: usize) -> Self {
         let plan = RealFftPlanner::new().plan_fft_forward(size);
-        let (mut bins, mut spectrum) = (vec![0.0; size / 2 + 1], plan.make_output_vec());
+        let mut bins = vec![0.0; size / 2 + 1];
+        let mut spectrum = plan.make_output_vec();
         let frames = samples.windows(size).step_by(size / 2);
         let factor = 2.0 / (0.375 * (size * size * frames.len()) as f64);
         let window: Vec<_> =

@@ -13,14 +13,16 @@ pub(crate) fn through(window: ModalWindow) -> Strike {
 
 /// The next samples of the left channel.
 pub(crate) fn take(pool: &mut ImpactPool, length: usize) -> Vec<f32> {
-    let (mut left, mut right) = (vec![0.0; length], vec![0.0; length]);
+    let mut left = vec![0.0; length];
+    let mut right = vec![0.0; length];
     pool.process(&mut left, &mut right);
     left
 }
 
 pub(crate) fn pool(max_strikes: usize, max_modes: usize) -> ImpactPool {
     let mut config = Config::new(RATE);
-    (config.max_strikes, config.max_modes) = (max_strikes, max_modes);
+    config.max_strikes = max_strikes;
+    config.max_modes = max_modes;
     ImpactPool::new(&config).unwrap()
 }
 
@@ -71,7 +73,8 @@ fn a_mode_keeps_its_phase_for_a_minute() {
     let mode = [Mode::new(9_876.543, 1.0, 0.01)];
     let mut pool = pool(1, 1);
     pool.strike(mode, Strike::default());
-    let (start, length) = (59 * 48_000, 60 * 48_000);
+    let start = 59 * 48_000;
+    let length = 60 * 48_000;
     assert!(
         snr_db(&take(&mut pool, length)[start..], &formula(&mode, RATE, 0, length)[start..]) > 50.0
     );

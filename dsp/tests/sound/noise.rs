@@ -32,7 +32,8 @@ fn pulsing_db(samples: &[f32], hop: usize, places: usize) -> f64 {
     let mut sums = vec![(0.0, 0.0); places];
     for (t, &sample) in samples.iter().enumerate() {
         let (sum, count) = &mut sums[t % hop * places / hop];
-        (*sum, *count) = (*sum + f64::from(sample * sample), *count + 1.0);
+        *sum += f64::from(sample * sample);
+        *count += 1.0;
     }
     let mean = power(samples);
     sums.iter().map(|(sum, count)| db(sum / count / mean).abs()).fold(0.0, f64::max)
@@ -61,8 +62,8 @@ fn equal_bands_are_flat_and_do_not_pulse_at_the_frame_rate() {
             let from_hz = f64::from(half_band) * SPACING_HZ / 2.0;
             db(spectrum.density(from_hz..from_hz + SPACING_HZ / 2.0) * SPACING_HZ).abs()
         };
-        let (uneven_db, pulsing_db) =
-            (half_bands.map(level_db).fold(0.0, f64::max), pulsing_db(&samples, hop(engine), 64));
+        let uneven_db = half_bands.map(level_db).fold(0.0, f64::max);
+        let pulsing_db = pulsing_db(&samples, hop(engine), 64);
         println!(
             "{}: flat within {uneven_db:.2} dB, steady within {pulsing_db:.3} dB",
             engine.id()
@@ -113,7 +114,9 @@ fn a_click_has_its_energy_and_is_centred_on_the_reported_latency_at_every_rate()
     for engine in NoiseEngine::all() {
         for rate_hz in [44_100.0, 96_000.0] {
             let mut bank = bank(engine, rate_hz);
-            let (tick, mut energy, mut moment) = (bank.knot_samples() as f64, 0.0, 0.0);
+            let tick = bank.knot_samples() as f64;
+            let mut energy = 0.0;
+            let mut moment = 0.0;
             // Four knots, as the classic engines keep the energy of knots and not of what lies between them.
             for knot in 0..61 * 240 {
                 let since_click = knot % 61;

@@ -9,7 +9,9 @@ use crate::session::{Player, RATE, UNIT, off, on, patch};
 
 fn body(shape: Shape, material: &str, mode_count: usize) -> Body {
     let mut body = Body::new(shape, Material::find(material).unwrap());
-    (body.frequency_hz, body.mode_count, body.beating) = (200.0, mode_count, 0.0);
+    body.frequency_hz = 200.0;
+    body.mode_count = mode_count;
+    body.beating = 0.0;
     body
 }
 
@@ -50,8 +52,9 @@ fn every_shape_gives_as_many_modes_as_are_asked_for_and_survives_its_text() {
         let mut body = body(shape, "bronze", Body::MAX_MODES);
         body.frequency_hz = 10.0;
         let mut patch = alone(body, "");
-        (patch.objects[0].key, patch.objects[0].chokes, patch.tags) =
-            (Some(3), Some(4), vec!["a \"tag\"".into()]);
+        patch.objects[0].key = Some(3);
+        patch.objects[0].chokes = Some(4);
+        patch.tags = vec!["a \"tag\"".into()];
         assert_eq!(Patch::from_toml(&patch.to_toml()).unwrap(), patch);
         let table = patch.objects[0].table();
         table.iter().for_each(|mode| mode.check().unwrap());
@@ -157,7 +160,8 @@ fn a_kit_plays_its_objects_on_their_keys_and_chokes_them() {
         [(1000.0, 46, None), (2000.0, 42, Some(46)), (3000.0, 42, None)]
     {
         let mut object = Object::new("", vec![Mode::new(frequency_hz, 1.0, 1.0)]);
-        (object.key, object.chokes) = (Some(key), chokes);
+        object.key = Some(key);
+        object.chokes = chokes;
         kit.objects.push(object);
     }
     let out = Player::new().left(

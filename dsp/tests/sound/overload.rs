@@ -21,7 +21,9 @@ fn large_object(settings: &str) -> Patch {
 
 /// The mean work of the next frames. They must not allocate, and must not be silent.
 fn mean_work(instrument: &mut Instrument, frames: usize) -> usize {
-    let (mut left, mut right, mut work) = ([0.0; 512], [0.0; 512], 0);
+    let mut left = [0.0; 512];
+    let mut right = [0.0; 512];
+    let mut work = 0;
     let count = allocations(|| {
         for _ in 0..frames {
             instrument.process(&mut left, &mut right);
@@ -90,7 +92,8 @@ fn notes_without_a_budget_stay_under_the_ceiling() {
 
 #[test]
 fn a_note_sounds_at_its_sample_during_an_overload() {
-    let (patch, mut player) = (large_object("contact_level=-79 modal_window=exact"), Player::new());
+    let patch = large_object("contact_level=-79 modal_window=exact");
+    let mut player = Player::new();
     let mut score = chord(0..100);
     let without = player.left(&patch, &score, 6000);
     score.push((5000, on(70)));
@@ -100,7 +103,8 @@ fn a_note_sounds_at_its_sample_during_an_overload() {
 
 #[test]
 fn a_second_after_an_overload_a_strike_has_all_its_modes_again() {
-    let (patch, mut player) = (large_object("modal_window=exact"), Player::new());
+    let patch = large_object("modal_window=exact");
+    let mut player = Player::new();
     let alone = player.left(&patch, &[(0, on(60))], 4096);
     let mut score = chord(0..128);
     score.extend([(2048, Event::AllSoundOff), (61_440, on(60))]);

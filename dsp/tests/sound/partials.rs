@@ -39,7 +39,8 @@ fn per_sample(track: &Track, rate_hz: f64, ratio: f64, speed: f64, length: usize
     let at = |sample: f64| {
         let time_s = sample / rate_hz * speed;
         let after = track.points.partition_point(|point| point.time_s <= time_s);
-        let (from, to) = (track.points[after - 1], track.points[after]);
+        let from = track.points[after - 1];
+        let to = track.points[after];
         let share = (time_s - from.time_s) / (to.time_s - from.time_s);
         (
             from.frequency_hz + (to.frequency_hz - from.frequency_hz) * share,

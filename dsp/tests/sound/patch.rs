@@ -1,6 +1,6 @@
 //! Patches and knobs as text.
 
-use fracas_dsp::{Curve, Knob, NoiseEngine, Object, Patch};
+use fracas_dsp::{Curve, ErrorKind, Knob, NoiseEngine, Object, Patch};
 use rand::RngExt;
 
 use crate::session::{busy_partials, random, random_clip, random_hrtf, random_modes};
@@ -94,4 +94,18 @@ fn a_patch_whose_text_could_not_be_opened_again_is_refused() {
 fn a_text_of_too_many_values_is_refused_before_it_is_parsed() {
     let message = Patch::from_toml(&",".repeat(9_000_000)).unwrap_err().to_string();
     assert!(message.contains("limit of 8000000 values"), "{message}");
+}
+
+#[test]
+fn a_program_can_tell_the_kinds_of_error_apart() {
+    for (text, kind) in [
+        ("format = 1\n[knobs]\nvolume = 99", ErrorKind::InvalidValue),
+        ("format = 1\n[knobs]\nvolme = 0", ErrorKind::UnknownKnob),
+        ("format = 1\n[knobs", ErrorKind::Syntax),
+        ("format = 1\nnme = 'x'", ErrorKind::Syntax),
+        ("format = 99", ErrorKind::NewerFormat),
+        (&format!("format = 1\n{}", "[[object]]\n".repeat(65)), ErrorKind::TooLarge),
+    ] {
+        assert_eq!(Patch::from_toml(text).unwrap_err().kind(), kind, "{text}");
+    }
 }

@@ -54,7 +54,8 @@ fn the_soft_pedal_makes_new_notes_quieter_and_duller() {
         let spectrum = Spectrum::of(&out, RATE, 8192);
         [0.0..1000.0, 1000.0..9000.0].map(|hz| db(spectrum.power(hz)))
     };
-    let (plain, soft) = (levels_db(&[(0, on(60))]), levels_db(&[(0, press(SOFT)), (0, on(60))]));
+    let plain = levels_db(&[(0, on(60))]);
+    let soft = levels_db(&[(0, press(SOFT)), (0, on(60))]);
     assert_near(soft[0] - plain[0], -5.0, 0.1);
     assert_near(soft[1] - plain[1], -11.0, 0.1);
     assert_eq!(levels_db(&[(0, on(60)), (1, press(SOFT))]), plain);

@@ -39,7 +39,8 @@ pub(crate) fn busy_patch() -> Patch {
 /// Small enough that the random score steals voices.
 pub(crate) fn small(rate_hz: f64) -> Config {
     let mut config = Config::new(rate_hz);
-    (config.max_strikes, config.max_modes) = (12, 600);
+    config.max_strikes = 12;
+    config.max_modes = 600;
     config
 }
 
@@ -90,7 +91,8 @@ fn every_simd_level_plays_the_same() {
         ("binaural", played, 85.0),
     ] {
         let render = |simd| {
-            let (mut config, mut patch) = (Config::new(RATE), busy_patch());
+            let mut config = Config::new(RATE);
+            let mut patch = busy_patch();
             config.simd = simd;
             patch.set("space", space).unwrap();
             run(&mut Instrument::new(&patch, &config).unwrap(), &score, 30_000).concat()
@@ -135,7 +137,8 @@ fn a_patch_that_was_prepared_for_another_rate_is_refused_without_allocating() {
     let other = Instrument::new(&busy_patch(), &small(44_100.0)).unwrap();
     let mut prepared = other.preparer().prepare(&busy_patch()).unwrap();
     let new = || Instrument::new(&patch(&[], ""), &small(RATE)).unwrap();
-    let (mut instrument, mut result) = (new(), Ok(()));
+    let mut instrument = new();
+    let mut result = Ok(());
     let count = allocations(|| {
         instrument.load(&mut prepared);
         result = instrument.try_load(&mut prepared);

@@ -70,8 +70,8 @@ fn the_spreads_widen_force_and_place() {
             strikes.iter().map(|(_, [left, right])| (left - right) / (left + right)).collect();
         (forces[forces.len() * 99 / 100] / forces[forces.len() / 2], power(&sides))
     };
-    let (narrow, wide) =
-        (spreads("force_spread=0 place_spread=0"), spreads("force_spread=1 place_spread=1"));
+    let narrow = spreads("force_spread=0 place_spread=0");
+    let wide = spreads("force_spread=1 place_spread=1");
     assert!(
         narrow.0 < 2.0 && wide.0 > 20.0 && narrow.1 < 1e-3 && wide.1 > 0.2,
         "{narrow:?} {wide:?}"
@@ -95,7 +95,8 @@ fn a_crowd_of_notes_is_thinned_in_proportion_and_keeps_its_power() {
     let settings = "noise_level=off limiter=off scatter=rain scatter_density=4000 size_spread=0 \
                     force_spread=0 intensity=1";
     let patch = patch(&[Mode::new(1000.0, 1.0, 100.0)], settings);
-    let (keys, mut player) = ([60, 72, 84, 96], Player::new());
+    let keys = [60, 72, 84, 96];
+    let mut player = Player::new();
     let mut level_db = |played: &[u8], key: u8| {
         let score: Vec<_> = played.iter().map(|&key| (0, on(key))).collect();
         let spectrum = Spectrum::of(&player.left(&patch, &score, 144_000), RATE, 1024);

@@ -31,9 +31,11 @@ pub(crate) fn random_modes(seed: u64, count: usize) -> Vec<Mode> {
 
 /// Short tracks that leap about, with noise of their own and noise envelopes.
 pub(crate) fn busy_partials(seed: u64) -> Partials {
-    let (mut partials, mut random) = (Partials::default(), random(seed));
+    let mut partials = Partials::default();
+    let mut random = random(seed);
     for _ in 0..40 {
-        let (mut track, mut time_s) = (Track::default(), random.random_range(0.0..0.3));
+        let mut track = Track::default();
+        let mut time_s = random.random_range(0.0..0.3);
         track.phase_rad = random.random();
         for _ in 0..8 {
             time_s += random.random_range(0.0001..0.03);

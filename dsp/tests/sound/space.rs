@@ -31,7 +31,8 @@ fn stereo_pans_at_constant_power_and_halves_with_each_doubling_of_distance() {
     let mut powers = |position| {
         player.stereo(&hum("noise_level=off"), &[(0, hit_at(position))], 4800).map(|it| power(&it))
     };
-    let ([centre, _], [left, right]) = (powers(around(0.0)), powers(around(40.0)));
+    let [centre, _] = powers(around(0.0));
+    let [left, right] = powers(around(40.0));
     assert!(right > 4.0 * left);
     assert_near(db((left + right) / (2.0 * centre)), 0.0, 0.01);
     assert_near(db(powers([0.0, 0.0, 4.0])[0] / centre), -12.04, 0.01);
@@ -73,10 +74,12 @@ fn an_attack_among_many_voices_is_the_one_that_it_is_alone() {
     patch.objects.push(Object::new("hum", vec![Mode::new(200.0, 1e-5, 0.1)]));
     let hum = |index: u16| {
         let mut hit = Hit::new(60.0, 1.0);
-        (hit.object, hit.position) = (Some(1), Some(around(f32::from(index) * 9.0)));
+        hit.object = Some(1);
+        hit.position = Some(around(f32::from(index) * 9.0));
         (0, Event::Hit(hit))
     };
-    let (mut player, attack) = (Player::new(), (9001, hit_at([0.5, 0.1, 0.8])));
+    let mut player = Player::new();
+    let attack = (9001, hit_at([0.5, 0.1, 0.8]));
     let crowd: Vec<_> = (0..40).map(hum).chain([attack]).collect();
     let among = player.stereo(&patch, &crowd, 9400);
     for (among, alone) in among.iter().zip(player.stereo(&patch, &[attack], 9400)) {
@@ -158,10 +161,12 @@ fn thirds(samples: &[f32]) -> Vec<f64> {
 #[test]
 fn a_thousand_voices_in_clusters_sound_as_if_each_were_filtered_alone() {
     const LENGTH: usize = 19_200;
-    let (mut patch, mut random) = (patch(&[], BINAURAL), random(5));
+    let mut patch = patch(&[], BINAURAL);
+    let mut random = random(5);
     patch.objects = (0..64).map(|seed| Object::new("", random_modes(seed, 24))).collect();
     for mode in patch.objects.iter_mut().flat_map(|object| &mut object.modes) {
-        (mode.frequency_hz, mode.decay_per_s) = (100.0 * 180_f64.powf(random.random()), 4.0);
+        mode.frequency_hz = 100.0 * 180_f64.powf(random.random());
+        mode.decay_per_s = 4.0;
     }
     let voice = |index: usize| {
         let mut hit = Hit::new(random.random_range(57.0..63.0), random.random_range(0.3..1.0));
@@ -175,7 +180,8 @@ fn a_thousand_voices_in_clusters_sound_as_if_each_were_filtered_alone() {
         player.0.reset();
         run(&mut player.0, score, LENGTH)
     };
-    let (together, mut alone) = (play(&score), [vec![0.0; LENGTH], vec![0.0; LENGTH]]);
+    let together = play(&score);
+    let mut alone = [vec![0.0; LENGTH], vec![0.0; LENGTH]];
     for voice in score.chunks(1) {
         alone.iter_mut().flatten().zip(play(voice).concat()).for_each(|(sum, part)| *sum += part);
     }

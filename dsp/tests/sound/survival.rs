@@ -15,8 +15,10 @@ const BAD: [f32; 6] = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32
 /// Every event that holds a number, with this one in its place.
 fn bad_events(bad: f32) -> Vec<Event> {
     let mut hits = [Hit::new(60.0, 1.0); 4];
-    (hits[0].position, hits[1].spot, hits[2].pitch, hits[3].velocity) =
-        (Some([bad, 0.0, 1.0]), Some(bad), bad, bad);
+    hits[0].position = Some([bad, 0.0, 1.0]);
+    hits[1].spot = Some(bad);
+    hits[2].pitch = bad;
+    hits[3].velocity = bad;
     let notes = [Note::new(bad, 1.0), Note::new(60.0, bad)].map(Event::NoteOn);
     let others = [
         Event::Move { source: 0, position: [0.0, bad, 0.0] },
@@ -31,7 +33,8 @@ fn bad_events(bad: f32) -> Vec<Event> {
 }
 
 fn random_patch(seed: u64) -> Patch {
-    let (mut patch, mut random) = (busy_patch(), random(seed));
+    let mut patch = busy_patch();
+    let mut random = random(seed);
     patch.noise_engine = NoiseEngine::all().cycle().nth(seed as usize).unwrap();
     patch.hrtf = random.random::<bool>().then(|| random_hrtf(seed));
     patch.partials = busy_partials(seed);
@@ -47,15 +50,16 @@ fn random_patch(seed: u64) -> Patch {
 
 #[test]
 fn no_host_causes_a_panic_an_allocation_or_a_number_that_is_not_normal() {
-    let (bad, mut loudest) = (BAD.map(bad_events).concat(), 0.0_f32);
+    let bad = BAD.map(bad_events).concat();
+    let mut loudest = 0.0_f32;
     for seed in 0..rounds(8) {
         let mut random = random(seed);
         let rates_hz = [1200.0, 768_000.0, 1200.0 * 640_f64.powf(random.random())];
         let config = small(rates_hz[seed.min(2) as usize]);
         let mut instrument = Instrument::new(&random_patch(2 * seed), &config).unwrap();
         let mut other = instrument.preparer().prepare(&random_patch(2 * seed + 1)).unwrap();
-        let (score, mut channels) =
-            (random_score(seed, 50_000), [vec![0.0; 16_384], vec![0.0; 16_384]]);
+        let score = random_score(seed, 50_000);
+        let mut channels = [vec![0.0; 16_384], vec![0.0; 16_384]];
         let mut are_normal = true;
         let play = |events: &[(usize, Event)]| {
             events.iter().for_each(|&(_, event)| instrument.handle(event));
@@ -138,8 +142,9 @@ fn a_drone_neither_drifts_nor_takes_memory() {
     let patch = patch(&[Mode::new(300.0, 0.3, 20.0)], settings);
     let mut instrument = Instrument::new(&patch, &Config::new(RATE)).unwrap();
     let [first, _] = run(&mut instrument, &[], 20 * RATE as usize);
-    let (strikes, mut last, mut right) =
-        (instrument.activity().strikes, first.clone(), first.clone());
+    let strikes = instrument.activity().strikes;
+    let mut last = first.clone();
+    let mut right = first.clone();
     for _ in 1..rounds(3) {
         assert_eq!(allocations(|| instrument.process(&mut last, &mut right)), 0);
     }

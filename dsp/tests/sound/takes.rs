@@ -24,7 +24,8 @@ fn heard_hz(samples: &[f32]) -> f64 {
 #[test]
 fn a_note_plays_the_nearest_take_transposed_from_its_own_pitch() {
     let takes = [take(1000.0, 48.0, 127), take(2000.0, 72.0, 30), take(3000.0, 72.0, 110)];
-    let (patch, mut player) = (with_objects(takes, "noise_level=off"), Player::new());
+    let patch = with_objects(takes, "noise_level=off");
+    let mut player = Player::new();
     for (key, velocity, wanted_hz) in [
         (48.0, 0.2, 1000.0),
         (36.0, 1.0, 500.0),

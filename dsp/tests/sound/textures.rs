@@ -155,10 +155,8 @@ fn crackles_have_their_density_their_colour_and_a_heavy_tail() {
         peaks.sort_by(f64::total_cmp);
         (peaks.len() as f64, peaks[peaks.len() * 98 / 100] - peaks[peaks.len() / 2])
     };
-    let (even, spread) = (
-        bursts(&render("crackle_density=10 crackle_spread=0")),
-        bursts(&render("crackle_density=10 crackle_spread=1")),
-    );
+    let even = bursts(&render("crackle_density=10 crackle_spread=0"));
+    let spread = bursts(&render("crackle_density=10 crackle_spread=1"));
     assert_near(even.0, 200.0, 40.0);
     assert!(even.1 < 10.0 && spread.1 > 20.0, "{even:?} {spread:?}");
     let mut centroid_hz =

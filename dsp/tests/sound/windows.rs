@@ -43,7 +43,8 @@ fn percent(snr_db: f64) -> f64 {
 
 #[test]
 fn each_window_has_its_waveform_error_on_every_level() {
-    let (modes, wanted) = (pipe(), formula(&pipe(), RATE, 0, LENGTH));
+    let modes = pipe();
+    let wanted = formula(&pipe(), RATE, 0, LENGTH);
     // The most error in percent of the amplitude: over the whole sound, and after its first frame.
     let cases = [
         (ModalWindow::Hann, 3, [38.0, 5.0]),

@@ -58,7 +58,8 @@ impl Noise {
         let frames = samples.len().div_ceil(HOP).max(2);
         // The padding takes what the filters spread past both ends.
         let padded = 2 * quick_size(frames / 2 + 64);
-        let (mut fft, size) = (Fft::new(), padded * HOP);
+        let mut fft = Fft::new();
+        let size = padded * HOP;
         let whole = fft.forward(samples.iter().copied(), size);
         let bin_hz = RATE as f32 / size as f32;
         let mut spectrum = vec![0.0; NoiseBank::BANDS + 1];
@@ -66,7 +67,8 @@ impl Noise {
             spectrum[((bin as f32 * bin_hz / FINE_HZ).round() as usize).max(1)] +=
                 2.0 * value.norm_sqr() / size as f32 / (frames * HOP) as f32;
         }
-        let (mut raw, mut widths_hz) = (Vec::new(), Vec::new());
+        let mut raw = Vec::new();
+        let mut widths_hz = Vec::new();
         for band in 0..BANDS {
             progress.report(0.8 + 0.1 * band as f32 / BANDS as f32)?;
             let corners = [band.saturating_sub(1), band, band + 1].map(centre_hz);
@@ -151,7 +153,8 @@ fn envelope(fft: &mut Fft, mut bins: Vec<Complex32>, padded: usize, frames: usiz
     // Moved down to DC, the band needs only a few samples a frame. Both of its phases are taken.
     bins.insert(0, Complex32::ZERO);
     let per_frame = (2 * bins.len() + 2).div_ceil(padded).next_power_of_two();
-    let (size, scale) = (per_frame * padded, per_frame as f32 / HOP as f32);
+    let size = per_frame * padded;
+    let scale = per_frame as f32 / HOP as f32;
     let turned = bins.iter().map(|bin| bin * Complex32::I).collect();
     let [real, imaginary] = [bins, turned].map(|bins| fft.inverse(bins, size));
     let mut powers = vec![0.0; frames];

@@ -47,7 +47,8 @@ impl Hits {
             .chunks(STEP)
             .map(|step| power(step) * step.len() as f32 / STEP as f32)
             .collect();
-        let (faintest, mut starts) = (FAINTEST * loudest(&powers), Vec::<usize>::new());
+        let faintest = FAINTEST * loudest(&powers);
+        let mut starts = Vec::<usize>::new();
         for step in 0..powers.len() {
             let before = loudest(&powers[step.saturating_sub(BEFORE)..step]);
             if loudest(&powers[step..powers.len().min(step + ATTACK)]) > faintest.max(RISE * before)
@@ -63,7 +64,8 @@ impl Hits {
             span.len() <= LONGEST_TOUCH
                 && loudest(&powers[span.clone()]) < TOUCH * loudest(&powers[next.clone()])
         };
-        let (mut spans, mut late_strikes) = (Vec::new(), Vec::new());
+        let mut spans = Vec::new();
+        let mut late_strikes = Vec::new();
         for (index, span) in all.iter().enumerate() {
             if all.get(index + 1).is_some_and(|next| is_touch(span, next)) {
                 continue;
@@ -109,7 +111,8 @@ impl Hits {
     pub(super) fn are_impacts(&self) -> bool {
         let is_struck = |span: &&Range<usize>| {
             let powers = self.sounding(span);
-            let (peak, late) = (loudest(powers), quantile(&powers[powers.len() * 3 / 4..], 0.5));
+            let peak = loudest(powers);
+            let late = quantile(&powers[powers.len() * 3 / 4..], 0.5);
             let attack = loudest(&powers[..powers.len().min(2 * ATTACK)]);
             attack > 0.4 * peak && late < 0.25 * peak && self.lateness(span) < 0.41
         };
@@ -165,16 +168,15 @@ fn strike_after_touch(samples: &[f32], span: Range<usize>) -> Option<usize> {
 
 /// Where a span begins to stand out, from its peak and from what came before the span.
 pub(super) fn onset(samples: &[f32], span: Range<usize>) -> usize {
-    let (before, own) = (
-        peak(&samples[span.start.saturating_sub(BEFORE * STEP)..span.start]),
-        peak(&samples[span.clone()]),
-    );
+    let before = peak(&samples[span.start.saturating_sub(BEFORE * STEP)..span.start]);
+    let own = peak(&samples[span.clone()]);
     let threshold = (1.4 * before).clamp(own / 30.0, own / 2.0);
     let first_over = |level: f32| {
         span.start
             + samples[span.clone()].iter().position(|sample| sample.abs() >= level).unwrap_or(0)
     };
-    let (first, loud) = (first_over(threshold), first_over(threshold.max(own / 5.0)));
+    let first = first_over(threshold);
+    let loud = first_over(threshold.max(own / 5.0));
     // A start from zero has no step, and a later one leaves out the ringing that filters put before an attack.
     let crossing =
         (span.start..loud).rfind(|&at| samples[at] * samples[loud] <= 0.0).map(|at| at + 1);

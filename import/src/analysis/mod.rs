@@ -68,7 +68,8 @@ pub(crate) fn patch(
         }
         _ => partials(&mut patch, sound, remarks, progress)?,
     }
-    let (volume, peak_db) = (Knob::find("volume")?, 20.0 * peak.log10());
+    let volume = Knob::find("volume")?;
+    let peak_db = 20.0 * peak.log10();
     let level_db = peak_db.clamp(volume.range()[0] + 20.0, HIGHEST_PEAK_DB);
     patch.set_knob(volume, (10.0 * level_db).round() / 10.0);
     if (level_db - peak_db).abs() > 0.5 {

@@ -69,7 +69,8 @@ impl Framer {
     /// Each frame counts by its amplitude, and rumble hardly at all, so that no one moment decides.
     fn pitched_share(&mut self, samples: &[f32]) -> f32 {
         const FRAMES: usize = 40;
-        let (mut in_peaks, mut all) = (0.0, 1e-20);
+        let mut in_peaks = 0.0;
+        let mut all = 1e-20;
         for frame in 0..FRAMES {
             let spectrum = self.spectrum(samples, samples.len() * (2 * frame + 1) / (2 * FRAMES));
             let bin_hz = RATE as f32 / self.window.len() as f32;
@@ -85,7 +86,8 @@ impl Framer {
                 .map(heard)
                 .sum();
             let weight = (total * self.scale).sqrt();
-            (in_peaks, all) = (in_peaks + weight * found / total, all + weight);
+            in_peaks += weight * found / total;
+            all += weight;
         }
         in_peaks / all
     }
@@ -106,12 +108,13 @@ impl Framer {
     /// From the lowest up.
     pub(super) fn peaks(&self, spectrum: &[Complex32]) -> Vec<Peak> {
         let powers: Vec<_> = spectrum.iter().map(Complex32::norm_sqr).collect();
-        let (bin_hz, faintest) =
-            (RATE as f32 / self.window.len() as f32, FAINTEST_PART * quantile(&powers, 1.0));
+        let bin_hz = RATE as f32 / self.window.len() as f32;
+        let faintest = FAINTEST_PART * quantile(&powers, 1.0);
         let quartiles: Vec<_> =
             powers.chunks(FLOOR_BINS).map(|part| quantile(part, 0.25)).collect();
         let peak = |top: usize| {
-            let (height, quartile) = (powers[top], quartiles[top / FLOOR_BINS]);
+            let height = powers[top];
+            let quartile = quartiles[top / FLOOR_BINS];
             if height
                 <= powers[top - 1].max(powers[top + 1]).max(OVER_FLOOR * quartile).max(faintest)
             {
@@ -126,7 +129,8 @@ impl Framer {
             // The lobe's centre and energy stay true when a glide widens it, and its top does not.
             let power: f32 = powers[first..last].iter().sum();
             let centre = (first..last).map(|bin| bin as f32 * powers[bin]).sum::<f32>() / power;
-            let (frequency_hz, amplitude) = (centre * bin_hz, (power * self.scale).sqrt());
+            let frequency_hz = centre * bin_hz;
+            let amplitude = (power * self.scale).sqrt();
             let valleys = [powers[first], powers[last]];
             let is_clear = height > OVER_VALLEYS * valleys[0].max(valleys[1])
                 && frequency_hz > LOWEST_HZ

@@ -68,9 +68,11 @@ pub(super) fn noise_of(hit: &[f32], difference: &[f32]) -> Vec<f32> {
         };
         fft.forward((0..WINDOW).map(sample), WINDOW)
     };
-    let (mut spectra, mut powers) = (Vec::new(), Vec::<Vec<Powers>>::new());
+    let mut spectra = Vec::new();
+    let mut powers = Vec::<Vec<Powers>>::new();
     for frame in 0..(hit.len() + WINDOW - 1) / HOP {
-        let (whole, rest) = (spectrum(hit, frame), spectrum(difference, frame));
+        let whole = spectrum(hit, frame);
+        let rest = spectrum(difference, frame);
         let bin = |(whole, rest): (&Complex32, &Complex32)| Powers {
             recording: whole.norm_sqr(),
             modes: (whole - rest).norm_sqr(),

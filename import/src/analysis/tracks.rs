@@ -38,8 +38,10 @@ impl Line {
 pub(super) fn extract(samples: &[f32], progress: &mut Progress) -> Result<(Vec<Track>, Vec<f32>)> {
     let (mut framer, _) = Framer::best(samples);
     let hop = framer.window.len() / OVERLAP;
-    let (frames, bin_hz) = (samples.len() / hop + 1, RATE as f32 / framer.window.len() as f32);
-    let (mut open, mut lines) = (Vec::new(), Vec::new());
+    let frames = samples.len() / hop + 1;
+    let bin_hz = RATE as f32 / framer.window.len() as f32;
+    let mut open = Vec::new();
+    let mut lines = Vec::new();
     for frame in 0..frames {
         progress.report(0.2 + 0.4 * frame as f32 / frames as f32)?;
         let spectrum = framer.spectrum(samples, frame * hop);
@@ -91,8 +93,8 @@ fn without(
             .zip(&line.peaks)
             .for_each(|(all, peak)| all.push(peak));
     }
-    let (mut sums, mut weights) =
-        (vec![0.0; samples.len() + 2 * size], vec![1e-6; samples.len() + 2 * size]);
+    let mut sums = vec![0.0; samples.len() + 2 * size];
+    let mut weights = vec![1e-6; samples.len() + 2 * size];
     for (frame, peaks) in peaks.iter().enumerate() {
         progress.report(0.6 + 0.2 * frame as f32 / frames as f32)?;
         let start = frame * size / OVERLAP;
@@ -127,7 +129,8 @@ fn track(line: &Line, hop_s: f64) -> Track {
             significant((gain * peak.amplitude).into(), 3) as f32,
         )
     };
-    let (first, last) = (&line.peaks[0], &line.peaks[line.peaks.len() - 1]);
+    let first = &line.peaks[0];
+    let last = &line.peaks[line.peaks.len() - 1];
     let fade_in = line.first_frame.checked_sub(1).map(|frame| point(frame, first, 0.0));
     let heard = (line.first_frame..).zip(&line.peaks).map(|(frame, peak)| point(frame, peak, 1.0));
     let fade_out = point(line.first_frame + line.peaks.len(), last, 0.0);
@@ -143,13 +146,12 @@ fn track(line: &Line, hop_s: f64) -> Track {
 fn thinned(points: &[TrackPoint]) -> Vec<TrackPoint> {
     const LONGEST_STRIDE: usize = 64;
     let is_straight = |run: &[TrackPoint]| {
-        let (from, to) = (run[0], run[run.len() - 1]);
+        let from = run[0];
+        let to = run[run.len() - 1];
         run.iter().all(|point| {
             let along = (point.time_s - from.time_s) / (to.time_s - from.time_s);
-            let (hz, amplitude) = (
-                from.frequency_hz + (to.frequency_hz - from.frequency_hz) * along,
-                from.amplitude + (to.amplitude - from.amplitude) * along as f32,
-            );
+            let hz = from.frequency_hz + (to.frequency_hz - from.frequency_hz) * along;
+            let amplitude = from.amplitude + (to.amplitude - from.amplitude) * along as f32;
             (hz - point.frequency_hz).abs() <= PITCH_TOLERANCE * hz
                 && (amplitude - point.amplitude).abs() <= LEVEL_TOLERANCE * point.amplitude + 1e-4
         })

@@ -23,11 +23,14 @@ const MOST_FRAMES: usize = 1200;
 
 /// Returns whether any channel was clipped.
 pub(super) fn restore(channels: &mut [Vec<f32>], progress: &mut Progress) -> Result<bool> {
-    let (mut fft, mut was_clipped, most_frames) = (Fft::new(), false, MOST_FRAMES / channels.len());
+    let mut fft = Fft::new();
+    let mut was_clipped = false;
+    let most_frames = MOST_FRAMES / channels.len();
     let window: Vec<_> = (0..FRAME).map(|n| (PI * (n as f32 + 0.5) / FRAME as f32).sin()).collect();
     for channel in channels {
         let Some(sides) = clipped_sides(channel) else { continue };
-        let (original, mut frames) = (channel.clone(), 0);
+        let original = channel.clone();
+        let mut frames = 0;
         was_clipped = true;
         for end in (FRAME / 2..original.len() + FRAME).step_by(FRAME / 2) {
             let at = |values: &[f32], n: usize| {
@@ -63,10 +66,8 @@ fn clipped_sides(samples: &[f32]) -> Option<Vec<f32>> {
         let is_cut = |three: &[f32]| {
             is_on_top(three[1]) && is_on_top(three[2]) && side * three[0] < 0.97 * top
         };
-        let (cuts, count) = (
-            samples.windows(3).filter(|three| is_cut(three)).count(),
-            samples.iter().filter(|&&sample| is_on_top(sample)).count(),
-        );
+        let cuts = samples.windows(3).filter(|three| is_cut(three)).count();
+        let count = samples.iter().filter(|&&sample| is_on_top(sample)).count();
         // What lies on top for most of the time is a square wave.
         if cuts >= 2 && count >= 8 && 3 * count < samples.len() {
             sides

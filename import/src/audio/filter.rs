@@ -37,9 +37,11 @@ pub(super) fn converted(samples: &[f32], from_hz: usize, to_hz: usize) -> Vec<f3
 }
 
 fn filtered(samples: &[f32], from_hz: usize, to_hz: usize, gain: fn(f32) -> f32) -> Vec<f32> {
-    let (mut divisor, mut rest) = (to_hz, from_hz);
+    let mut divisor = to_hz;
+    let mut rest = from_hz;
     while rest > 0 {
-        (divisor, rest) = (rest, divisor % rest);
+        divisor %= rest;
+        std::mem::swap(&mut divisor, &mut rest);
     }
     // The padding keeps the filters' ringing at one end from reaching the other.
     let periods =
@@ -47,7 +49,8 @@ fn filtered(samples: &[f32], from_hz: usize, to_hz: usize, gain: fn(f32) -> f32)
     let [from, to] = [from_hz, to_hz].map(|rate| periods * rate / divisor);
     let mut fft = Fft::new();
     let mut spectrum = fft.forward(samples.iter().copied(), from);
-    let (bin_hz, top_hz) = (to_hz as f32 / to as f32, from_hz.min(to_hz) as f32 / 2.0);
+    let bin_hz = to_hz as f32 / to as f32;
+    let top_hz = from_hz.min(to_hz) as f32 / 2.0;
     for (bin, value) in spectrum.iter_mut().enumerate() {
         let hz = bin as f32 * bin_hz;
         let top = if from_hz == to_hz { 1.0 } else { rise((1.0 - hz / top_hz) * 20.0) };

@@ -28,7 +28,8 @@ pub(super) fn down(mut channels: Vec<Vec<f32>>, remarks: &mut Remarks) -> (Vec<f
     channels.sort_by(|a, b| b.0.total_cmp(&a.0));
     let loudest_energy = channels[0].0;
     channels.retain(|(energy, _)| *energy >= UNUSED * loudest_energy);
-    let (mut mix, mut least_likeness) = (vec![0.0; channels[0].1.len()], 1.0_f64);
+    let mut mix = vec![0.0; channels[0].1.len()];
+    let mut least_likeness = 1.0_f64;
     for (energy, channel) in &channels {
         let likeness = product(channel, &channels[0].1) / (energy * loudest_energy).sqrt();
         let sign = if likeness < OPPOSITE { -1.0 } else { 1.0 };

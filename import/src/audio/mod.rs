@@ -123,7 +123,8 @@ impl AudioFile {
             .unwrap_or_else(|_| sink.stop("the audio is damaged"))?;
         let mut excerpt = sink.finish()?;
         let mut channels = excerpt.take_channels(remarks)?;
-        let (length, rate_hz) = (channels[0].len(), excerpt.layout().rate_hz);
+        let length = channels[0].len();
+        let rate_hz = excerpt.layout().rate_hz;
         ensure!(
             length as f64 >= SHORTEST_S * f64::from(rate_hz),
             "the sound is only {length} samples long; it must last at least {} ms",

@@ -27,7 +27,8 @@ pub(super) struct Body<'a> {
 impl<'a> Body<'a> {
     pub(super) fn new(solid: &'a Solid, poisson_ratio: f64) -> Self {
         let element = Element::new(solid.sides, poisson_ratio);
-        let (mut numbers, mut sharers) = (BTreeMap::new(), Vec::new());
+        let mut numbers = BTreeMap::new();
+        let mut sharers = Vec::new();
         let brick = |(&cell, moments): (&Cell, &'a Moments)| {
             let number = |node: &[usize; 3]| {
                 let place = [0, 1, 2].map(|axis| ORDER * cell[axis] + node[axis]);
@@ -63,8 +64,8 @@ impl<'a> Body<'a> {
 
     /// The mass times each row.
     pub(super) fn weigh(&self, motions: &DMatrix<f64>) -> DMatrix<f64> {
-        let (mut forces, height) =
-            (DMatrix::zeros(motions.nrows(), motions.ncols()), 3 * motions.nrows());
+        let mut forces = DMatrix::zeros(motions.nrows(), motions.ncols());
+        let height = 3 * motions.nrows();
         for brick in &self.bricks {
             for (&node, own) in brick
                 .nodes

@@ -103,7 +103,8 @@ impl Element {
     /// The integral of each shape function times each other, or of their slopes.
     fn products(&self, moments: &Moments, slopes: [Option<usize>; 2]) -> DMatrix<f64> {
         let terms = DMatrix::from_fn(self.nodes.len(), self.nodes.len(), |row, column| {
-            let ((a, p), (b, q)) = (self.term(row, slopes[0]), self.term(column, slopes[1]));
+            let (a, p) = self.term(row, slopes[0]);
+            let (b, q) = self.term(column, slopes[1]);
             a * b * moments.0[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]]
         });
         self.shapes.transpose() * terms * &self.shapes * self.sides.product()
@@ -121,7 +122,9 @@ impl Element {
         let slopes =
             [0, 1, 2].map(|i| [0, 1, 2].map(|j| self.products(moments, [Some(i), Some(j)])));
         self.empty_stiffness.map_with_location(|row, column, empty| {
-            let (nodes, i, j) = ((row / 3, column / 3), row % 3, column % 3);
+            let nodes = (row / 3, column / 3);
+            let i = row % 3;
+            let j = column % 3;
             let trace = if i == j { (0..3).map(|k| slopes[k][k][nodes]).sum() } else { 0.0 };
             empty + lame * slopes[i][j][nodes] + shear * (slopes[j][i][nodes] + trace)
         })

@@ -140,7 +140,8 @@ fn join(parts: Vec<Condensed>, is_own: impl Fn(&(usize, u8)) -> bool) -> Condens
 
 /// Eliminates `count` unknowns from `first` on.
 fn eliminate(matrix: &mut DMatrix<f64>, first: usize, count: usize) -> Result<Panel> {
-    let (end, size) = (first + count, matrix.nrows());
+    let end = first + count;
+    let size = matrix.nrows();
     let diagonal = matrix.view_range(first..end, first..end).into_owned().cholesky();
     let inverse = diagonal
         .and_then(|it| it.unpack().solve_lower_triangular(&DMatrix::identity(count, count)))
@@ -161,7 +162,8 @@ impl Factor {
         shift: f64,
         mut proceed: impl FnMut(f32) -> Result<()>,
     ) -> Result<Self> {
-        let (count, mut done) = (body.bricks.len() as f32, 0.0);
+        let count = body.bricks.len() as f32;
+        let mut done = 0.0;
         // Each brick is in one set on every level.
         let all = count * ((count / FEW as f32).log2().max(0.0) + 2.0);
         let proceed = |bricks: usize| {

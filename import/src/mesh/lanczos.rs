@@ -55,7 +55,8 @@ pub(super) fn lowest(body: &Body, shift: f64, progress: &mut Progress) -> Result
         }
         progress.report(0.45 + 0.45 * end as f32 / count as f32)?;
     }
-    let (eigen, leak) = (projected.symmetric_eigen(), &next * next.transpose());
+    let eigen = projected.symmetric_eigen();
+    let leak = &next * next.transpose();
     let mut order: Vec<_> = (0..count).collect();
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
     let has_converged = |&index: &usize| {

@@ -88,7 +88,8 @@ pub(crate) fn patch(
 
     let [x, y, z]: [f64; 3] =
         (surface.extent * longest_m * 1e3).map(|mm| significant(mm, 4)).into();
-    let [lowest, highest] = [frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]];
+    let lowest = frequencies_hz[0];
+    let highest = frequencies_hz[frequencies_hz.len() - 1];
     remarks.add(format!("At {x} × {y} × {z} mm, it rings from {lowest:.1} to {highest:.0} Hz."));
     if !(20.0..=18_000.0).contains(&lowest) {
         remarks.add("Its lowest mode cannot be heard. Is that the right size?");
@@ -150,7 +151,8 @@ fn object(
         frequencies_hz.iter().map(|&hz| material.decay_per_s(hz)),
     );
     gains.sort_by_cached_key(|spot| !spot.dot(&spot.component_div(&decays)).to_bits());
-    let (usual, mut object) = ((SPOTS - 1) / 4, Object::new(name, Vec::new()));
+    let usual = (SPOTS - 1) / 4;
+    let mut object = Object::new(name, Vec::new());
     let scale = gains[usual].norm().max(1e-300);
     for (mode, &frequency_hz) in frequencies_hz.iter().enumerate() {
         let mut own = DVector::from_fn(SPOTS, |spot, _| gains[spot][mode] / scale);

@@ -26,9 +26,11 @@ pub(super) struct Columns<'a> {
 impl<'a> Columns<'a> {
     pub(super) fn new(triangles: &'a [Triangle], axis: usize, counts: [usize; 3]) -> Result<Self> {
         let [width, height] = across(axis).map(|other| counts[other]);
-        let (mut lists, mut entries) = (vec![Vec::new(); width * height], 0);
+        let mut lists = vec![Vec::new(); width * height];
+        let mut entries = 0;
         for (index, [a, b, c]) in (0..).zip(triangles) {
-            let (low, high) = (a.inf(b).inf(c), a.sup(b).sup(c));
+            let low = a.inf(b).inf(c);
+            let high = a.sup(b).sup(c);
             let [us, vs] =
                 across(axis).map(|it| low[it] as usize..(high[it] as usize + 1).min(counts[it]));
             entries += us.len() * vs.len();
@@ -50,7 +52,9 @@ impl<'a> Columns<'a> {
         let crossing = |&index: &u32| self.crossing(&self.triangles[index as usize], place);
         let mut crossings: Vec<_> = list.iter().filter_map(crossing).collect();
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut stretches, mut winding, mut start) = (Vec::new(), 0, 0.0);
+        let mut stretches = Vec::new();
+        let mut winding = 0;
+        let mut start = 0.0;
         for (depth, sign) in crossings {
             if winding == 0 {
                 start = depth;

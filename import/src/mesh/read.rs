@@ -50,7 +50,8 @@ pub(crate) fn is_mesh_text(text: &str) -> bool {
 
 /// The two formats share no keyword, so one reader serves both.
 pub(crate) fn text(text: &str) -> Result<Vec<Triangle>> {
-    let (mut mesh, mut statement) = (Mesh::default(), String::new());
+    let mut mesh = Mesh::default();
+    let mut statement = String::new();
     for (number, line) in (1..).zip(text.lines()) {
         let line = line.split('#').next().unwrap_or_default().trim_end();
         // An OBJ's line may go on in the next one. A path that ends in a backslash does not.

@@ -91,7 +91,8 @@ impl Solid {
     pub(super) fn keep_largest_piece(&mut self) {
         let mut pieces = Vec::new();
         while let Some(first) = self.cells.pop_first() {
-            let (mut piece, mut done) = (vec![first], 0);
+            let mut piece = vec![first];
+            let mut done = 0;
             while let Some(&(cell, _)) = piece.get(done) {
                 for (axis, step) in (0..3).flat_map(|axis| [(axis, -1), (axis, 1)]) {
                     let mut next = cell;
@@ -142,7 +143,8 @@ fn cast(
 ) -> BTreeMap<Cell, Tally> {
     let sizes = window.clone().map(|range| range.end - range.start);
     let margins = sizes.map(|size| 1.5 * size / (RAYS as f64).sqrt());
-    let (mut tallies, weight) = (BTreeMap::new(), sizes[0] * sizes[1] / RAYS as f64);
+    let mut tallies = BTreeMap::new();
+    let weight = sizes[0] * sizes[1] / RAYS as f64;
     for ray in 0..RAYS {
         // The offsets keep a ray off the edges of any mesh with round numbers.
         let steps = [ray as f64 + 0.500_314, (ray * LATTICE_STEP % RAYS) as f64 + 0.499_729];

@@ -34,7 +34,9 @@ pub(super) struct Skin {
 impl Skin {
     /// `motions` has a row for each mode.
     pub(super) fn new(surface: &Surface, body: &Body, motions: &DMatrix<f64>) -> Self {
-        let (count, mut points, mut moves) = (motions.nrows(), Vec::new(), Vec::new());
+        let count = motions.nrows();
+        let mut points = Vec::new();
+        let mut moves = Vec::new();
         let mut slopes = DVector::zeros(count);
         for (point, normal) in spread(surface) {
             let located = body.solid.locate(point, normal);
@@ -106,15 +108,16 @@ impl Skin {
 
 fn direction(index: usize) -> Point {
     let height = (2 * index + 1) as f64 / DIRECTIONS as f64 - 1.0;
-    let ((sine, cosine), radius) =
-        ((TAU * GOLDEN * index as f64).sin_cos(), (1.0 - height * height).sqrt());
+    let (sine, cosine) = (TAU * GOLDEN * index as f64).sin_cos();
+    let radius = (1.0 - height * height).sqrt();
     Point::new(radius * cosine, radius * sine, height)
 }
 
 /// About [`POINTS`] points, each with its normal.
 fn spread(surface: &Surface) -> Vec<(Point, Point)> {
-    let (each, mut points, mut passed) =
-        (area(&surface.triangles) / POINTS as f64, Vec::new(), 0.0);
+    let each = area(&surface.triangles) / POINTS as f64;
+    let mut points = Vec::new();
+    let mut passed = 0.0;
     for triangle @ [a, b, c] in &surface.triangles {
         passed += area_vector(triangle).norm();
         while (points.len() as f64 + 0.5) * each < passed {

@@ -53,7 +53,9 @@ impl Surface {
         }
         progress.report(0.02)?;
         let mut triangles: Vec<_> = faces.iter().map(|face| face.map(|it| vertices[it])).collect();
-        let (whole, mut open, mut holes) = (area(&triangles), 0.0, 0);
+        let whole = area(&triangles);
+        let mut open = 0.0;
+        let mut holes = 0;
         for rim in rims(&faces) {
             let centre = rim.iter().map(|edge| vertices[edge[0]]).sum::<Point>() / rim.len() as f64;
             let cap = rim.iter().map(|&[from, to]| [vertices[to], vertices[from], centre]);
@@ -77,7 +79,8 @@ impl Surface {
 
 /// Joins the corners that touch, three for each face. Leaves out faces that collapse, or are there already.
 fn weld(corners: impl Iterator<Item = Point>) -> (Vec<Point>, Vec<Face>) {
-    let (mut vertices, mut boxes) = (Vec::new(), HashMap::new());
+    let mut vertices = Vec::new();
+    let mut boxes = HashMap::new();
     let vertex = |corner: Point| {
         let place = corner / TOUCHING;
         // Its own box, and those across the nearest of its walls.
@@ -92,7 +95,8 @@ fn weld(corners: impl Iterator<Item = Point>) -> (Vec<Point>, Vec<Face>) {
             *boxes.entry(near(0)).or_insert(vertices.len() - 1)
         })
     };
-    let (indices, mut seen) = (corners.map(vertex).collect::<Vec<_>>(), HashSet::new());
+    let indices = corners.map(vertex).collect::<Vec<_>>();
+    let mut seen = HashSet::new();
     let is_new = |face: &Face| {
         let mut sorted = *face;
         sorted.sort_unstable();
@@ -120,13 +124,15 @@ fn orient(faces: &mut [Face]) -> usize {
             neighbours[second].push((first, first_way == second_way));
         }
     }
-    let (mut is_seen, mut turned) = (vec![false; faces.len()], 0);
+    let mut is_seen = vec![false; faces.len()];
+    let mut turned = 0;
     for start in 0..faces.len() {
         if std::mem::replace(&mut is_seen[start], true) {
             continue;
         }
         // Each face, and whether it disagrees with the first.
-        let (mut piece, mut done) = (vec![(start, false)], 0);
+        let mut piece = vec![(start, false)];
+        let mut done = 0;
         while let Some(&(face, differs)) = piece.get(done) {
             for &(next, disagrees) in &neighbours[face] {
                 if !std::mem::replace(&mut is_seen[next], true) {
@@ -148,7 +154,8 @@ fn orient(faces: &mut [Face]) -> usize {
 fn rims(faces: &[Face]) -> Vec<Vec<[usize; 2]>> {
     let mut from: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for shared in edges(faces).chunk_by(|a, b| a.0 == b.0) {
-        let ([low, high], along) = (shared[0].0, shared.iter().filter(|edge| edge.2).count());
+        let [low, high] = shared[0].0;
+        let along = shared.iter().filter(|edge| edge.2).count();
         let back = shared.len() - along;
         for _ in 0..along.abs_diff(back) {
             let [start, end] = if along > back { [low, high] } else { [high, low] };
@@ -157,7 +164,8 @@ fn rims(faces: &[Face]) -> Vec<Vec<[usize; 2]>> {
     }
     let mut rims = Vec::new();
     while let Some(&first) = from.keys().next() {
-        let (mut rim, mut starts) = (Vec::new(), vec![first]);
+        let mut rim = Vec::new();
+        let mut starts = vec![first];
         while let Some(start) = starts.pop() {
             for end in from.remove(&start).unwrap_or_default() {
                 rim.push([start, end]);

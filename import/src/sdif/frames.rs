@@ -59,7 +59,9 @@ pub(super) struct Frames<'a> {
 impl<'a> Frames<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Result<Self> {
         let mut frames = Self { bytes, at: 0 };
-        let (size, version, _types_version) = (frames.word(4)?, frames.word(8)?, frames.word(12)?);
+        let size = frames.word(4)?;
+        let version = frames.word(8)?;
+        let _types_version = frames.word(12)?;
         ensure!(
             version >= 3 || size == 8,
             "this is SDIF version {version}; only version 3 is read"
@@ -86,13 +88,15 @@ impl<'a> Frames<'a> {
 
     fn frame(&mut self) -> Result<Frame<'a>> {
         let start = self.at;
-        let (signature, size, count) =
-            (self.bytes(start)?, self.word(start + 4)?, self.word(start + 20)?);
+        let signature = self.bytes(start)?;
+        let size = self.word(start + 4)?;
+        let count = self.word(start + 20)?;
         ensure!(
             self.first_signature([start]).is_some(),
             "no frame begins here; the file is damaged"
         );
-        let (time_s, stream) = (f64::from_be_bytes(self.bytes(start + 8)?), self.word(start + 16)?);
+        let time_s = f64::from_be_bytes(self.bytes(start + 8)?);
+        let stream = self.word(start + 16)?;
         self.at += FRAME_HEADER;
         let matrices = (0..count).map(|_| self.matrix()).collect::<Result<_>>()?;
         self.at = self
@@ -102,8 +106,10 @@ impl<'a> Frames<'a> {
     }
 
     fn matrix(&mut self) -> Result<Matrix<'a>> {
-        let (signature, kind) = (self.bytes(self.at)?, self.word(self.at + 4)?);
-        let (rows, columns) = (self.word(self.at + 8)? as usize, self.word(self.at + 12)? as usize);
+        let signature = self.bytes(self.at)?;
+        let kind = self.word(self.at + 4)?;
+        let rows = self.word(self.at + 8)? as usize;
+        let columns = self.word(self.at + 12)? as usize;
         let (width, is_float) = match kind {
             // 1, 2, 32 and 64 are the codes of early libraries.
             1 | 4 | 32 => (4, true),

@@ -164,10 +164,8 @@ impl Spectrum {
     fn power_around(&self, frequency_hz: f64, step_hz: f64) -> f64 {
         let last = self.powers.len() - 1;
         let bin = |hz: f64| hz / self.highest_hz * last as f64;
-        let (from, to) = (
-            bin(frequency_hz - step_hz / 2.0).ceil() as usize,
-            (bin(frequency_hz + step_hz / 2.0) as usize).min(last),
-        );
+        let from = bin(frequency_hz - step_hz / 2.0).ceil() as usize;
+        let to = (bin(frequency_hz + step_hz / 2.0) as usize).min(last);
         match self.powers.get(from..=to) {
             _ if frequency_hz > self.highest_hz * 1.000_001 => 0.0,
             Some(powers) if !powers.is_empty() => powers.iter().sum::<f64>() / powers.len() as f64,

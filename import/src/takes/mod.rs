@@ -70,7 +70,8 @@ pub(crate) fn patch(
 
 /// The audio files in a folder, by name. Hidden files, such as those that macOS leaves, do not count.
 fn recordings(folder: &Path, remarks: &mut Remarks) -> Result<Vec<PathBuf>> {
-    let (mut files, mut others) = (Vec::new(), Vec::new());
+    let mut files = Vec::new();
+    let mut others = Vec::new();
     for entry in folder.read_dir()? {
         let path = entry?.path();
         let name = file_name(&path);
@@ -112,7 +113,8 @@ fn analyse_all(
     remarks: &mut Remarks,
     progress: &mut Progress,
 ) -> Result<Vec<Analysed>> {
-    let (mut takes, mut failure) = (Vec::new(), None);
+    let mut takes = Vec::new();
+    let mut failure = None;
     for (index, path) in files.iter().enumerate() {
         let mut flow = ControlFlow::Continue(());
         let mut share = |done: f32| {

@@ -34,11 +34,13 @@ const PLAYED: u64 = 16;
 fn fuzz(whole: &[u8], rounds: u64, read: impl Fn(&Path) -> Result<Patch>) {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut instrument = Instrument::new(&Patch::default(), &Config::new(48_000.0)).unwrap();
-    let (mut preparer, mut outcomes) = (instrument.preparer(), [0; 2]);
+    let mut preparer = instrument.preparer();
+    let mut outcomes = [0; 2];
     for seed in 0..effort::rounds(rounds) {
         let bytes = mutation::mutated(whole, &mut Xoshiro256PlusPlus::seed_from_u64(seed));
         std::fs::write(&file, &bytes).unwrap();
-        let (outcome, shown) = (read(file.path()), bytes.escape_ascii());
+        let outcome = read(file.path());
+        let shown = bytes.escape_ascii();
         outcomes[usize::from(outcome.is_ok())] += 1;
         let Ok(patch) =
             outcome.inspect_err(|error| assert_eq!(Path::new(&error.to_string()), file.path()))

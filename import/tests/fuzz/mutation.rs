@@ -34,7 +34,8 @@ pub(crate) fn mutated(file: &[u8], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
     let mut bytes = file.to_vec();
     for _ in 0..random.random_range(1..4) {
         let at = random.random_range(0..=bytes.len());
-        let (length, other) = (random.random_range(1..60), random.random_range(0..file.len()));
+        let length = random.random_range(1..60);
+        let other = random.random_range(0..file.len());
         let number = || {
             let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
             let start = at + bytes[at..].iter().take_while(|byte| !is_digit(byte)).count();

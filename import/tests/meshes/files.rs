@@ -57,8 +57,10 @@ fn holes_doubled_faces_and_flipped_faces_are_mended() {
 
 #[test]
 fn what_cannot_be_computed_says_why() {
-    let (bar, usual) = (block(BAR), MeshOptions::default());
-    let (text, binary) = (text_stl(&bar), binary_stl(&bar));
+    let bar = block(BAR);
+    let usual = MeshOptions::default();
+    let text = text_stl(&bar);
+    let binary = binary_stl(&bar);
     let cone = turned(&[[0.0, 0.0], [40.0, 60.0]], 24);
     let cases: [(Vec<u8>, _, _); 9] = [
         (obj(&bar[..2]).into(), usual, "no inside: it is flat"),
@@ -89,7 +91,8 @@ fn progress_rises_in_small_steps_and_can_cancel() {
         });
         (outcome.is_ok(), seen)
     };
-    let ((has_ended, seen), (goes_on, cut)) = (until(1.0), until(0.3));
+    let (has_ended, seen) = until(1.0);
+    let (goes_on, cut) = until(0.3);
     assert!(
         has_ended && seen.windows(2).all(|pair| (0.0..0.2).contains(&(pair[1] - pair[0]))),
         "{seen:?}"

@@ -25,7 +25,8 @@ pub(crate) fn turned(line: &[[f64; 2]], steps: u32) -> Vec<Triangle> {
         [radius * cosine, radius * sine, height]
     };
     let strip = |pair: &[[f64; 2]]| {
-        let [from, to] = [pair[0], pair[1]];
+        let from = pair[0];
+        let to = pair[1];
         (0..steps)
             .flat_map(move |n| halves([at(from, n), at(from, n + 1), at(to, n + 1), at(to, n)]))
     };

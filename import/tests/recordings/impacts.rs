@@ -129,13 +129,11 @@ fn a_strong_slow_mode_leaves_no_halo_of_noise() {
 fn silence_offset_clipping_and_opposite_phase_do_not_spoil_a_hit() {
     let plain = hit(&cup(), RATE, 1.5);
     let changed = |change: fn(f32) -> f32| plain.iter().copied().map(change).collect::<Vec<_>>();
-    let (late, offset) =
-        ([vec![0.0; 2_000_000], plain.clone()].concat(), changed(|sample| sample + 0.3));
-    let (clipped, opposite, unused) = (
-        changed(|sample| (3.0 * sample).clamp(-1.0, 1.0)),
-        changed(|sample| -sample),
-        changed(|_| 0.0),
-    );
+    let late = [vec![0.0; 2_000_000], plain.clone()].concat();
+    let offset = changed(|sample| sample + 0.3);
+    let clipped = changed(|sample| (3.0 * sample).clamp(-1.0, 1.0));
+    let opposite = changed(|sample| -sample);
+    let unused = changed(|_| 0.0);
     for (channels, words) in [
         (&[&late[..]][..], ""),
         (&[&offset], ""),

@@ -110,7 +110,8 @@ pub(crate) fn play_note(patch: &Patch, note: Note, length: usize) -> Vec<f32> {
     assert!(saved == *patch);
     let mut instrument = Instrument::new(&saved, &Config::new(RATE)).unwrap();
     let latency = instrument.latency_samples();
-    let (mut left, mut right) = (vec![0.0; length + latency], vec![0.0; length + latency]);
+    let mut left = vec![0.0; length + latency];
+    let mut right = vec![0.0; length + latency];
     instrument.handle(Event::NoteOn(note));
     instrument.process(&mut left, &mut right);
     left.split_off(latency)
@@ -127,7 +128,8 @@ pub(crate) fn distance_db(a: &[f32], b: &[f32]) -> f64 {
             })
             .collect()
     };
-    let (a, b) = (levels(a), levels(b));
+    let a = levels(a);
+    let b = levels(b);
     let floor = a.iter().copied().fold(f64::MIN, f64::max) - 40.0;
     let differences: Vec<_> = a
         .iter()

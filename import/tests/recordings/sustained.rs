@@ -10,7 +10,8 @@ use crate::studio::{RATE, distance_db, import, import_as, noise, play, says, wav
 
 /// A dark roar that swells, with a sharp crackle now and then.
 fn fire(length: usize) -> Vec<f32> {
-    let (mut roar, mut crackle) = (0.0, 0.0);
+    let mut roar = 0.0;
+    let mut crackle = 0.0;
     let sample = |(n, (white, other)): (usize, (f32, f32))| {
         roar += (white - roar) * 0.05;
         crackle = if n % 9973 == 5000 { 0.15 } else { crackle * 0.99 };
@@ -84,7 +85,8 @@ fn a_texture_goes_on_without_repeating_at_any_speed_and_shift() {
 fn the_drone_plays_a_texture() {
     let mut patch = import(&fire(48_000)).patch;
     patch.set("drone", "on").unwrap();
-    let (mut left, mut right) = (vec![0.0; 144_000], vec![0.0; 144_000]);
+    let mut left = vec![0.0; 144_000];
+    let mut right = vec![0.0; 144_000];
     Instrument::new(&patch, &Config::new(RATE)).unwrap().process(&mut left, &mut right);
     let powers = sharpness(&left[96_000..]);
     assert!(

@@ -9,8 +9,8 @@ use nice_plug_egui::RepaintNotifier;
 
 use super::session::Session;
 use crate::library::{self, Entry};
-use crate::placement::Page;
 use crate::shared::Message;
+use crate::window_state::Page;
 use crate::worker::{Job, Status, Worker};
 
 enum Opened {
@@ -149,7 +149,7 @@ impl Opened {
 }
 
 fn announce(Imported { patch, notes }: Imported, session: &Session) -> Patch {
-    session.shared.document().placement.page =
+    session.shared.document().window.page =
         if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
     let has_warning = notes.iter().any(|note| fracas_import::is_warning(note));
     let text = notes.join(" ");

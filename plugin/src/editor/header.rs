@@ -5,7 +5,7 @@ use egui::{Align, Key, KeyboardShortcut, Layout, Modifiers, RichText, Ui};
 use super::dialogs::Dialogs;
 use super::session::{Direction, Session};
 use super::widgets::{button, menu};
-use crate::placement::{Page, ZOOMS};
+use crate::window_state::{Page, ZOOMS};
 
 const PAGE_HELP: [&str; 5] = [
     "The noise's colour, envelope, gusts, whistles and crackles.",
@@ -17,13 +17,13 @@ const PAGE_HELP: [&str; 5] = [
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
-        let present = session.shared.document().placement.page;
+        let present = session.shared.document().window.page;
         for (page, help) in Page::ALL.into_iter().zip(PAGE_HELP) {
             let tab =
                 egui::Button::selectable(page == present, RichText::new(page.name()).size(14.5))
                     .min_size(egui::vec2(76.0, 28.0));
             if ui.add(tab).on_hover_text(help).clicked() {
-                session.shared.document().placement.page = page;
+                session.shared.document().window.page = page;
             }
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -66,8 +66,8 @@ fn history(ui: &mut Ui, session: &mut Session) {
 }
 
 fn zoom(ui: &mut Ui, session: &Session) {
-    let (text, present) =
-        (|zoom: f32| format!("{} %", 100.0 * zoom), session.shared.document().placement.zoom);
+    let text = |zoom: f32| format!("{} %", 100.0 * zoom);
+    let present = session.shared.document().window.zoom;
     let choices = ZOOMS.map(text);
     if let Some(index) = menu(
         ui,
@@ -76,7 +76,7 @@ fn zoom(ui: &mut Ui, session: &Session) {
         &text(present),
         choices.iter().map(String::as_str),
     ) {
-        session.shared.document().placement.zoom = ZOOMS[index];
+        session.shared.document().window.zoom = ZOOMS[index];
         ui.ctx().set_zoom_factor(ZOOMS[index]);
     }
 }

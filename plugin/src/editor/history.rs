@@ -30,7 +30,8 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn end_action(&mut self) {
-        let (action, [undo, redo]) = (std::mem::take(&mut self.action), &mut self.stacks);
+        let action = std::mem::take(&mut self.action);
+        let [undo, redo] = &mut self.stacks;
         if action.patch.is_some() || !action.knobs.is_empty() {
             undo.push(action);
             undo.drain(..undo.len().saturating_sub(MOST_STEPS));

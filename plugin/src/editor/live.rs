@@ -5,9 +5,9 @@ use std::f32::consts::PI;
 
 use egui::Ui;
 use fracas_dsp::Landing;
+use fracas_runtime::Report;
 use realfft::RealFftPlanner;
 
-use crate::monitor::Report;
 use crate::shared::Shared;
 
 /// The spectrum is over about this time.
@@ -57,13 +57,14 @@ impl Live {
         let now_s = ui.input(|input| input.time);
         let step_s = (now_s - std::mem::replace(&mut self.now_s, now_s)).abs() as f32;
         let had = self.samples.len();
-        if let Some(monitor) = &mut shared.document().monitor {
-            (self.report, self.sample_rate_hz) = (*monitor.reports.read(), monitor.sample_rate_hz);
-            self.samples.extend(std::iter::from_fn(|| monitor.samples.pop().ok()));
+        if let Some(meters) = &mut shared.document().meters {
+            self.report = meters.report();
+            self.sample_rate_hz = meters.sample_rate_hz();
+            self.samples.extend(meters.take_samples());
             let dated = |(clock_s, landing): (f64, _)| {
                 (now_s - (self.report.clock_s - clock_s).max(0.0), landing)
             };
-            self.landings.extend(std::iter::from_fn(|| monitor.landings.pop().ok()).map(dated));
+            self.landings.extend(meters.take_landings().map(dated));
         }
         for (channel, peak_db) in self.peaks_db.iter_mut().enumerate() {
             let peak =
@@ -96,7 +97,8 @@ impl Live {
         let plan = RealFftPlanner::<f32>::new().plan_fft_forward(size);
         let mut powers = vec![0.0; size / 2 + 1];
         for channel in 0..2 {
-            let (mut input, mut bins) = (plan.make_input_vec(), plan.make_output_vec());
+            let mut input = plan.make_input_vec();
+            let mut bins = plan.make_output_vec();
             for ((n, input), sample) in
                 input.iter_mut().enumerate().rev().zip(self.samples.iter().rev())
             {
@@ -108,7 +110,8 @@ impl Live {
         let scale = 1.0 / (0.375 * size as f32 * self.sample_rate_hz as f32 * UNIT_DENSITY);
         self.spectrum_db.resize(powers.len(), FLOOR_DB);
         for (db, power) in self.spectrum_db.iter_mut().zip(powers) {
-            let (before, now) = (10_f32.powf(*db / 10.0), power * scale);
+            let before = 10_f32.powf(*db / 10.0);
+            let now = power * scale;
             let mean = before + (now - before) * (25.0 * step_s).min(1.0);
             *db = (10.0 * mean.log10()).max(FLOOR_DB);
         }

@@ -114,7 +114,8 @@ pub(super) fn spawn(
             Caller(Arc::new(host.main_thread_caller.into())),
         )
     };
-    let (shared, (sender, requests)) = (host.map(share), mpsc::channel());
+    let shared = host.map(share);
+    let (sender, requests) = mpsc::channel();
     let host = shared.clone().map(|(callbacks, caller)| HostMethods {
         callbacks: Box::new(callbacks),
         main_thread_caller: Box::new(caller),

@@ -34,8 +34,8 @@ use std::sync::Arc;
 use egui::{CentralPanel, Panel, Ui};
 use nice_plug::context::gui::ParamSetter;
 
-use crate::placement::LEAST_SIZE;
 use crate::shared::Shared;
+use crate::window_state::LEAST_SIZE;
 use crate::worker::Job;
 use browser::Browser;
 use dialogs::Dialogs;
@@ -66,7 +66,7 @@ impl View {
     fn new(shared: Arc<Shared>, folder: PathBuf) -> Self {
         Self {
             history: History::default(),
-            files: Files::new(folder, shared.attention.repaint.clone()),
+            files: Files::new(folder, shared.editor_open.repaint.clone()),
             live: Live::default(),
             browser: Browser::default(),
             keyboard: Keyboard::default(),
@@ -79,7 +79,7 @@ impl View {
     }
 
     fn open(&mut self) {
-        self.shared.attention.set_open(true);
+        self.shared.editor_open.set(true);
         self.files.scan();
     }
 
@@ -87,7 +87,7 @@ impl View {
         let mut session = Session::new(&self.shared, setter, &mut self.history);
         session.rest();
         self.shared.deliver();
-        self.shared.attention.set_open(false);
+        self.shared.editor_open.set(false);
         self.pages.close();
     }
 
@@ -116,7 +116,7 @@ impl View {
         });
         self.dialogs.show(ui, &mut session, &mut self.files);
         if let Some(size) = widgets::resize_corner(ui) {
-            self.shared.document().placement.resize(size.into());
+            self.shared.document().window.resize(size.into());
         }
         if !ui.input(|input| input.pointer.any_down()) {
             session.rest();

@@ -134,8 +134,8 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn send(&self, event: Event) {
-        if let Some(monitor) = &mut self.shared.document().monitor {
-            _ = monitor.events.push(event);
+        if let Some(keys) = &mut self.shared.document().keys {
+            keys.send(event);
         }
     }
 

@@ -31,10 +31,13 @@ pub(super) fn apply(context: &Context) {
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut_of(Theme::Dark, |style| {
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, CARD, WELL);
-        (visuals.window_stroke, visuals.weak_text_color) = (Stroke::new(1.0, LINE), Some(DIM));
-        (visuals.selection.bg_fill, visuals.selection.stroke) =
-            (Color32::from_rgb(84, 62, 36), Stroke::new(1.0, Color32::from_rgb(255, 205, 140)));
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = CARD;
+        visuals.extreme_bg_color = WELL;
+        visuals.window_stroke = Stroke::new(1.0, LINE);
+        visuals.weak_text_color = Some(DIM);
+        visuals.selection.bg_fill = Color32::from_rgb(84, 62, 36);
+        visuals.selection.stroke = Stroke::new(1.0, Color32::from_rgb(255, 205, 140));
         // A blinking cursor would repaint the window for ever.
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;
@@ -47,13 +50,17 @@ pub(super) fn apply(context: &Context) {
             &mut widgets.open,
         ];
         for (state, fill) in states.into_iter().zip(fills) {
-            (state.bg_fill, state.weak_bg_fill, state.bg_stroke, state.expansion) =
-                (fill, fill, Stroke::NONE, 0.0);
-            (state.fg_stroke.color, state.corner_radius) = (TEXT, CornerRadius::same(4));
+            state.bg_fill = fill;
+            state.weak_bg_fill = fill;
+            state.bg_stroke = Stroke::NONE;
+            state.expansion = 0.0;
+            state.fg_stroke.color = TEXT;
+            state.corner_radius = CornerRadius::same(4);
         }
-        (style.spacing.item_spacing, style.spacing.button_padding) =
-            (vec2(6.0, 6.0), vec2(8.0, 3.0));
-        (style.spacing.interact_size.y, style.spacing.tooltip_width) = (22.0, 320.0);
+        style.spacing.item_spacing = vec2(6.0, 6.0);
+        style.spacing.button_padding = vec2(8.0, 3.0);
+        style.spacing.interact_size.y = 22.0;
+        style.spacing.tooltip_width = 320.0;
         style.spacing.combo_height = 420.0;
         style.text_styles.insert(TextStyle::Small, small());
         style.interaction.selectable_labels = false;

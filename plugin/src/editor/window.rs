@@ -16,8 +16,8 @@ use super::first_frame::FirstFrame;
 use super::main_thread::{self, Handle, MainThread};
 use super::{View, theme};
 use crate::library::user_folder;
-use crate::placement::{LEAST_SIZE, Placement};
 use crate::shared::Shared;
+use crate::window_state::{LEAST_SIZE, WindowState};
 
 const HINT: ResizeHint =
     ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(LEAST_SIZE[0], LEAST_SIZE[1]));
@@ -39,7 +39,7 @@ fn lock(kept: &Mutex<Kept>) -> MutexGuard<'_, Kept> {
     kept.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn zoomed(Placement { size: [width, height], zoom, .. }: Placement) -> Size {
+fn zoomed(WindowState { size: [width, height], zoom, .. }: WindowState) -> Size {
     LogicalSize::new(width * zoom, height * zoom).into()
 }
 
@@ -66,10 +66,10 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let placement = self.shared.document().placement;
+        let window = self.shared.document().window;
         let state = EguiEditorState::from_size(
-            LogicalSize::new(placement.size[0], placement.size[1]),
-            placement.zoom,
+            LogicalSize::new(window.size[0], window.size[1]),
+            window.zoom,
         );
         let settings = EguiNiceSettings::new().with_tile("Fracas").with_resize_hint(HINT);
         main_thread::spawn(host, self.shared.host.clone(), |host, main_thread| {
@@ -82,8 +82,12 @@ impl Editor for Window {
                 #[cfg(target_os = "linux")]
                 first_frame: None,
             };
-            let editor =
-                create_egui_editor(state, self.shared.attention.repaint.clone(), settings, opening);
+            let editor = create_egui_editor(
+                state,
+                self.shared.editor_open.repaint.clone(),
+                settings,
+                opening,
+            );
             editor.ok_or("there is no editor")?.spawn(
                 parent,
                 wait_for_parent,
@@ -95,7 +99,7 @@ impl Editor for Window {
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let size = zoomed(self.shared.document().placement);
+        let size = zoomed(self.shared.document().window);
         NativeSize::from_size(size, lock(&self.kept).scale)
     }
 
@@ -134,9 +138,9 @@ impl NiceEguiApp for Opening {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         #[cfg(target_os = "linux")]
         drop(self.first_frame.take());
-        let before = zoomed(self.shared.document().placement);
+        let before = zoomed(self.shared.document().window);
         lock(&self.kept).view.show(ui, &self.host.param_setter());
-        let after = zoomed(self.shared.document().placement);
+        let after = zoomed(self.shared.document().window);
         if after != before {
             self.main_thread.request_size(after, frame.baseview_window().size().scale_factor);
         }
@@ -156,8 +160,8 @@ impl NiceEguiApp for Opening {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        let placement = &mut self.shared.document().placement;
-        placement.resize([size.logical.width as f32, size.logical.height as f32]);
+        let window = &mut self.shared.document().window;
+        window.resize([size.logical.width as f32, size.logical.height as f32]);
     }
 }
 

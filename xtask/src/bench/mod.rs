@@ -65,7 +65,8 @@ fn random() -> Xoshiro256PlusPlus {
 fn nanoseconds(mut work: impl FnMut() -> usize) -> f64 {
     const ROUND: Duration = Duration::from_millis(400);
     let round = |_| {
-        let (start, mut units) = (Instant::now(), 0);
+        let start = Instant::now();
+        let mut units = 0;
         while start.elapsed() < ROUND {
             units += work();
         }

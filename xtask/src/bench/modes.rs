@@ -78,13 +78,16 @@ fn object(
 
 fn placed(random: &mut Xoshiro256PlusPlus, window: ModalWindow) -> Strike {
     let mut strike = Strike::default();
-    (strike.window, strike.gains) = (window, random.random());
+    strike.window = window;
+    strike.gains = random.random();
     strike
 }
 
 fn ringing(simd: SimdLevel, window: ModalWindow, modes: usize) -> Result<ImpactPool> {
-    let (mut config, mut random) = (config(simd), random());
-    (config.max_modes, config.max_strikes) = (modes, modes / MODES_PER_STRIKE);
+    let mut config = config(simd);
+    let mut random = random();
+    config.max_modes = modes;
+    config.max_strikes = modes / MODES_PER_STRIKE;
     let mut pool = ImpactPool::new(&config)?;
     for _ in 0..config.max_strikes {
         let strike = placed(&mut random, window);
@@ -129,13 +132,15 @@ fn spikiness(pool: &mut ImpactPool) -> [f64; 2] {
 /// The time for a mode and sample, and the share of those that lie within the mode's T60.
 fn debris(simd: SimdLevel) -> Result<(f64, f64)> {
     const T60_S: std::ops::RangeInclusive<f32> = 0.05..=2.0;
-    let (mut config, mut random) = (config(simd), random());
-    (config.max_modes, config.max_strikes) = (2_000_000, 10_000);
+    let mut config = config(simd);
+    let mut random = random();
+    config.max_modes = 2_000_000;
+    config.max_strikes = 10_000;
     let mut pool = ImpactPool::new(&config)?;
     let objects: Vec<Vec<_>> = (0..64).map(|_| object(&mut random, T60_S).collect()).collect();
     let mut strike_and_advance = || {
-        let (ratio, object) =
-            (random.random_range(0.5..1.4), &objects[random.random_range(0..objects.len())]);
+        let ratio = random.random_range(0.5..1.4);
+        let object = &objects[random.random_range(0..objects.len())];
         let modes = object
             .iter()
             .map(|mode| Mode::new(mode.frequency_hz * ratio, mode.gain, mode.decay_per_s));
@@ -152,7 +157,8 @@ fn debris(simd: SimdLevel) -> Result<(f64, f64)> {
 /// The load in percent of an instrument that is hit far more often than its budget allows.
 fn storm(budget: &str) -> Result<f64> {
     const HITS_PER_BLOCK: usize = 27;
-    let (mut patch, mut random) = (Patch::default(), random());
+    let mut patch = Patch::default();
+    let mut random = random();
     patch.objects.push(Object::new("", object(&mut random, 0.05..=2.0).collect()));
     patch.set("budget", budget)?;
     let mut instrument = Instrument::new(&patch, &config(SimdLevel::best()))?;
@@ -172,8 +178,8 @@ fn storm(budget: &str) -> Result<f64> {
 pub(super) fn scalar() -> f64 {
     let mut random = random();
     let resonator = |mode: Mode| {
-        let (radius, angle) =
-            ((-f64::from(mode.decay_per_s) / RATE).exp(), TAU * mode.frequency_hz / RATE);
+        let radius = (-f64::from(mode.decay_per_s) / RATE).exp();
+        let angle = TAU * mode.frequency_hz / RATE;
         [(2.0 * radius * angle.cos()) as f32, (-radius * radius) as f32, mode.gain, 0.0]
     };
     let mut resonators: Vec<_> = Vec::new();

@@ -121,7 +121,8 @@ pub(super) fn run() -> Result<()> {
 /// The load of each stretch, in per cent.
 fn play(instrument: &mut Instrument, playing: Playing) -> Result<Vec<f64>> {
     let hardness = Knob::find("hardness")?;
-    let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
+    let mut left = [0.0; BLOCK];
+    let mut right = [0.0; BLOCK];
     let key = |number: usize| 24 + (number % 73) as u8;
     let mut loads = vec![0.0; BLOCKS / STRETCH];
     for block in 0..BLOCKS {

@@ -44,7 +44,8 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
 
 /// Tracks whose frequency and amplitude head for new values at every point, and never rest.
 fn wandering(spacing_s: f64, reach_hz: f64) -> Partials {
-    let (mut partials, mut random) = (Partials::default(), random());
+    let mut partials = Partials::default();
+    let mut random = random();
     for _ in 0..PARTIALS {
         let centre_hz = random.random_range(1000.0..16_000.0);
         let point = |index: i32| {
@@ -64,15 +65,20 @@ fn wandering(spacing_s: f64, reach_hz: f64) -> Partials {
 /// is several 256-point FFTs and only the needed part of the last passes.
 fn truncation(real_size: usize) -> Result<()> {
     const KEPT: usize = FRAME / 2;
-    let (size, mut planner, mut random) = (real_size / 2, FftPlanner::new(), random());
-    let (whole, part) = (planner.plan_fft_inverse(size), planner.plan_fft_inverse(KEPT));
+    let size = real_size / 2;
+    let mut planner = FftPlanner::new();
+    let mut random = random();
+    let whole = planner.plan_fft_inverse(size);
+    let part = planner.plan_fft_inverse(KEPT);
     let bins: Vec<_> =
         (0..size).map(|_| Complex32::new(random.random(), random.random())).collect();
     let twiddles: Vec<_> = (0..size)
         .map(|index| Complex32::cis(TAU * (index / KEPT * (index % KEPT)) as f32 / size as f32))
         .collect();
-    let (mut all, mut parts, mut scratch, mut kept) =
-        (bins.clone(), bins.clone(), bins.clone(), [Complex32::ZERO; KEPT]);
+    let mut all = bins.clone();
+    let mut parts = bins.clone();
+    let mut scratch = bins.clone();
+    let mut kept = [Complex32::ZERO; KEPT];
     let whole_ns = nanoseconds(|| {
         all.copy_from_slice(black_box(&bins));
         whole.process_with_scratch(&mut all, &mut scratch);

@@ -32,8 +32,10 @@ fn events(patch: &Patch, step: usize) -> Vec<Event> {
 pub(super) fn run() -> Result<()> {
     let mut loads = Vec::new();
     for patch in fracas_assets::all() {
-        let (mut instrument, mut step) = (Instrument::new(&patch, &Config::new(RATE))?, 0);
-        let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
+        let mut instrument = Instrument::new(&patch, &Config::new(RATE))?;
+        let mut step = 0;
+        let mut left = [0.0; BLOCK];
+        let mut right = [0.0; BLOCK];
         let ns = nanoseconds(|| {
             for _ in 0..16 {
                 events(&patch, step).into_iter().for_each(|event| instrument.handle(event));

@@ -70,8 +70,8 @@ pub(super) fn run() -> Result<()> {
             plays.iter_mut().for_each(Play::period);
         }
         let report = |name: &str, Play { instrument, best_ns, .. }: &Play| {
-            let (load, Activity { modes, work, .. }) =
-                (best_ns * RATE / 1e7, instrument.activity());
+            let load = best_ns * RATE / 1e7;
+            let Activity { modes, work, .. } = instrument.activity();
             println!("  {name:<42}{load:>9.2}{:>10.0}{modes:>9}{work:>9}", scalar / best_ns);
         };
         stages.iter().zip(&plays).for_each(|((name, _), play)| report(name, play));
@@ -88,7 +88,8 @@ pub(super) fn run() -> Result<()> {
 impl Scene {
     /// The modes ring for about as long as the period, so nearly all of them do at once.
     fn patch(self) -> Result<Patch> {
-        let (mut patch, mut random) = (Patch::default(), random());
+        let mut patch = Patch::default();
+        let mut random = random();
         let mut mode = |_| {
             let frequency_hz = 100.0 * 140_f64.powf(random.random::<f64>().sqrt());
             Mode::with_t60(
@@ -112,7 +113,8 @@ impl Scene {
     }
 
     fn start(self, simd: SimdLevel) -> Result<Play> {
-        let (instrument, mut random) = (Instrument::new(&self.patch()?, &config(simd))?, random());
+        let instrument = Instrument::new(&self.patch()?, &config(simd))?;
+        let mut random = random();
         let mut hit = |source: u16| {
             let index = usize::from(source);
             let (object, pitch) = if source < RECORDINGS {
@@ -121,7 +123,8 @@ impl Scene {
                 (index % OBJECTS, random.random_range(54.0..66.0))
             };
             let mut hit = Hit::new(pitch, random.random_range(0.4..1.0));
-            (hit.object, hit.source) = (Some(object), Some(source));
+            hit.object = Some(object);
+            hit.source = Some(source);
             hit.position = Some([15.0, 15.0, 3.0].map(|reach| random.random_range(-reach..reach)));
             hit
         };

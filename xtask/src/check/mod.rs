@@ -23,7 +23,7 @@ const NEED_THE_PUBLIC_FILES: &[&str] = &[
 const PUBLIC_FILES: &str = "FRACAS_PUBLIC_FILES";
 
 /// The test programs that need no bundle and no Python.
-const QUICK_TESTS: &str = "--lib --test sound --test released --test library --test midi --test partials --test scala --test tables";
+const QUICK_TESTS: &str = "--lib --test layers --test sound --test released --test library --test midi --test partials --test scala --test tables";
 
 pub(crate) fn quick() -> Result<()> {
     run_command(&mut cargo("fmt --all --check"))?;

@@ -199,7 +199,8 @@ impl Host {
 
     /// Each parameter's name and id.
     pub fn parameters(&mut self) -> Result<Vec<(String, ClapId)>> {
-        let (params, plugin) = (self.extension::<PluginParams>()?, self.instance.plugin_handle());
+        let params = self.extension::<PluginParams>()?;
+        let plugin = self.instance.plugin_handle();
         let mut buffer = ParamInfoBuffer::new();
         let describe = |index| {
             params
@@ -229,8 +230,8 @@ impl Host {
 
     /// The name of each page of remote controls, and how many it has.
     pub fn pages(&mut self) -> Result<Vec<(String, usize)>> {
-        let (pages, plugin) =
-            (self.extension::<PluginRemoteControls>()?, self.instance.plugin_handle());
+        let pages = self.extension::<PluginRemoteControls>()?;
+        let plugin = self.instance.plugin_handle();
         let mut buffer = RemoteControlsPageBuffer::new();
         let describe = |index| {
             let page = pages.get(&plugin, index, &mut buffer)?;

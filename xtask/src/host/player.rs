@@ -45,8 +45,8 @@ impl Player {
     ) -> Result<[Vec<f32>; 2]> {
         let mut events = EventBuffer::new();
         cues.into_iter().for_each(|(sample, cue)| push(&mut events, sample as u32, cue));
-        let (mut inputs, mut outputs) =
-            ([input.to_vec(), input.to_vec()], [(); 2].map(|()| vec![0.0; input.len()]));
+        let mut inputs = [input.to_vec(), input.to_vec()];
+        let mut outputs = [(); 2].map(|()| vec![0.0; input.len()]);
         let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
         let input = AudioPortBuffer {
             latency: 0,
@@ -60,11 +60,10 @@ impl Player {
                 outputs.iter_mut().map(Vec::as_mut_slice),
             ),
         };
-        let (input, mut output) = (
-            input_ports.with_input_buffers(self.has_input.then_some(input)),
-            output_ports.with_output_buffers([output]),
-        );
-        let (events, mut replies) = (events.as_input(), OutputEvents::void());
+        let input = input_ports.with_input_buffers(self.has_input.then_some(input));
+        let mut output = output_ports.with_output_buffers([output]);
+        let events = events.as_input();
+        let mut replies = OutputEvents::void();
         real_time(|| {
             self.processor.process(&input, &mut output, &events, &mut replies, None, None)
         })??;
@@ -93,7 +92,8 @@ fn push(events: &mut EventBuffer, time: u32, cue: Cue) {
 
 fn transport(time: u32, tempo: f64, beats: Option<f64>) -> TransportEvent {
     let playing = beats.map_or(TransportFlags::empty(), |_| TransportFlags::IS_PLAYING);
-    let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+    let no_beats = BeatTime::from_int(0);
+    let no_seconds = SecondsTime::from_int(0);
     TransportEvent {
         header: EventHeader::new_core(time, EventFlags::empty()),
         flags: TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE | playing,

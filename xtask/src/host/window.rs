@@ -37,14 +37,13 @@ impl Host {
     fn open_editor_with(&mut self, left: i16, is_sized_first: bool) -> Result<Window> {
         let (display, screen) =
             x11rb::connect(None).context("there is no X display; `xvfb-run` gives one")?;
-        let (gui, plugin) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
+        let gui = self.extension::<PluginGui>()?;
+        let plugin = self.instance.plugin_handle();
         gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
         let size = gui.get_size(&plugin).context("the editor has no size")?;
-        let (size, root, id) = (
-            [size.width as u16, size.height as u16],
-            display.setup().roots[screen].root,
-            display.generate_id()?,
-        );
+        let size = [size.width as u16, size.height as u16];
+        let root = display.setup().roots[screen].root;
+        let id = display.generate_id()?;
         let unmanaged = CreateWindowAux::new().override_redirect(1);
         display.create_window(
             0,

@@ -15,11 +15,11 @@ use crate::{root, target};
 
 /// Returns the archive's path.
 pub fn write(Product { clap, vst3, command, .. }: &Product) -> Result<PathBuf> {
-    let (name, folder) =
-        (format!("fracas-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION")), target().join("package"));
+    let name = format!("fracas-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let folder = target().join("package");
     let licences = folder.join("THIRD-PARTY-LICENCES.txt");
     fs::create_dir_all(&folder)?;
-    fs::write(&licences, licences::text()?)?;
+    licences::write(&licences)?;
 
     let mut archive = tar::Builder::new(GzEncoder::new(
         tempfile::NamedTempFile::new_in(&folder)?,

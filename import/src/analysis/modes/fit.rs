@@ -133,7 +133,8 @@ impl Fitter {
                 (pole.rate.im + side * widths * pole.decay()) * per_radian + side * widths
             })
         };
-        let (first, last) = (edges(-1.0).fold(f64::MAX, f64::min), edges(1.0).fold(0.0, f64::max));
+        let first = edges(-1.0).fold(f64::MAX, f64::min);
+        let last = edges(1.0).fold(0.0, f64::max);
         (first as usize).min(self.rest.len() - 1)..(last as usize + 1).min(self.rest.len())
     }
 
@@ -157,10 +158,8 @@ impl Fitter {
         for (index, old) in old.iter().enumerate() {
             let new =
                 new.get(index).copied().unwrap_or(Pole { amplitude: Complex64::ZERO, ..*old });
-            let (reach, shapes) = (
-                self.reach(&[*old, new], 20.0),
-                [old, &new].map(|pole| Shape::new(pole, self.length)),
-            );
+            let reach = self.reach(&[*old, new], 20.0);
+            let shapes = [old, &new].map(|pole| Shape::new(pole, self.length));
             let change = |bin: usize| {
                 let [before, after] = shapes.each_ref().map(|shape| {
                     shape.at(self.turns[bin.min(self.turns.len() - 1)], self.length)[0]
@@ -168,7 +167,8 @@ impl Fitter {
                 old.amplitude * before - new.amplitude * after
             };
             // The spectrum of a fast mode is smooth enough for straight lines.
-            let (step, mut from) = (self.resolving_step(&[*old, new]), change(reach.start));
+            let step = self.resolving_step(&[*old, new]);
+            let mut from = change(reach.start);
             for (bin, run) in reach.clone().step_by(step).zip(self.rest[reach].chunks_mut(step)) {
                 let to = change(bin + step);
                 let slope = (to - from) / step as f64;
@@ -214,7 +214,8 @@ impl Fitter {
 
     /// By the method of Levenberg and Marquardt.
     fn fit(&self, goal: &Goal, mut poles: Vec<Pole>) -> Vec<Pole> {
-        let (mut cost, mut caution) = (self.cost(goal, &poles), 1e-4);
+        let mut cost = self.cost(goal, &poles);
+        let mut caution = 1e-4;
         for _ in 0..if poles.is_empty() { 0 } else { STEPS } {
             let (matrix, slope) = self.normal_equations(goal, &poles);
             let before = cost;
@@ -233,7 +234,9 @@ impl Fitter {
                     .collect();
                 let new_cost = self.cost(goal, &moved);
                 if new_cost < cost {
-                    (poles, cost, caution) = (moved, new_cost, caution / 10.0);
+                    poles = moved;
+                    cost = new_cost;
+                    caution /= 10.0;
                     break;
                 }
                 caution = (caution * 30.0).max(3e-3);
@@ -254,12 +257,14 @@ impl Fitter {
         const MOST: usize = 2 * (NEIGHBOURS + 1);
         let count = 2 * poles.len();
         let shapes: Vec<_> = poles.iter().map(|pole| Shape::new(pole, self.length)).collect();
-        let (mut products, mut slope) = ([[Complex64::ZERO; MOST]; MOST], [Complex64::ZERO; MOST]);
+        let mut products = [[Complex64::ZERO; MOST]; MOST];
+        let mut slope = [Complex64::ZERO; MOST];
         for &(turn, mut error) in &goal.bins {
             let mut row = [Complex64::ZERO; MOST];
             for ((pole, shape), columns) in poles.iter().zip(&shapes).zip(row.chunks_mut(2)) {
                 let [value, by_rate] = shape.at(turn, self.length);
-                (columns[0], columns[1]) = (value, pole.amplitude * by_rate);
+                columns[0] = value;
+                columns[1] = pole.amplitude * by_rate;
                 error -= pole.amplitude * value;
             }
             for (index, value) in row[..count].iter().map(Complex64::conj).enumerate() {

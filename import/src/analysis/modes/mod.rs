@@ -74,7 +74,8 @@ impl Pole {
     fn subtract_from(self, samples: &mut [f32]) {
         let (re, im) = self.run();
         for (run, state) in samples.chunks_mut(RUN).zip(self.run_starts(2.0 * self.amplitude)) {
-            let [a, b] = [state.re as f32, state.im as f32];
+            let a = state.re as f32;
+            let b = state.im as f32;
             run.iter_mut()
                 .zip(re.iter().zip(&im))
                 .for_each(|(sample, (re, im))| *sample -= a * re - b * im);
@@ -116,11 +117,14 @@ fn without(samples: &[f32], poles: &[Pole]) -> Vec<f32> {
 /// The modes from the strongest down, and what they leave of the hit, which starts at the first sample.
 pub(super) fn extract(hit: &[f32], progress: &mut Progress) -> Result<(Vec<Mode>, Vec<f32>)> {
     let fitted = &hit[..2 * quick_size_within(hit.len() / 2)];
-    let (mut fft, mut poles, length) = (Fft::new(), Vec::new(), fitted.len());
+    let mut fft = Fft::new();
+    let mut poles = Vec::new();
+    let length = fitted.len();
     if length < 32 {
         return Ok((Vec::new(), hit.to_vec()));
     }
-    let (search, mut fitter) = (Search::new(&mut fft, fitted), Fitter::new(fitted));
+    let search = Search::new(&mut fft, fitted);
+    let mut fitter = Fitter::new(fitted);
     let mut hit = hit.to_vec();
     for (round, most) in ROUNDS.into_iter().enumerate() {
         progress.report(0.2 + 0.6 * round as f32 / ROUNDS.len() as f32)?;

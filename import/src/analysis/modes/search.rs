@@ -132,7 +132,8 @@ fn variance_at(radians: f64, floor: &[f64]) -> f64 {
 fn peaks(fft: &mut Fft, rest: &[f32], floor: &[f64], decay_per_s: f64) -> Vec<(Pole, f64)> {
     let decay = decay_per_s / RATE as f64;
     let length = rest.len().min((5.0 / decay) as usize);
-    let (size, fall) = (2 * quick_size(length * 3 / 4), (-decay).exp() as f32);
+    let size = 2 * quick_size(length * 3 / 4);
+    let fall = (-decay).exp() as f32;
     let weighted = rest[..length]
         .iter()
         .scan(1.0, |weight, sample| Some(sample * std::mem::replace(weight, *weight * fall)));

@@ -73,7 +73,9 @@ pub(super) fn find_audio(
         Container::Caf => 8,
         _ => 12,
     };
-    let (mut format, mut data, mut long_size) = (None, None, None);
+    let mut format = None;
+    let mut data = None;
+    let mut long_size = None;
     for _ in 0..MOST_CHUNKS {
         let Some(mut chunk) = framing.chunk(source, place)? else { break };
         let body = source.at(chunk.start, chunk.size.min(40) as usize)?;

@@ -126,7 +126,8 @@ pub(super) fn stated_len(source: &mut Source) -> Result<u64> {
 
 /// The contents of the boxes of one kind in a range. A box that is cut off does not count.
 fn children(source: &mut Source, range: Range<u64>, kind: &[u8; 4]) -> Result<Vec<Range<u64>>> {
-    let (mut found, mut place) = (Vec::new(), range.start);
+    let mut found = Vec::new();
+    let mut place = range.start;
     for _ in 0..MOST_BOXES {
         let (size, header_bytes) = box_size(source, place, range.end)?;
         if size < header_bytes || size > range.end - place {

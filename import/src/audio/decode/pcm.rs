@@ -56,7 +56,8 @@ impl Sample {
             return f64::INFINITY;
         }
         let samples = self.values(bytes);
-        let (mut steps, mut whole) = (0.0, 0.0);
+        let mut steps = 0.0;
+        let mut whole = 0.0;
         for (&before, &after) in samples.iter().zip(samples.iter().skip(channels)) {
             steps += (f64::from(after) - f64::from(before)).powi(2);
             whole += f64::from(after).powi(2);

@@ -73,7 +73,10 @@ impl Chooser {
     /// Returns whether it is done.
     pub(super) fn show(&mut self, ui: &mut Ui, files: &mut Files) -> bool {
         match Job::finish(&mut self.job) {
-            Some(Ok(listing)) => (self.listing, self.problem) = (Some(listing), None),
+            Some(Ok(listing)) => {
+                self.listing = Some(listing);
+                self.problem = None;
+            }
             Some(Err(error)) => self.problem = Some(format!("{error:#}")),
             None => {}
         }
@@ -92,7 +95,9 @@ impl Chooser {
         self.problem.iter().for_each(|problem| _ = ui.colored_label(theme::WARNING, problem));
         let file = self.listing.as_ref().and_then(|listing| listing.file.clone());
         let folder = self.listing.as_ref().map(|listing| listing.folder.clone());
-        let (mut adds, mut opens_folder, mut is_cancelled) = (false, false, false);
+        let mut adds = false;
+        let mut opens_folder = false;
+        let mut is_cancelled = false;
         super::options::show(ui, &mut self.options);
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -148,8 +153,8 @@ impl Chooser {
 
     /// Returns whether a file was double-clicked.
     fn items(&mut self, ui: &mut Ui) -> bool {
-        let (mut opens, count) =
-            (false, self.listing.as_ref().map_or(0, |listing| listing.items.len()));
+        let mut opens = false;
+        let count = self.listing.as_ref().map_or(0, |listing| listing.items.len());
         let folder = self.listing.as_ref().map(|listing| listing.folder.clone());
         ui.spacing_mut().item_spacing.y = 0.0;
         ScrollArea::vertical()

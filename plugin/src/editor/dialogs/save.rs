@@ -65,8 +65,8 @@ impl Form {
             .inner;
         if let Some(path) = path.ok().filter(|_| saves) {
             session.edit(|patch| {
-                (patch.name, patch.description) =
-                    (self.name.trim().into(), self.description.trim().into());
+                patch.name = self.name.trim().into();
+                patch.description = self.description.trim().into();
                 patch.tags = self
                     .tags
                     .split(',')

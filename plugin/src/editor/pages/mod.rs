@@ -13,7 +13,7 @@ use super::dialogs::Dialogs;
 use super::files::Files;
 use super::live::Live;
 use super::session::Session;
-use crate::placement::Page;
+use crate::window_state::Page;
 
 #[derive(Default)]
 pub(super) struct Pages {
@@ -32,7 +32,7 @@ impl Pages {
         files: &mut Files,
         dialogs: &mut Dialogs,
     ) {
-        let page = session.shared.document().placement.page;
+        let page = session.shared.document().window.page;
         ui.push_id(page.name(), |ui| match page {
             Page::Noise => self.noise.show(ui, session, live),
             Page::Impacts => self.impacts.show(ui, session, live),

@@ -83,7 +83,8 @@ impl Partials {
 
 /// Tracks in amber, over the noise in blue.
 fn picture(patch: &Patch) -> ColorImage {
-    let ([width, height], duration_s) = (SIZE, patch.partials.duration_s());
+    let [width, height] = SIZE;
+    let duration_s = patch.partials.duration_s();
     let mut image = ColorImage::filled(SIZE, Color32::TRANSPARENT);
     let levels = noise_levels(patch);
     let loudest_db = levels.iter().copied().fold(f32::MIN, f32::max);
@@ -102,10 +103,8 @@ fn picture(patch: &Patch) -> ColorImage {
         });
         let steps = (to - from).abs().max_elem().ceil().max(1.0);
         for along in (0..steps as usize).map(|step| step as f32 / steps) {
-            let (place, amplitude) = (
-                from.lerp(to, along),
-                pair[0].amplitude + (pair[1].amplitude - pair[0].amplitude) * along,
-            );
+            let place = from.lerp(to, along);
+            let amplitude = pair[0].amplitude + (pair[1].amplitude - pair[0].amplitude) * along;
             let colour =
                 theme::SET.gamma_multiply(strength(20.0 * (amplitude.abs() / loudest).log10()));
             for y in [place.y - 1.0, place.y, place.y + 1.0]
@@ -126,9 +125,11 @@ fn strength(db: f32) -> f32 {
 
 /// For each pixel, the loudest that the envelopes are there, with the curve. Empty if there are none.
 fn noise_levels(patch: &Patch) -> Vec<f32> {
-    let ([width, height], envelopes, duration_s) =
-        (SIZE, &patch.partials.envelopes, patch.partials.duration_s());
-    let (frames, frequencies_hz) = (&envelopes.frames, &envelopes.frequencies_hz);
+    let [width, height] = SIZE;
+    let envelopes = &patch.partials.envelopes;
+    let duration_s = patch.partials.duration_s();
+    let frames = &envelopes.frames;
+    let frequencies_hz = &envelopes.frequencies_hz;
     let column = |x: usize| -> Vec<f32> {
         let [first, last] = [x, x + 1].map(|x| {
             frames.partition_point(|frame| frame.0 < x as f64 / width as f64 * duration_s)

@@ -25,7 +25,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live, dialogs: &mu
         plot.column(age_s, label);
     }
     for (time_s, landing) in &live.landings {
-        let (age_s, [left, right]) = ((live.now_s - time_s) as f32, landing.amplitudes);
+        let age_s = (live.now_s - time_s) as f32;
+        let [left, right] = landing.amplitudes;
         let radius = (20.0 * left.hypot(right).sqrt()).clamp(1.2, 11.0);
         let colour = theme::HEARD.lerp_to_gamma(RIGHT, right / (left + right).max(1e-12));
         plot.painter.circle_filled(
@@ -60,10 +61,8 @@ fn space(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
             "space",
             ["Listening", "Stereo is for loudspeakers, and binaural for headphones."],
         );
-        let (about, name) = (
-            ["Head", "Opens a SOFA file with a measured head, for binaural."],
-            session.patch.hrtf.as_ref().map(Hrtf::name),
-        );
+        let about = ["Head", "Opens a SOFA file with a measured head, for binaural."];
+        let name = session.patch.hrtf.as_ref().map(Hrtf::name);
         if settings::from_file(ui, dialogs, about, name, "the built-in model") {
             session.edit(|patch| patch.hrtf = None);
         }

@@ -7,8 +7,8 @@ use fracas_dsp::{Knob, Patch};
 use nice_plug::prelude::Params;
 
 use super::Desk;
-use crate::placement::{Page, Placement};
 use crate::shared::{Message, Shared};
+use crate::window_state::{Page, WindowState};
 
 fn same_but_for_rounding(a: &Patch, b: &Patch) -> bool {
     let is_near =
@@ -30,7 +30,7 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     desk.shared.replace(fracas_assets::find("sympathy").unwrap().into(), true, &[]).unwrap();
     desk.settle();
     assert!(
-        desk.place(Role::Button, "sympathy").center().y < crate::placement::LEAST_SIZE[1],
+        desk.place(Role::Button, "sympathy").center().y < crate::window_state::LEAST_SIZE[1],
         "the list follows"
     );
     desk.choose("Tag", "water");
@@ -146,7 +146,7 @@ fn a_file_is_chosen_and_imported_or_refused_in_plain_words() {
         (880.0, "fifths")
     );
     assert!(
-        desk.gestures("noise_level") == 1 && desk.shared.document().placement.page == Page::Impacts
+        desk.gestures("noise_level") == 1 && desk.shared.document().window.page == Page::Impacts
     );
 }
 
@@ -217,8 +217,8 @@ fn an_import_shows_its_progress_and_can_be_cancelled_or_outlived() {
 #[test]
 fn the_keyboard_plays_the_meter_follows_and_then_nothing_is_repainted() {
     let mut desk = Desk::new();
-    let (mut audio, key) =
-        (desk.audio(), desk.place(Role::Keyboard, "Keyboard").center_bottom() - vec2(0.0, 3.0));
+    let mut audio = desk.audio();
+    let key = desk.place(Role::Keyboard, "Keyboard").center_bottom() - vec2(0.0, 3.0);
     desk.press(key, true);
     assert!(desk.play(&mut audio).iter().any(|sample| sample.abs() > 0.1));
     assert!(
@@ -246,16 +246,19 @@ fn a_closed_editor_is_sent_nothing() {
     desk.click("Drone");
     let host = desk.host.clone();
     desk.editor.state_mut().close(&nice_plug::prelude::ParamSetter::new(&*host));
-    let (mut left, mut right) = ([0.0; 999], [0.0; 999]);
-    audio.begin(&desk.shared.params, &mut left, &mut right).finish();
+    let mut left = [0.0; 999];
+    let mut right = [0.0; 999];
+    audio.begin(&desk.shared, &mut left, &mut right).finish();
     assert!(
-        left[998] != 0.0 && desk.shared.document().monitor.as_ref().unwrap().samples.is_empty()
+        left[998] != 0.0
+            && desk.shared.document().meters.as_mut().unwrap().take_samples().next().is_none()
     );
 }
 
 #[test]
 fn every_knob_has_a_control_and_every_control_a_name_and_a_place_in_the_window() {
-    let (mut desk, mut names) = (Desk::new(), Vec::new());
+    let mut desk = Desk::new();
+    let mut names = Vec::new();
     desk.choose("Tag", "kit");
     desk.click("drum-kit");
     for page in Page::ALL {
@@ -289,14 +292,14 @@ fn a_project_remembers_the_size_the_zoom_and_the_page() {
     let mut desk = Desk::new();
     desk.click("Engine");
     desk.choose("Zoom", "125 %");
-    desk.shared.document().placement.resize([1400.0, 100.0]);
+    desk.shared.document().window.resize([1400.0, 100.0]);
     let other = Shared::new(fracas_assets::init(), Default::default());
     other.deserialize_fields(&desk.shared.serialize_fields());
     assert_eq!(
-        other.document().placement,
-        Placement { size: [1400.0, 640.0], zoom: 1.25, page: Page::Engine }
+        other.document().window,
+        WindowState { size: [1400.0, 640.0], zoom: 1.25, page: Page::Engine }
     );
-    assert_eq!(Placement::parse("NaN 1e9 0 Nowhere"), Placement::default());
+    assert_eq!(WindowState::parse("NaN 1e9 0 Nowhere"), WindowState::default());
 }
 
 #[test]

@@ -16,8 +16,9 @@ impl Desk {
 
     /// The left channel of a note that starts with the next block.
     fn strike(&self, audio: &mut Audio) -> Vec<f32> {
-        let [mut left, mut right] = [vec![0.0; 4000], vec![0.0; 4000]];
-        let mut block = audio.begin(&self.shared.params, &mut left, &mut right);
+        let mut left = vec![0.0; 4000];
+        let mut right = vec![0.0; 4000];
+        let mut block = audio.begin(&self.shared, &mut left, &mut right);
         block.play(0, Event::NoteOn(Note::new(60.0, 1.0)));
         block.finish();
         left
@@ -28,7 +29,8 @@ impl Desk {
         let mut patch = fracas_assets::find(name).unwrap();
         patch.seed = self.patch().seed;
         let mut instrument = Instrument::new(&patch, &Config::new(48_000.0)).unwrap();
-        let [mut left, mut right] = [vec![0.0; 4000], vec![0.0; 4000]];
+        let mut left = vec![0.0; 4000];
+        let mut right = vec![0.0; 4000];
         instrument.handle(Event::NoteOn(Note::new(60.0, 1.0)));
         instrument.process(&mut left, &mut right);
         left
@@ -48,7 +50,8 @@ fn the_first_note_of_a_chosen_or_restored_patch_has_its_knobs_before_the_host_an
     for (label, name) in [("marimba", "marimba"), ("Undo", "init"), ("Redo", "marimba")] {
         desk.click_only(label);
         desk.work();
-        let (got, wanted) = (desk.strike(&mut audio), desk.reference(name));
+        let got = desk.strike(&mut audio);
+        let wanted = desk.reference(name);
         // The sound before it fades out over the latency.
         let errors = got.iter().zip(&wanted).skip(224).map(|(got, wanted)| (got - wanted).abs());
         assert!(errors.fold(0.0, f32::max) < 1e-4 && wanted[500] != 0.0, "{label}");

@@ -18,8 +18,8 @@ use super::session::knob;
 use super::{View, theme};
 use crate::audio::Audio;
 use crate::host::{HostLink, Notifier};
-use crate::placement::LEAST_SIZE;
 use crate::shared::Shared;
+use crate::window_state::LEAST_SIZE;
 
 #[derive(Debug, PartialEq)]
 enum Call {
@@ -96,10 +96,11 @@ struct Desk {
 
 impl Desk {
     fn new() -> Self {
-        let (host, folder) = (Arc::new(Host::default()), tempfile::tempdir().unwrap());
+        let host = Arc::new(Host::default());
+        let folder = tempfile::tempdir().unwrap();
         let shared = Arc::new(Shared::new(fracas_assets::init(), HostLink::new(host.clone())));
-        let (mut view, own) =
-            (View::new(shared.clone(), folder.path().join("patches")), host.clone());
+        let mut view = View::new(shared.clone(), folder.path().join("patches"));
+        let own = host.clone();
         view.open();
         let builder = Harness::builder()
             .with_size(egui::Vec2::from(LEAST_SIZE) + egui::Vec2::splat(16.0))
@@ -194,8 +195,8 @@ impl Desk {
 
     /// The gestures that the host has seen on a knob. Each must be a beginning, some moves and an end.
     fn gestures(&self, id: &str) -> usize {
-        let (pointer, calls) =
-            (self.shared.params.pointer(knob(id)), self.host.calls.lock().unwrap());
+        let pointer = self.shared.params.pointer(knob(id));
+        let calls = self.host.calls.lock().unwrap();
         let calls: Vec<_> =
             calls.iter().filter(|(param, _)| *param == pointer).map(|(_, call)| call).collect();
         let is_proper = |gesture: &&[&Call]| matches!(gesture, [Call::Begin, moves @ .., Call::Set, Call::End] if moves.iter().all(|call| **call == Call::Set));
@@ -211,9 +212,10 @@ impl Desk {
 
     /// Plays a tenth of a second, and returns the left channel.
     fn play(&mut self, audio: &mut Audio) -> Vec<f32> {
-        let (mut left, mut right) = (vec![0.0; 4800], vec![0.0; 4800]);
+        let mut left = vec![0.0; 4800];
+        let mut right = vec![0.0; 4800];
         self.editor.state_mut().files.worker.wait();
-        audio.begin(&self.shared.params, &mut left, &mut right).finish();
+        audio.begin(&self.shared, &mut left, &mut right).finish();
         self.host.send_moves_back();
         self.editor.step();
         left

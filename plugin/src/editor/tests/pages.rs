@@ -161,7 +161,8 @@ fn a_click_in_the_tracks_sets_the_start_and_the_play_head_moves_from_there() {
         .push(Track::new([0.0, 2.0].map(|time_s| TrackPoint::new(time_s, 440.0, 0.1)).into()));
     desk.shared.replace(patch.into(), true, &[]).unwrap();
     desk.click("Partials");
-    let (mut audio, middle) = (desk.audio(), desk.place(Role::Canvas, "Tracks").center());
+    let mut audio = desk.audio();
+    let middle = desk.place(Role::Canvas, "Tracks").center();
     desk.drag(middle, middle);
     desk.press(desk.place(Role::Keyboard, "Keyboard").center(), true);
     desk.play(&mut audio);
@@ -239,7 +240,8 @@ fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
     desk.settle();
     desk.choose("Listening", "binaural");
     desk.click("Impacts");
-    let (mut audio, pad) = (desk.audio(), desk.place(Role::Canvas, "Strike pad").center());
+    let mut audio = desk.audio();
+    let pad = desk.place(Role::Canvas, "Strike pad").center();
     desk.drag(pad, pad);
     let out = desk.play(&mut audio);
     assert!(out[1000..2000].iter().any(|sample| *sample > 0.1) && out[3000] == 0.0);

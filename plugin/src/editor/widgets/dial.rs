@@ -76,8 +76,8 @@ pub(in crate::editor) fn control(
 }
 
 fn switch(ui: &mut Ui, session: &mut Session, centre: Pos2, knob: Knob) {
-    let (area, is_on) =
-        (Rect::from_center_size(centre, vec2(32.0, 18.0)), session.value(knob) > 0.0);
+    let area = Rect::from_center_size(centre, vec2(32.0, 18.0));
+    let is_on = session.value(knob) > 0.0;
     let response = ui.interact(area, ui.scope_id().with(knob.id()), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, knob.name()));
     if response.clicked() {
@@ -131,7 +131,8 @@ fn dial(ui: &mut Ui, session: &mut Session, centre: Pos2, knob: Knob) {
 
 /// A click on it lets another be typed.
 fn value(ui: &mut Ui, session: &mut Session, area: Rect, knob: Knob) {
-    let (id, name) = (ui.scope_id().with((knob.id(), "value")), format!("{} value", knob.name()));
+    let id = ui.scope_id().with((knob.id(), "value"));
+    let name = format!("{} value", knob.name());
     let shown = short_text(knob, session.value(knob));
     let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
         let response = ui.interact(area, id.with("shown"), Sense::click());

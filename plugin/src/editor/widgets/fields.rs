@@ -18,7 +18,8 @@ pub(in crate::editor) fn button(ui: &mut Ui, label: &str, [name, help]: [&str; 2
 /// A button with a triangle that points in a direction.
 pub(in crate::editor) fn arrow(ui: &mut Ui, direction: Vec2, [name, help]: [&str; 2]) -> bool {
     let response = ui.add_sized(vec2(26.0, 22.0), Button::new(""));
-    let (centre, across) = (response.rect.center(), 4.5 * direction.rot90());
+    let centre = response.rect.center();
+    let across = 4.5 * direction.rot90();
     let corners = vec![
         centre + 4.0 * direction,
         centre - 3.0 * direction - across,

@@ -13,7 +13,7 @@ pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit, pen_stroke};
 use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 
 use super::theme;
-use crate::placement::LEAST_SIZE;
+use crate::window_state::LEAST_SIZE;
 
 /// Draws into a part of `ui`, and no further.
 pub(super) fn within<R>(ui: &mut Ui, area: Rect, add: impl FnOnce(&mut Ui) -> R) -> R {
@@ -43,16 +43,20 @@ pub(super) fn cut(area: &mut Rect, side: Side, size: f32) -> Rect {
     let mut strip = *area;
     match side {
         Side::Left => {
-            (strip.max.x, area.min.x) = (area.min.x + size, area.min.x + size + theme::GAP)
+            strip.max.x = area.min.x + size;
+            area.min.x += size + theme::GAP;
         }
         Side::Right => {
-            (strip.min.x, area.max.x) = (area.max.x - size, area.max.x - size - theme::GAP)
+            strip.min.x = area.max.x - size;
+            area.max.x = area.max.x - size - theme::GAP;
         }
         Side::Top => {
-            (strip.max.y, area.min.y) = (area.min.y + size, area.min.y + size + theme::GAP)
+            strip.max.y = area.min.y + size;
+            area.min.y += size + theme::GAP;
         }
         Side::Bottom => {
-            (strip.min.y, area.max.y) = (area.max.y - size, area.max.y - size - theme::GAP)
+            strip.min.y = area.max.y - size;
+            area.max.y = area.max.y - size - theme::GAP;
         }
     }
     strip

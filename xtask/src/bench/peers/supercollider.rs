@@ -34,7 +34,8 @@ fn definition(mut generators: Vec<Generator>) -> Vec<u8> {
     ));
     let name = |name: &str| [&[name.len() as u8], name.as_bytes()].concat();
     let count = |count: usize| (count as i32).to_be_bytes();
-    let (mut constants, mut graph) = (Vec::new(), Vec::new());
+    let mut constants = Vec::new();
+    let mut graph = Vec::new();
     for Generator(class, rate, special, inputs) in &generators {
         let outputs = vec![*rate; usize::from(*class != "Out")];
         graph.extend(
@@ -59,7 +60,8 @@ fn definition(mut generators: Vec<Generator>) -> Vec<u8> {
         }
         graph.extend(outputs);
     }
-    let (no_parameters, no_variants) = ([0; 8], [0; 2]);
+    let no_parameters = [0; 8];
+    let no_variants = [0; 2];
     let header =
         [b"SCgf".as_slice(), &2_i32.to_be_bytes(), &1_i16.to_be_bytes(), &name("job")].concat();
     [

@@ -117,7 +117,8 @@ impl Host {
     /// The left channel of one block, which is as long as the input.
     pub fn render(&self, block: Block, input: &[f32]) -> Result<Vec<f32>> {
         let (changes, events) = self.translate(block)?;
-        let (changes, events) = (ComWrapper::new(changes), ComWrapper::new(events));
+        let changes = ComWrapper::new(changes);
+        let events = ComWrapper::new(events);
         let mut audio = [(); 4].map(|()| input.to_vec());
         let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
         let [mut inputs, mut outputs] = [0, 2].map(|first| AudioBusBuffers {
@@ -169,7 +170,8 @@ impl Host {
 
     /// Notes become events, and all else becomes points of parameters.
     fn translate(&self, block: Block) -> Result<(Changes, Events)> {
-        let (mut points, mut events) = (Vec::new(), Events::default());
+        let mut points = Vec::new();
+        let mut events = Events::default();
         for &(sample, [status, first, second]) in block.midi {
             let (number, travel) = match status >> 4 {
                 0x8 | 0x9 => {

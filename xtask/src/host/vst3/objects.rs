@@ -107,8 +107,9 @@ pub(super) struct Events(Vec<Event>);
 
 impl Events {
     pub(super) fn push_note(&mut self, sample: usize, [status, key, velocity]: [u8; 3]) {
-        let (channel, pitch, velocity) =
-            (i16::from(status & 15), key.into(), f32::from(velocity) / 127.0);
+        let channel = i16::from(status & 15);
+        let pitch = key.into();
+        let velocity = f32::from(velocity) / 127.0;
         let (kind, note) = if status >> 4 == 0x9 {
             let note = NoteOnEvent { channel, pitch, tuning: 0.0, velocity, length: 0, noteId: -1 };
             (Event_::EventTypes_::kNoteOnEvent, Event__type0 { noteOn: note })

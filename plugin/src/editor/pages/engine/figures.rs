@@ -51,11 +51,13 @@ fn engine(engine: NoiseEngine) -> Result<Figure> {
     /// Knots before the picture, and in it before the burst.
     const LEAD: [usize; 2] = [24, 9];
     let mut bank = NoiseBank::new(&Config::new(RATE), engine, 0)?;
-    let (knot, latency) = (bank.knot_samples(), bank.latency_samples());
+    let knot = bank.knot_samples();
+    let latency = bank.latency_samples();
     let burst = |index: usize| {
         index.checked_sub(LEAD[0] + LEAD[1]).map_or(0.0, |age| (age as f32 / -4.0).exp())
     };
-    let (mut products, mut powers) = (vec![0.0; KNOTS * knot], vec![0.0; KNOTS * knot]);
+    let mut products = vec![0.0; KNOTS * knot];
+    let mut powers = vec![0.0; KNOTS * knot];
     for seed in 0..SEEDS {
         // The same noise at a steady level tells the envelope from the noise's own ups and downs.
         let [shaped, steady] = [false, true].map(|is_steady| {
@@ -70,12 +72,13 @@ fn engine(engine: NoiseEngine) -> Result<Figure> {
         for (((product, power), shaped), steady) in
             products.iter_mut().zip(&mut powers).zip(shaped).zip(steady)
         {
-            (*product, *power) = (*product + shaped * steady, *power + steady * steady);
+            *product += shaped * steady;
+            *power += steady * steady;
         }
     }
     let wanted = (0..KNOTS * knot).map(|time| {
-        let (index, rise) =
-            (LEAD[0] + time / knot, (FRAC_PI_2 * (time % knot) as f32 / knot as f32).sin().powi(2));
+        let index = LEAD[0] + time / knot;
+        let rise = (FRAC_PI_2 * (time % knot) as f32 / knot as f32).sin().powi(2);
         burst(index) + (burst(index + 1) - burst(index)) * rise
     });
     let got = products.iter().zip(powers).map(|(product, power)| product / power);
@@ -100,17 +103,19 @@ pub(super) fn windows(bins: usize) -> Result<Vec<Figure>> {
             .sum()
     };
     let mut config = Config::new(RATE);
-    (config.max_strikes, config.max_modes) = (1, 16);
+    config.max_strikes = 1;
+    config.max_modes = 16;
     let mut pool = ImpactPool::new(&config)?;
     let figure = |window: ModalWindow| {
-        let (mut strike, wait) = (
-            Strike::default(),
-            if matches!(window, ModalWindow::Optimal | ModalWindow::Exact) { 0 } else { FRAME },
-        );
-        (strike.window, strike.bins) = (window, bins);
+        let mut strike = Strike::default();
+        let wait =
+            if matches!(window, ModalWindow::Optimal | ModalWindow::Exact) { 0 } else { FRAME };
+        strike.window = window;
+        strike.bins = bins;
         pool.reset();
         pool.strike(modes, strike);
-        let (mut left, mut right) = (vec![0.0; wait + LENGTH], vec![0.0; wait + LENGTH]);
+        let mut left = vec![0.0; wait + LENGTH];
+        let mut right = vec![0.0; wait + LENGTH];
         pool.process(&mut left, &mut right);
         Figure::new((0..LENGTH).map(at).collect(), left.split_off(wait), [0, wait], 2 * FRAME)
     };

@@ -93,8 +93,8 @@ impl Engine {
                 session.edit(|patch| patch.noise_engine = engine);
             }
         }
-        let (window, bins) =
-            (knob("modal_window"), 2 * session.value(knob("modal_bins")) as usize + 1);
+        let window = knob("modal_window");
+        let bins = 2 * session.value(knob("modal_bins")) as usize + 1;
         let figures = self.windows.get(bins, || worker.start(move |_| figures::windows(bins)));
         let names = if let KnobScale::Choice(names) = window.scale() { names } else { &[] };
         for (index, (name, place)) in

@@ -40,11 +40,13 @@ struct Modes {
 impl Modes {
     fn take_from(&mut self, object: &Object) {
         self.list = if object.body.is_some() { object.table() } else { object.modes.clone() };
-        (self.spots, self.source) = (object.spots.clone(), object.clone());
+        self.spots = object.spots.clone();
+        self.source = object.clone();
     }
 
     fn add(&mut self, mode: Mode) {
-        (self.selected, self.wanted) = ([self.list.len()].into(), Some(self.list.len()));
+        self.selected = [self.list.len()].into();
+        self.wanted = Some(self.list.len());
         self.list.push(mode);
         if !self.spots.is_empty() {
             self.spots.push(vec![1.0; 2]);
@@ -113,8 +115,9 @@ impl Impacts {
         let Modes { list, spots, .. } = &mut self.modes;
         session.edit(|patch| {
             let object = &mut patch.objects[self.index];
-            (object.modes, object.spots, object.body) =
-                (std::mem::take(list), std::mem::take(spots), None);
+            object.modes = std::mem::take(list);
+            object.spots = std::mem::take(spots);
+            object.body = None;
         });
         self.modes.take_from(&session.patch.objects[self.index]);
     }

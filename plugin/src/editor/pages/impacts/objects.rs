@@ -121,12 +121,10 @@ fn add_or_remove(ui: &mut Ui, session: &mut Session, index: &mut usize) {
 }
 
 fn shape(ui: &mut Ui, object: &mut Object) {
-    let (about, present) = (
-        ["Shape", "What gives the modes: a shape, or a table that you edit."],
-        object
-            .body
-            .map_or(if object.clip.is_some() { "sample" } else { TABLE }, |body| body.shape.id()),
-    );
+    let about = ["Shape", "What gives the modes: a shape, or a table that you edit."];
+    let present = object
+        .body
+        .map_or(if object.clip.is_some() { "sample" } else { TABLE }, |body| body.shape.id());
     let Some(index) = titled(ui, about[0], |ui| {
         menu(ui, about, 88.0, present, Shape::all().map(Shape::id).chain([TABLE]))
     }) else {
@@ -136,10 +134,16 @@ fn shape(ui: &mut Ui, object: &mut Object) {
         Some(shape) => {
             object.body = object.body.or(usual_body(shape));
             object.body.iter_mut().for_each(|body| body.shape = shape);
-            (object.modes, object.spots, object.clip, object.residual, object.take) =
-                Default::default();
+            object.modes.clear();
+            object.spots.clear();
+            object.clip = None;
+            object.residual = None;
+            object.take = None;
         }
-        None if object.body.is_some() => (object.modes, object.body) = (object.table(), None),
+        None if object.body.is_some() => {
+            object.modes = object.table();
+            object.body = None;
+        }
         None => object.clip = None,
     }
 }
@@ -208,10 +212,8 @@ fn body(ui: &mut Ui, body: &mut Body) {
         ("Inharmonicity", "inharmonicity", &mut body.inharmonicity, usual.inharmonicity),
         ("Beating", "beating", &mut body.beating, usual.beating),
     ] {
-        let (name, help) = (
-            format!("Body {}", title.to_lowercase()),
-            format!("{title} for this object alone. The knobs add to it."),
-        );
+        let name = format!("Body {}", title.to_lowercase());
+        let help = format!("{title} for this object alone. The knobs add to it.");
         *value = field(title, like_knob(knob(id), [&name, &help], *value, usual), f64::from(*value))
             as f32;
     }

@@ -12,11 +12,13 @@ const RIPPLE_S: f64 = 0.45;
 pub(super) fn show(ui: &mut Ui, session: &mut Session, area: Rect, object: usize) {
     let response = ui.interact(area, ui.scope_id().with("pad"), Sense::drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Strike pad"));
-    let (painter, now_s) = (ui.painter_at(area), ui.input(|input| input.time));
+    let painter = ui.painter_at(area);
+    let now_s = ui.input(|input| input.time);
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_started()) {
         let part = (pointer - area.min) / area.size();
         let mut hit = Hit::new(60.0, 1.0 - 0.7 * part.y.clamp(0.0, 1.0));
-        (hit.object, hit.spot) = (Some(object), Some(part.x.clamp(0.0, 1.0)));
+        hit.object = Some(object);
+        hit.spot = Some(part.x.clamp(0.0, 1.0));
         session.send(Event::Hit(hit));
         ui.data_mut(|data| data.insert_temp(response.id, (pointer, now_s)));
     }

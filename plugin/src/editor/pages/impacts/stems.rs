@@ -116,7 +116,8 @@ fn drag(ui: &Ui, response: &Response, plot: &Plot, modes: &mut Modes, pointer: P
         if let Grip::Head(index) = grip
             && !modes.selected.contains(&index)
         {
-            (modes.selected, modes.wanted) = ([index].into(), Some(index));
+            modes.selected = [index].into();
+            modes.wanted = Some(index);
         }
     }
     let step = fineness(ui)
@@ -154,9 +155,11 @@ fn shift(plot: &Plot, mode: &mut Mode, grip: Grip, step: Vec2) {
 }
 
 fn paint(plot: &Plot, modes: &Modes, colour: Color32) {
-    let (count, has_heads) = (modes.list.len(), modes.list.len() <= MOST_HEADS);
+    let count = modes.list.len();
+    let has_heads = modes.list.len() <= MOST_HEADS;
     let stem = |index: usize, colour: Color32, has_head: bool| {
-        let (head, tip) = (head(plot, &modes.list[index]), tip(plot, &modes.list[index]));
+        let head = head(plot, &modes.list[index]);
+        let tip = tip(plot, &modes.list[index]);
         plot.painter.vline(
             head.x,
             head.y..=plot.area.bottom(),

@@ -87,8 +87,9 @@ fn row(ui: &mut Ui, modes: &mut Modes, index: usize) {
             present,
         )
     };
-    let (frequency_hz, gain, t60_s) =
-        (mode.frequency_hz, f64::from(mode.gain), f64::from(mode.t60_s()));
+    let frequency_hz = mode.frequency_hz;
+    let gain = f64::from(mode.gain);
+    let t60_s = f64::from(mode.t60_s());
     let decimals = if frequency_hz < 1e4 { 1 } else { 0 };
     mode.frequency_hz = cell(
         1,

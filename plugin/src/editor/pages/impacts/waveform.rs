@@ -14,7 +14,8 @@ pub(super) struct Waveform(Vec<f32>);
 
 impl Waveform {
     pub(super) fn of(clip: &Clip) -> Self {
-        let (mut peaks, length) = (vec![0.0; COLUMNS], clip.samples().len());
+        let mut peaks = vec![0.0; COLUMNS];
+        let length = clip.samples().len();
         for (index, sample) in clip.samples().enumerate() {
             let peak = &mut peaks[index * COLUMNS / length];
             *peak = sample.abs().max(*peak);

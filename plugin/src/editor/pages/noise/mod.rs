@@ -123,8 +123,8 @@ impl Noise {
         if span < CURVE_SPAN && self.span >= CURVE_SPAN && self.curve.is_none() {
             self.curve = Some(Drawn::Level);
         }
-        (self.start, self.span) =
-            ((self.start + pivot * (self.span - span)).clamp(0.0, 1.0 - span), span);
+        self.start = (self.start + pivot * (self.span - span)).clamp(0.0, 1.0 - span);
+        self.span = span;
     }
 
     fn follow_wheel(&mut self, ui: &Ui, area: Rect) {

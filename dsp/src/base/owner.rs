@@ -1,0 +1,50 @@
+//! Who a sound belongs to. Engines keep this with each sound, so that its owner can bend it or end it later.
+
+/// Names a note for as long as anything of it rings. Later notes have larger ids.
+pub(crate) type NoteId = std::num::NonZeroU64;
+
+/// One of an instrument's parts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PartId(u8);
+
+impl PartId {
+    pub(crate) const FIRST: Self = Self(0);
+}
+
+/// The MIDI channel that a sound belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ChannelId(u8);
+
+impl ChannelId {
+    /// Hits have this channel, which no controller reaches.
+    pub(crate) const NONE: Self = Self(16);
+
+    pub(crate) const COUNT: usize = 17;
+
+    pub(crate) fn new(channel: u8) -> Self {
+        Self(channel & 15)
+    }
+
+    pub(crate) fn all() -> [Self; Self::COUNT] {
+        std::array::from_fn(|index| Self(index as u8))
+    }
+
+    /// Below [`COUNT`](Self::COUNT).
+    pub(crate) fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Owner {
+    pub part: PartId,
+    pub channel: ChannelId,
+    /// A hit and a scatter's piece have no note, so nothing bends or damps them.
+    pub note: Option<NoteId>,
+}
+
+impl Owner {
+    /// The owner of what an engine plays when it is used alone.
+    pub(crate) const NOBODY: Self =
+        Self { part: PartId::FIRST, channel: ChannelId::NONE, note: None };
+}

@@ -1,0 +1,75 @@
+//! What a sound's place depends on, and how the listener hears that place.
+
+use std::f32::consts::PI;
+
+use crate::base::ChannelId;
+use crate::math::Direction;
+
+/// Nearer than this, a source gets no louder.
+pub(crate) const NEAREST_M: f32 = 1.0;
+
+pub(crate) const AHEAD: Direction = [0.0, 1.0, 0.0];
+
+/// What holds a sound for as long as it rings. Positions are metres to the right, ahead and up.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Anchor {
+    /// The azimuth, elevation and distance knobs. From there, `pan` reaches a quarter turn to each side.
+    /// The channel's fader adds to both.
+    Knobs {
+        pan: f32,
+        channel: ChannelId,
+    },
+    Fixed([f32; 3]),
+    Source(u16),
+}
+
+impl Anchor {
+    pub(crate) fn without_channel(self) -> Self {
+        match self {
+            Self::Knobs { pan, .. } => Self::Knobs { pan, channel: ChannelId::NONE },
+            Self::Fixed(_) | Self::Source(_) => self,
+        }
+    }
+
+    /// A nearby anchor that many sounds can share, and the gain that makes up for the difference.
+    pub(crate) fn shared(self) -> (Self, f32) {
+        let coarse = |value: f32| (4.0 * value).round() / 4.0;
+        match self {
+            Self::Knobs { pan, channel } => (Self::Knobs { pan: coarse(pan), channel }, 1.0),
+            Self::Fixed(position) => {
+                let Bearing { direction, gain } = Bearing::of(position);
+                (Self::Fixed(direction.map(|part| coarse(part) * NEAREST_M / 2.0)), gain)
+            }
+            Self::Source(_) => (self, 1.0),
+        }
+    }
+}
+
+/// A place as the listener hears it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Bearing {
+    pub direction: Direction,
+    pub gain: f32,
+}
+
+impl Bearing {
+    pub(crate) const CENTRE: Self = Self { direction: AHEAD, gain: 1.0 };
+
+    /// What is nowhere has no gain.
+    pub(crate) fn of(position: [f32; 3]) -> Self {
+        let distance_m = position.iter().map(|part| part * part).sum::<f32>().sqrt();
+        match distance_m {
+            ..1e-6 => Self::CENTRE,
+            ..1e9 => Self {
+                direction: position.map(|part| part / distance_m),
+                gain: NEAREST_M / distance_m.max(NEAREST_M),
+            },
+            _ => Self { gain: 0.0, ..Self::CENTRE },
+        }
+    }
+
+    /// This runs from 0 straight ahead to 1 straight behind.
+    pub(crate) fn behindness(self) -> f32 {
+        self.direction[1].clamp(-1.0, 1.0).acos() / PI
+    }
+}

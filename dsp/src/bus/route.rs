@@ -1,0 +1,69 @@
+//! A sound's way into the buses.
+
+use super::anchor::{Anchor, Bearing};
+use crate::base::ChannelId;
+use crate::math::{Edges, Stereo};
+
+/// The bus that a sound adds to, and its gain in both channels there.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Feed {
+    cluster: Option<u8>,
+    pub gains: Stereo<f32>,
+}
+
+impl Feed {
+    /// A gain that could lead to a subnormal or an overflow counts as zero.
+    pub(crate) fn new(cluster: Option<usize>, ears: Stereo<f32>) -> Self {
+        let ears = ears.map(|gain| if (1e-9..1e6).contains(&gain.abs()) { gain } else { 0.0 });
+        let gains = match cluster.map(|cluster| cluster % 2) {
+            None => ears,
+            Some(0) => Stereo { left: ears.power().sqrt(), right: 0.0 },
+            Some(_) => Stereo { left: 0.0, right: ears.power().sqrt() },
+        };
+        Self { cluster: cluster.map(|cluster| cluster as u8), gains }
+    }
+
+    pub(crate) fn cluster(self) -> Option<usize> {
+        self.cluster.map(usize::from)
+    }
+
+    pub(crate) fn bus(self) -> usize {
+        self.cluster().map_or(0, |cluster| 1 + cluster / 2)
+    }
+
+    pub(crate) fn times(self, factor: f32) -> Self {
+        Self { gains: self.gains * factor, ..self }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Route {
+    pub anchor: Anchor,
+    pub bearing: Bearing,
+    /// Each ear gets about this much of the sound. Masking goes by these gains, and so does what is only panned.
+    pub ears: Stereo<f32>,
+    /// Where these differ, the sound fades from one to the other over a frame.
+    pub feeds: Edges<Feed>,
+}
+
+impl Route {
+    /// A route straight to the output, for an engine that is used alone.
+    pub(crate) fn direct(gains: Stereo<f32>) -> Self {
+        let feed = Feed::new(None, gains);
+        let anchor = Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE };
+        Self { anchor, bearing: Bearing::CENTRE, ears: feed.gains, feeds: Edges::both(feed) }
+    }
+
+    pub(crate) fn is_changing(&self) -> bool {
+        self.feeds.start != self.feeds.end
+    }
+
+    /// The same route, with its change put off until the next frame.
+    pub(crate) fn held(self) -> Self {
+        Self { feeds: Edges::both(self.feeds.start), ..self }
+    }
+
+    pub(crate) fn power_gain(&self) -> f32 {
+        self.ears.power()
+    }
+}

@@ -1,0 +1,177 @@
+//! What an instrument can be told.
+
+use crate::knobs::Knob;
+
+/// Something that happens at one sample. Events hold no memory, so they can pass through any queue.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// Strikes the object, opens the envelope and starts the tracks.
+    NoteOn(Note),
+    /// Releases these notes, unless a pedal holds them. If it names a key and a channel on which several notes are
+    /// down, it releases one: the one with its id, or else the oldest.
+    NoteOff(Notes),
+    /// Ends these notes and their strikes within a few milliseconds.
+    Choke(Notes),
+    /// Bends these notes alone, by so many semitones.
+    NoteBend(Notes, f32),
+    /// Presses on these notes alone, from 0 to 1, which adds to their intensity.
+    NotePressure(Notes, f32),
+    /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
+    Hit(Hit),
+    /// Moves all that rings at a [`Hit::source`]. It glides there over a frame, within 32 ms.
+    Move {
+        /// Until it is moved, a source lies a metre ahead.
+        source: u16,
+        /// As [`Hit::position`].
+        position: [f32; 3],
+    },
+    /// Turns a knob, as far as it goes.
+    Knob(Knob, f32),
+    /// A channel's pitch wheel.
+    Bend {
+        /// From 0 to 15.
+        channel: u8,
+        /// From −1 to 1.
+        amount: f32,
+    },
+    /// A channel's pressure, which adds to the intensity.
+    Pressure {
+        /// From 0 to 15.
+        channel: u8,
+        /// From 0 to 1.
+        amount: f32,
+    },
+    /// A MIDI controller. Fracas follows the mod wheel, volume, pan, expression, the three pedals, the channel
+    /// mode messages, and the registered parameters for the bend range, the tuning and MPE.
+    Controller {
+        /// From 0 to 15.
+        channel: u8,
+        /// From 0 to 127.
+        number: u8,
+        /// From 0 to 127.
+        value: u8,
+    },
+    /// The host's clock, which synchronised gusts follow.
+    Clock {
+        /// Beats a minute.
+        tempo_bpm: f64,
+        /// The position at this sample, if the host is playing.
+        beats: Option<f64>,
+    },
+    /// Releases every note, even under the pedal.
+    AllNotesOff,
+    /// Fades out everything but the drone, within a few milliseconds.
+    AllSoundOff,
+}
+
+/// A key going down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Note {
+    /// A MIDI note number, which may be fractional. At 60 the patch sounds as it is written.
+    pub pitch: f32,
+    /// From 0 to 1. The amplitude goes with its square.
+    pub velocity: f32,
+    /// The MIDI channel, from 0 to 15.
+    pub channel: u8,
+    /// The host's name for this note, if it has one.
+    pub id: Option<i32>,
+}
+
+impl Note {
+    /// A note on channel 0.
+    pub fn new(pitch: f32, velocity: f32) -> Self {
+        Self { pitch, velocity, channel: 0, id: None }
+    }
+
+    /// The key nearest to the pitch.
+    pub fn key(&self) -> u8 {
+        self.pitch.round() as u8
+    }
+}
+
+/// The notes that an event is meant for. A part that is `None` matches all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notes {
+    /// As [`Note::key`].
+    pub key: Option<u8>,
+    /// As [`Note::channel`].
+    pub channel: Option<u8>,
+    /// As [`Note::id`]. It does not rule out notes that have none.
+    pub id: Option<i32>,
+}
+
+impl Notes {
+    /// The notes on this key and channel with this id.
+    pub fn new(key: Option<u8>, channel: Option<u8>, id: Option<i32>) -> Self {
+        Self { key, channel, id }
+    }
+
+    /// The notes on this key.
+    pub fn on_key(key: u8) -> Self {
+        Self::new(Some(key), None, None)
+    }
+
+    pub(crate) fn contains(&self, note: &Note) -> bool {
+        self.key.is_none_or(|key| key == note.key())
+            && self.channel.is_none_or(|channel| channel == note.channel)
+            && self.id.zip(note.id).is_none_or(|(wanted, id)| wanted == id)
+    }
+}
+
+/// One impact, such as a contact in a game's physics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// As [`Note::pitch`].
+    pub pitch: f32,
+    /// As [`Note::velocity`].
+    pub velocity: f32,
+    /// An index into the patch's objects, or `None` for the one that a note would strike.
+    pub object: Option<usize>,
+    /// Metres from the listener: right, ahead, up. With `None`, the knobs place it.
+    pub position: Option<[f32; 3]>,
+    /// Any number, for something that [moves](Event::Move) while it rings. A `position` moves it too.
+    pub source: Option<u16>,
+    /// Where on the object it lands, from 0 to 1. With `None`, the `position` knob says.
+    pub spot: Option<f32>,
+}
+
+impl Hit {
+    /// A hit on the object that a note would strike, where a note would lie.
+    pub fn new(pitch: f32, velocity: f32) -> Self {
+        Self { pitch, velocity, object: None, position: None, source: None, spot: None }
+    }
+}
+
+impl Event {
+    /// The event that a MIDI 1.0 channel message stands for, if Fracas follows it.
+    pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
+        let channel = status & 0x0F;
+        match (status >> 4, first, second) {
+            (0x8, key, _) | (0x9, key, 0) => {
+                Some(Self::NoteOff(Notes::new(Some(key), Some(channel), None)))
+            }
+            (0x9, key, velocity) => Some(Self::NoteOn(Note {
+                channel,
+                ..Note::new(f32::from(key), f32::from(velocity) / 127.0)
+            })),
+            (0xA, key, amount) => Some(Self::NotePressure(
+                Notes::new(Some(key), Some(channel), None),
+                f32::from(amount) / 127.0,
+            )),
+            (0xB, number, value) => Some(Self::Controller { channel, number, value }),
+            (0xD, amount, _) => Some(Self::Pressure { channel, amount: f32::from(amount) / 127.0 }),
+            (0xE, low, high) => {
+                let steps = f32::from(high) * 128.0 + f32::from(low) - 8192.0;
+                Some(Self::Bend {
+                    channel,
+                    amount: steps / if steps > 0.0 { 8191.0 } else { 8192.0 },
+                })
+            }
+            _ => None,
+        }
+    }
+}

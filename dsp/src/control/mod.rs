@@ -1,0 +1,22 @@
+//! From events to voices: which notes sound, and what the wheels, the pedals and the gusts ask of each.
+//!
+//! At the end of each tick, [`Voices`] gives every active note its [`VoiceControls`]. The exciters work from those.
+
+mod adsr;
+mod channels;
+mod event;
+mod gusts;
+mod voice;
+mod voices;
+
+pub(crate) use adsr::release_tail_s;
+pub(crate) use channels::ChannelSettings;
+pub use event::{Event, Hit, Note, Notes};
+pub(crate) use gusts::GustSettings;
+pub(crate) use voice::{Excitation, Stage, Voice, VoiceControls, VoiceSettings};
+pub(crate) use voices::Voices;
+
+/// The amplitude at a velocity from 0 to 1: General MIDI's curve of 40·log₁₀.
+pub(crate) fn loudness(velocity: f32) -> f32 {
+    if velocity > 1e-3 { velocity.min(1.0).powi(2) } else { 0.0 }
+}

@@ -1,0 +1,8 @@
+//! Commands in, samples out. No engine knows knobs, patches or another engine.
+
+pub(crate) mod modal;
+pub(crate) mod noise;
+pub(crate) mod resonators;
+pub(crate) mod sampler;
+pub(crate) mod shared;
+pub(crate) mod tracks;

@@ -1,0 +1,10 @@
+//! What several engines have in common, and what passes from one to another.
+
+mod claim;
+mod group;
+pub(crate) mod spectral;
+mod steering;
+
+pub(crate) use claim::{BARKS_PER_BAND, BudgetClaim, MOST_CLAIMS, masking_band};
+pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Modes, can_sound, flushed};
+pub(crate) use steering::Steering;

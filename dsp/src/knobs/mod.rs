@@ -1,0 +1,12 @@
+//! The one table of knobs. The host's parameters, a patch's keys, `--set`, the editor and the manual come from it.
+
+mod bands;
+mod knob;
+mod table;
+mod taper;
+mod values;
+
+pub(crate) use bands::{BAND_KNOBS, KnobBands, band_octaves, band_position};
+pub use knob::{Knob, KnobScale};
+pub(crate) use table::*;
+pub(crate) use values::KnobValues;

@@ -1,0 +1,38 @@
+//! Where every knob stands.
+
+use super::knob::Knob;
+use super::table::DECLARATIONS;
+
+/// A value for every knob, each within its range.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct KnobValues([f32; DECLARATIONS.len()]);
+
+impl Default for KnobValues {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| DECLARATIONS[index].default))
+    }
+}
+
+impl KnobValues {
+    pub(crate) fn get(&self, knob: Knob) -> f32 {
+        self.0[knob.0]
+    }
+
+    pub(crate) fn set(&mut self, knob: Knob, value: f32) {
+        self.0[knob.0] = knob.clamp(value);
+    }
+
+    /// The index of a choice.
+    pub(crate) fn choice(&self, knob: Knob) -> usize {
+        self.get(knob) as usize
+    }
+
+    pub(crate) fn is_on(&self, knob: Knob) -> bool {
+        self.get(knob) > knob.range()[0]
+    }
+
+    /// A level as a factor on the amplitude.
+    pub(crate) fn gain(&self, knob: Knob) -> f32 {
+        if self.is_on(knob) { 10_f32.powf(self.get(knob) / 20.0) } else { 0.0 }
+    }
+}

@@ -1,0 +1,25 @@
+//! Arithmetic that knows nothing of instruments.
+
+mod delay;
+mod direction;
+mod erb;
+mod fade;
+mod fft;
+mod linear;
+mod pair;
+mod ramp;
+mod random;
+pub(crate) mod resample;
+pub(crate) mod simd;
+mod units;
+
+pub(crate) use delay::Delay;
+pub(crate) use direction::{Direction, least_separation, pan_gains, separation};
+pub(crate) use erb::{erb, erb_to_hz};
+pub(crate) use fade::Fade;
+pub(crate) use fft::{ForwardFft, InverseFft, add_windowed};
+pub(crate) use linear::{inverse, least_squares};
+pub(crate) use pair::{Edges, Stereo, named_pair};
+pub(crate) use ramp::{Ramp, StereoRamp};
+pub(crate) use random::{COMPLEX_NOISE_POWER, Random, complex_noise, derive, wander};
+pub(crate) use units::{NEPERS_PER_T60, clamp_or_zero, flush_below, peak, pitch_ratio};

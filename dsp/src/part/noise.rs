@@ -1,0 +1,191 @@
+//! What a part sends to the noise's output in each tick: its notes' colour, crackles and whistles, and the noise of
+//! its strikes and tracks.
+
+use super::settings::PartSettings;
+use super::strike_noise::StrikeNoise;
+use super::{Rack, Setup, Voices, tracks};
+use crate::base::{Config, FRAME_TICKS, TickMean, cost};
+use crate::bus::{Fader, Faders};
+use crate::engines::noise::{BANDS, BandLevels, StereoBandPowers, add_in_stereo};
+use crate::exciters::{CrackleSettings, Crackles, NoiseColour};
+use crate::knobs::KnobBands;
+use crate::math::{Stereo, StereoRamp};
+use crate::rack::{Limits, Work};
+
+pub(super) struct NoiseSources {
+    pub colour: NoiseColour,
+    pub crackles: Crackles,
+    pub gain: TickMean,
+    /// This is the pan, from 0 to 1, of the channel furthest to the side among the last notes that sounded.
+    furthest_pan: f32,
+    /// This holds a tick of one note's whistles, before its fader.
+    whistle_samples: Vec<Stereo<f32>>,
+}
+
+/// About what one note takes in a tick, in bins.
+pub(super) fn note_work(settings: &PartSettings) -> usize {
+    let whistles = if settings.whistle.gain > 0.0 { cost::NOTE_WHISTLES } else { 0 };
+    cost::NOTE + if settings.gains.noise > 0.0 { cost::NOTE_NOISE + whistles } else { 0 }
+}
+
+impl NoiseSources {
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            colour: NoiseColour::new(),
+            crackles: Crackles::new(config.tick_s()),
+            gain: TickMean::default(),
+            furthest_pan: 0.0,
+            whistle_samples: vec![Stereo::SILENT; config.tick_samples()],
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.crackles.clear(|_| true);
+        self.furthest_pan = 0.0;
+    }
+
+    pub(super) fn is_silent(&self, voices: &Voices) -> bool {
+        (self.gain.value() == 0.0 || !voices.any_active()) && self.crackles.is_silent()
+    }
+
+    /// Noise that is the same in both channels cannot lie to one side, so a pan widens it.
+    pub(super) fn send_width(&self, settings: &PartSettings, rack: &mut Rack) {
+        rack.noise.set_width(settings.width + (1.0 - settings.width) * self.furthest_pan);
+    }
+
+    /// Sends the noise of the tick that has ended.
+    pub(super) fn send(
+        &mut self,
+        voices: &mut Voices,
+        strikes: &mut StrikeNoise,
+        limits: &Limits,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) -> Work {
+        let gain = self.gain.take();
+        self.colour.end_tick(&setup.prepared.bands);
+        let has_notes = gain > 0.0 && voices.any_active();
+        let mut crackles = 0;
+        if has_notes {
+            self.add_notes(voices, gain, setup, rack);
+            crackles = self.start_crackles(voices, &setup.settings.crackles, limits);
+        }
+        if has_notes
+            || tracks::has_noise(rack)
+            || !strikes.is_silent()
+            || !self.crackles.is_silent()
+        {
+            self.add_bursts(strikes, gain, &voices.faders, setup, rack.noise.powers());
+            tracks::add_noise(voices, &mut self.colour, setup, rack);
+        } else {
+            strikes.gain.take();
+        }
+        let pans = voices.active().map(|voice| voices.faders.get(voice.channel()).pan.abs());
+        if let Some(pan) = pans.reduce(f32::max)
+            && pan != self.furthest_pan
+        {
+            self.furthest_pan = pan;
+            self.send_width(&setup.settings, rack);
+        }
+        self.add_whistles(voices, gain, setup, rack);
+        Work {
+            budgeted: crackles * cost::BURST,
+            other: voices.active().count() * note_work(&setup.settings) + strikes.work(),
+        }
+    }
+
+    /// If the patch has noise envelopes, those take the place of a note's steady noise.
+    fn add_notes(&mut self, voices: &Voices, gain: f32, setup: &Setup, rack: &mut Rack) {
+        let mut centre = [0.0; BANDS];
+        for voice in voices.active() {
+            if tracks::shapes_noise(voice, setup, rack) {
+                continue;
+            }
+            let fader = voices.faders.get(voice.channel());
+            let amplitude = gain * voice.loudness() * fader.gain;
+            let tilt = setup.settings.tilt_db_per_octave;
+            let mut add = |powers: &mut BandLevels| {
+                self.colour.add(&voice.controls, amplitude, tilt, &setup.prepared.bands, powers);
+            };
+            if fader.pan == 0.0 {
+                add(&mut centre);
+            } else {
+                let mut own = [0.0; BANDS];
+                add(&mut own);
+                add_in_stereo(&own, Fader { gain: 1.0, ..fader }.balance(), rack.noise.powers());
+            }
+        }
+        add_in_stereo(&centre, Stereo::both(1.0), rack.noise.powers());
+    }
+
+    /// Past their limit, crackles are a hiss, which fewer and louder ones make just as well. Returns how many began.
+    fn start_crackles(
+        &mut self,
+        voices: &mut Voices,
+        settings: &CrackleSettings,
+        limits: &Limits,
+    ) -> usize {
+        if settings.gain == 0.0 {
+            return 0;
+        }
+        let crackling = voices.active().filter(|voice| !voice.is_cut());
+        let wanted = crackling
+            .fold(0.0, |sum, voice| sum + self.crackles.expected(&voice.controls, settings));
+        let share = (limits.crackles as f32 / (FRAME_TICKS * cost::BURST) as f32 / wanted).min(1.0);
+        let crackling = voices.active_mut().filter(|voice| !voice.is_cut());
+        crackling.map(|voice| self.crackles.add(voice, share, settings)).sum()
+    }
+
+    fn add_bursts(
+        &mut self,
+        strikes: &mut StrikeNoise,
+        gain: f32,
+        faders: &Faders,
+        setup: &Setup,
+        powers: &mut StereoBandPowers,
+    ) {
+        let mut densities = Stereo::default();
+        strikes.take(gain, faders, setup, powers, &mut densities);
+        let factors = self.colour.band_powers().map(|power| power * gain * gain);
+        self.crackles.take(&setup.settings.crackles, &factors, faders, &mut densities);
+        for (densities, powers) in densities.each_ref().zip(powers.each_mut()) {
+            if *densities != KnobBands::default() {
+                setup.prepared.bands.add_densities(densities, powers);
+            }
+        }
+    }
+
+    fn add_whistles(
+        &mut self,
+        voices: &mut Voices,
+        noise_gain: f32,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
+        let settings = &setup.settings.whistle;
+        let gain = noise_gain * settings.gain;
+        let faders = voices.faders;
+        for voice in
+            voices.active_mut().filter(|voice| gain > 0.0 || voice.exciters.whistle.is_heard())
+        {
+            let amplitude =
+                gain * voice.loudness() * voice.controls.envelope * voice.controls.force();
+            let balance = faders.get(voice.channel()).balance();
+            let whistle = &mut voice.exciters.whistle;
+            self.whistle_samples.fill(Stereo::SILENT);
+            whistle.add(
+                &voice.controls,
+                amplitude,
+                settings,
+                setup.config.tick_s(),
+                &mut self.whistle_samples,
+            );
+            let fader =
+                whistle.fader.get_or_insert(StereoRamp::new(balance, setup.config.ramp_samples()));
+            fader.move_to(balance);
+            for (tone, sample) in rack.noise.tones().iter_mut().zip(&self.whistle_samples) {
+                *tone += *sample * fader.advance();
+            }
+        }
+    }
+}

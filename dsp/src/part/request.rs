@@ -1,0 +1,77 @@
+//! A strike that a part has decided on, and the mallet and the place that it takes from a note.
+
+use super::settings::StrikeSettings;
+use super::{Setup, Voice};
+use crate::base::{ChannelId, Owner};
+use crate::bus::{Anchor, Route};
+use crate::exciters::Mallet;
+use crate::model::Strike;
+use crate::prepare::PreparedObject;
+use crate::rack::Landing;
+
+/// A strike keeps the settings of its own time, even if it has to wait.
+#[derive(Clone, Copy)]
+pub(crate) struct StrikeRequest {
+    pub(super) object: usize,
+    pub(super) mallet: Mallet,
+    pub(super) owner: Owner,
+    pub(super) anchor: Anchor,
+    pub(super) rendering: Strike,
+    pub(super) gain: f32,
+    pub(super) click_gain: f32,
+    pub(super) blur: f32,
+    pub(super) glide_semitones: f32,
+}
+
+impl StrikeRequest {
+    pub(super) fn new(
+        object: usize,
+        mallet: Mallet,
+        owner: Owner,
+        anchor: Anchor,
+        settings: &StrikeSettings,
+    ) -> Self {
+        Self {
+            object,
+            mallet,
+            owner,
+            anchor,
+            rendering: settings.rendering,
+            gain: settings.gain,
+            click_gain: settings.gain * settings.click_gain,
+            blur: settings.blur,
+            glide_semitones: settings.glide_semitones,
+        }
+    }
+
+    pub(super) fn louder(self, factor: f32) -> Self {
+        Self { gain: factor * self.gain, click_gain: factor * self.click_gain, ..self }
+    }
+
+    /// About how loud it is at its anchor.
+    pub(super) fn amplitude(&self, object: &PreparedObject) -> f32 {
+        self.gain * self.mallet.strength(object)
+    }
+
+    pub(super) fn landing(&self, object: &PreparedObject, route: &Route) -> Landing {
+        self.mallet.landing(object, route.ears * self.gain)
+    }
+}
+
+impl Setup {
+    /// The place that the knobs give, moved to the side.
+    pub(super) fn anchor(&self, aside: f32, channel: ChannelId) -> Anchor {
+        Anchor::Knobs { pan: (self.settings.pan + aside).clamp(-1.0, 1.0), channel }
+    }
+
+    /// The pitch at which a note strikes. A kit's objects are not transposed by their keys.
+    pub(super) fn strike_pitch(&self, voice: &Voice) -> f32 {
+        if self.prepared.objects.has_key(voice.note.key()) { 60.0 } else { voice.pitch }
+    }
+
+    /// The mallet of a note's own strike.
+    pub(super) fn mallet_of(&self, voice: &Voice) -> Mallet {
+        let pitch = self.strike_pitch(voice) + voice.first_bend_semitones;
+        Mallet::new(pitch, voice.loudness(), &self.settings.mallet).softened(voice.is_soft)
+    }
+}

@@ -1,0 +1,103 @@
+//! What of a strike sounds through the noise bands: its click, its residual and its blurred modes.
+
+use super::request::StrikeRequest;
+use super::{Rack, Setup};
+use crate::base::{ChannelId, Config, Owner, TickMean, cost};
+use crate::bus::Faders;
+use crate::engines::noise::{StereoBandPowers, band_spacing_hz};
+use crate::engines::shared::Steering;
+use crate::exciters::{Blur, Bursts, Residuals};
+use crate::knobs::KnobBands;
+use crate::math::{Random, Stereo};
+use crate::prepare::PreparedObject;
+
+pub(super) struct StrikeNoise {
+    pub blur: Blur,
+    residuals: Residuals,
+    clicks: Bursts,
+    random: Random,
+    /// This acts on the clicks and the blur. The residuals follow the noise's own level.
+    pub gain: TickMean,
+}
+
+impl StrikeNoise {
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            blur: Blur::new(band_spacing_hz(config), config.tick_s()),
+            residuals: Residuals::new(config),
+            clicks: Bursts::new(config.tick_s()),
+            random: Random::default(),
+            gain: TickMean::default(),
+        }
+    }
+
+    pub(super) fn reset(&mut self, seed: u64) {
+        self.blur.clear();
+        self.residuals.clear();
+        self.clicks.clear(|_| true);
+        self.random = Random::new(seed, 1);
+    }
+
+    pub(super) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
+        self.blur.cut(|owner| is_meant(owner.channel));
+        self.residuals.cut(|owner| is_meant(owner.channel));
+        self.clicks.cut(is_meant);
+    }
+
+    pub(super) fn is_silent(&self) -> bool {
+        self.blur.is_silent() && self.clicks.is_silent() && self.residuals.len() == 0
+    }
+
+    /// About what it takes in a tick, in bins.
+    pub(super) fn work(&self) -> usize {
+        self.blur.modes() * cost::BLURRED_MODE + self.residuals.len() * cost::RESIDUAL
+    }
+
+    pub(super) fn steer(&mut self, steering: impl Fn(Owner) -> Option<Steering> + Copy) {
+        self.blur.steer(steering);
+        self.residuals.steer(steering);
+    }
+
+    /// Starts a strike's click and its residual, with these gains at the ears.
+    pub(super) fn strike(
+        &mut self,
+        request: &StrikeRequest,
+        object: &PreparedObject,
+        ears: Stereo<f32>,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
+        let StrikeRequest { mallet, owner, .. } = *request;
+        if request.click_gain > 0.0 {
+            rack.charge(cost::BURST);
+            let click = mallet.click(object, ears * request.click_gain, owner.channel);
+            self.clicks.add(
+                &click,
+                setup.settings.strike.click_t60_s,
+                rack.tick().remaining,
+                &mut self.random,
+            );
+        }
+        if let Some(residual) = &object.residual
+            && setup.settings.gains.noise > 0.0
+        {
+            let strike = mallet.on_residual(object, ears * request.gain);
+            self.residuals.strike(request.object, residual, strike, owner, rack.tick());
+        }
+    }
+
+    /// Ends the tick. The blur and the residuals add their powers over it, and the clicks their densities.
+    pub(super) fn take(
+        &mut self,
+        noise_gain: f32,
+        faders: &Faders,
+        setup: &Setup,
+        powers: &mut StereoBandPowers,
+        densities: &mut Stereo<KnobBands>,
+    ) {
+        let factor = self.gain.take().powi(2);
+        self.blur.take_power(factor, faders, powers);
+        self.clicks.take(setup.settings.strike.click_t60_s, factor, faders, densities);
+        self.residuals.take_power(&setup.prepared.objects, noise_gain, faders, powers);
+    }
+}

@@ -1,0 +1,195 @@
+//! From notes and hits to the rack's commands: modes or a recording, and the noise that goes with them.
+
+use std::sync::Arc;
+
+use super::request::StrikeRequest;
+use super::strike_noise::StrikeNoise;
+use super::{Rack, Setup, Voice};
+use crate::base::{ChannelId, Config, Owner, cost};
+use crate::bus::Anchor;
+use crate::control::{Hit, loudness};
+use crate::engines::modal::{MODE_BIRTH, most_births};
+use crate::engines::sampler::{PlayRequest, PreparedClip};
+use crate::exciters::Mallet;
+use crate::math::Random;
+use crate::prepare::{Choice, PreparedObject};
+use crate::rack::{Admission, ModalStrike, Timing};
+
+pub(super) struct Strikes {
+    pub noise: StrikeNoise,
+    /// Hits vary by this, as they have no note to take it from.
+    random: Random,
+    /// How often each key has been struck, which decides whose turn it is among equal takes.
+    turns: [u16; 128],
+}
+
+impl Strikes {
+    pub(super) fn new(config: &Config) -> Self {
+        Self { noise: StrikeNoise::new(config), random: Random::default(), turns: [0; 128] }
+    }
+
+    pub(super) fn reset(&mut self, seed: u64) {
+        self.noise.reset(seed);
+        self.random = Random::new(seed, 0);
+        self.turns.fill(0);
+    }
+
+    /// Strikes the objects of a note that has just begun.
+    pub(super) fn note(&mut self, voice: &mut Voice, setup: &Setup, rack: &mut Rack) {
+        let settings = &setup.settings;
+        let mallet = setup.mallet_of(voice).varied(settings.strike.variation, &mut voice.random);
+        let turn = self.take_turn(voice.note.key());
+        if !settings.scatter.kind.strikes_first() {
+            return;
+        }
+        let anchor = setup.anchor(0.0, voice.channel());
+        for object in setup.prepared.objects.struck(voice.choice(), turn) {
+            let request =
+                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike);
+            self.send(request, Timing::Now, setup, rack);
+        }
+    }
+
+    pub(super) fn hit(&mut self, hit: &Hit, setup: &Setup, rack: &mut Rack) {
+        let Setup { prepared, settings, .. } = setup;
+        let key = hit.pitch.round() as u8;
+        let is_in_kit = hit.object.is_none() && prepared.objects.has_key(key);
+        let pitch = if is_in_kit { Some(60.0) } else { prepared.tuning.pitch(hit.pitch) };
+        let Some(pitch) = pitch else { return };
+        let anchor = match (hit.source, hit.position) {
+            (Some(source), Some(position)) => {
+                rack.move_source(source, position);
+                Anchor::Source(source)
+            }
+            (Some(source), None) => Anchor::Source(source),
+            (None, Some(position)) => Anchor::Fixed(position),
+            (None, None) => setup.anchor(0.0, ChannelId::NONE),
+        };
+        let position = match hit.spot {
+            Some(spot) if !spot.is_nan() => spot,
+            _ => settings.mallet.position,
+        };
+        let mallet = Mallet::new(
+            pitch + settings.voice.tune_semitones,
+            loudness(hit.velocity),
+            &settings.mallet,
+        )
+        .on_piece(1.0, position)
+        .varied(settings.strike.variation, &mut self.random);
+        let turn = self.take_turn(key);
+        let owner = Owner { part: setup.id, channel: ChannelId::NONE, note: None };
+        let mut strike = |object| {
+            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike);
+            self.send(request, Timing::MayWait, setup, rack);
+        };
+        match hit.object {
+            Some(object) => strike(object),
+            None => prepared
+                .objects
+                .struck(Choice { key, pitch, velocity: hit.velocity }, turn)
+                .for_each(strike),
+        }
+    }
+
+    fn take_turn(&mut self, key: u8) -> usize {
+        let turn = &mut self.turns[usize::from(key.min(127))];
+        std::mem::replace(turn, turn.wrapping_add(1)).into()
+    }
+
+    /// Starts a strike now, unless it cannot be heard or the rack lets it wait.
+    pub(super) fn send(
+        &mut self,
+        request: StrikeRequest,
+        timing: Timing,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
+        let Some(object) = setup.prepared.objects.get(request.object) else { return };
+        let gains = setup.settings.gains;
+        let (gain, timing) = if object.clip.is_some() {
+            (gains.samples, Timing::Now)
+        } else {
+            (gains.modes, timing)
+        };
+        let has_noise = object.residual.is_some() && gains.noise > 0.0;
+        if gain == 0.0 && !has_noise {
+            return;
+        }
+        let admission =
+            rack.admit(request, request.owner, request.anchor, request.amplitude(object), timing);
+        match (admission, &object.clip) {
+            (Admission::Start { .. }, Some(clip)) => play_sample(&request, object, clip, rack),
+            (Admission::Start { allowance }, None) => self.start(request, allowance, setup, rack),
+            (Admission::Waits | Admission::Inaudible, _) => {}
+        }
+    }
+
+    /// With an allowance of bins, a strike brings only the strongest modes whose births that pays for.
+    pub(super) fn start(
+        &mut self,
+        request: StrikeRequest,
+        allowance: Option<usize>,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
+        let Some(object) = setup.prepared.objects.get(request.object) else { return };
+        let request = with_shared_anchor(request, object);
+        let StrikeRequest { mallet, owner, blur, .. } = request;
+        let is_blurred = blur > 0.0;
+        let most_modes =
+            allowance.map_or(usize::MAX, |bins| most_births(bins) / if is_blurred { 2 } else { 1 });
+        let modes = |power_share: f32| {
+            mallet.strike(object, request.gain * power_share.sqrt()).take(most_modes)
+        };
+        let count = modes(1.0).len();
+        let route = rack.route(request.anchor, request.amplitude(object));
+        rack.report(request.landing(object, &route));
+        // Blurring goes over the modes twice more.
+        rack.charge(count * cost::VOICING * if is_blurred { 3 } else { 1 });
+
+        let ears = rack.ears_before_fader(request.anchor);
+        self.noise.strike(&request, object, ears, setup, rack);
+        let blur_cost = if is_blurred { count * MODE_BIRTH } else { 0 };
+        if is_blurred {
+            self.noise.blur.strike(modes(blur), ears, owner, rack.tick());
+            rack.spend_births(blur_cost);
+        }
+        if blur < 1.0 {
+            let command = ModalStrike {
+                owner,
+                route,
+                strike: request.rendering,
+                glide_semitones: request.glide_semitones,
+                allowance: allowance.map(|bins| bins - blur_cost),
+            };
+            rack.strike(modes(1.0 - blur), command);
+        }
+    }
+}
+
+/// Moves a bubble to a nearby anchor. Bubbles that have one anchor share a resonator, and a stream has hundreds.
+fn with_shared_anchor(request: StrikeRequest, object: &PreparedObject) -> StrikeRequest {
+    let is_bubble = request.glide_semitones != 0.0
+        && request.owner.note.is_none()
+        && request.mallet.strike(object, 1.0).len() == 1;
+    if !is_bubble {
+        return request;
+    }
+    let (anchor, gain) = request.anchor.shared();
+    StrikeRequest { anchor, ..request.louder(gain) }
+}
+
+fn play_sample(
+    request: &StrikeRequest,
+    object: &PreparedObject,
+    clip: &Arc<PreparedClip>,
+    rack: &mut Rack,
+) {
+    let route = rack.route(request.anchor, request.amplitude(object));
+    rack.report(request.landing(object, &route));
+    let (gain, ratio) = request.mallet.on_clip(object);
+    rack.play_sample(
+        clip,
+        PlayRequest { gain: gain * request.gain, ratio, route, owner: request.owner },
+    );
+}

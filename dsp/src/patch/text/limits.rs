@@ -1,0 +1,96 @@
+//! The limits on a patch's text, which hold alike for reading it and for writing it.
+
+use std::fmt::{self, Write};
+
+use super::write;
+
+use crate::base::{Error, ensure};
+use crate::model::{Hrtf, NoiseEnvelopes, Object, Partials};
+use crate::patch::Patch;
+
+/// A value can take 64 bytes once it is read, however short its text is.
+const MOST_VALUES: usize = 8_000_000;
+
+/// How much text there has been.
+#[derive(Default)]
+struct Tally {
+    bytes: usize,
+    values: usize,
+}
+
+impl Tally {
+    fn add(&mut self, text: &str) -> Result<(), Error> {
+        let limit = Patch::MAX_TEXT_BYTES;
+        self.bytes += text.len();
+        ensure!(
+            self.bytes <= limit,
+            TooLarge,
+            "the patch's text is longer than the limit of {} MiB",
+            limit >> 20
+        );
+        self.values +=
+            text.bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{' | b'=')).count();
+        ensure!(
+            self.values <= MOST_VALUES,
+            TooLarge,
+            "the patch has more than the limit of {MOST_VALUES} values"
+        );
+        Ok(())
+    }
+}
+
+impl Write for Tally {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.add(text).map_err(|_| fmt::Error)
+    }
+}
+
+pub(super) fn check_text(text: &str) -> Result<(), Error> {
+    Tally::default().add(text)
+}
+
+impl Patch {
+    /// Only a very large patch is written out to see.
+    pub(in crate::patch) fn check_own_text(&self) -> Result<(), Error> {
+        let mut tally = Tally::default();
+        if self.most_text_bytes() > Self::MAX_TEXT_BYTES {
+            _ = write!(tally, "{}", fmt::from_fn(|f| write::patch(f, self)));
+        }
+        // Writing stops at a limit, and loses the message on the way.
+        tally.add("")
+    }
+
+    fn most_text_bytes(&self) -> usize {
+        /// For a number or a byte of a name, and for the knobs, the curves and the head together.
+        const NUMBER: usize = 32;
+        const REST: usize = 12 << 20;
+
+        let words = |text: &str| NUMBER * (1 + text.len());
+        let object = |object: &Object| {
+            let residual = object.residual.as_ref();
+            let numbers = 4 * object.modes.len()
+                + object.spots.iter().map(Vec::len).sum::<usize>()
+                + residual
+                    .map_or(0, |it| 2 * it.curve().points().len() + numbers_in(it.envelopes()));
+            words(&object.name)
+                + NUMBER * numbers
+                + 3 * object.clip.as_ref().map_or(0, |clip| clip.samples().len())
+        };
+        let Partials { tracks, envelopes, .. } = &self.partials;
+        let numbers = tracks.iter().map(|track| 4 * (track.points.len() + 1)).sum::<usize>()
+            + numbers_in(envelopes);
+        let texts = [
+            self.name.as_str(),
+            &self.description,
+            self.tuning.name(),
+            self.hrtf.as_ref().map_or("", Hrtf::name),
+        ];
+        let texts = texts.into_iter().chain(self.tags.iter().map(String::as_str));
+        REST + NUMBER * numbers
+            + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
+    }
+}
+
+fn numbers_in(envelopes: &NoiseEnvelopes) -> usize {
+    (envelopes.frames.len() + 1) * (envelopes.frequencies_hz.len() + 1)
+}

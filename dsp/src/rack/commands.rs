@@ -1,0 +1,146 @@
+//! What a part can ask of the rack, and which engine does it.
+
+use std::sync::Arc;
+
+use super::activity::Landing;
+use super::{MOST_LANDINGS, Rack};
+use crate::base::{Owner, cost};
+use crate::bus::{Anchor, Faders, Route};
+use crate::engines::modal::MODE_BIRTH;
+use crate::engines::sampler::{PlayRequest, PreparedClip};
+use crate::engines::shared::Steering;
+use crate::engines::tracks::{TrackControl, TrackRequest};
+use crate::math::Stereo;
+use crate::model::{Mode, Strike};
+use crate::space::Placement;
+
+/// The command that sets an object's modes ringing.
+pub(crate) struct ModalStrike {
+    pub owner: Owner,
+    pub route: Route,
+    pub strike: Strike,
+    pub glide_semitones: f32,
+    /// With an allowance of bins, only the modes that it pays for are woken.
+    pub allowance: Option<usize>,
+}
+
+impl<T> Rack<T> {
+    /// Finds the route of a sound that is about to start with this amplitude.
+    pub(crate) fn route(&mut self, anchor: Anchor, amplitude: f32) -> Route {
+        // The first strike's attack would be softened by a level that is still on its way.
+        if !self.has_modes() {
+            self.mode_level.settle();
+        }
+        if self.sampler.len() == 0 {
+            self.sample_level.settle();
+        }
+        self.space.route(anchor, amplitude)
+    }
+
+    /// The gains for a strike's noise, which has no route and follows the faders by itself.
+    pub(crate) fn ears_before_fader(&self, anchor: Anchor) -> Stereo<f32> {
+        self.space.ears_before_fader(anchor)
+    }
+
+    /// The pool plays a strike, unless it glides. Only the resonators can do that.
+    pub(crate) fn strike(
+        &mut self,
+        modes: impl ExactSizeIterator<Item = Mode> + Clone,
+        command: ModalStrike,
+    ) {
+        let ModalStrike { owner, route, strike, glide_semitones, allowance } = command;
+        if glide_semitones == 0.0 {
+            self.pool.strike_within(modes, strike, owner, route, allowance);
+        } else {
+            self.spend_births(cost::STRIKE + modes.len() * MODE_BIRTH);
+            self.resonators.strike(modes, route, owner, glide_semitones);
+        }
+    }
+
+    pub(crate) fn play_sample(&mut self, clip: &Arc<PreparedClip>, request: PlayRequest) {
+        let bins = self.sampler.start(clip, request);
+        self.pool.spend(bins);
+    }
+
+    pub(crate) fn start_tracks(&mut self, request: &TrackRequest, faders: &Faders) {
+        self.tracks.start(request, faders, self.limits().for_tracks());
+    }
+
+    /// Lets a note's force drive these modes, until [`end_drives`](Self::end_drives) is told otherwise.
+    pub(crate) fn drive(
+        &mut self,
+        modes: impl ExactSizeIterator<Item = Mode>,
+        owner: Owner,
+        route: Route,
+        steering: Steering,
+    ) {
+        self.resonators.drive(modes, route, owner, steering);
+    }
+
+    /// The most modes that each of so many notes may drive.
+    pub(crate) fn modes_to_drive(&self, notes: usize) -> usize {
+        self.resonators.modes_for_each(notes)
+    }
+
+    /// Ends the resonators' tick. Those that are no longer driven ring out.
+    pub(crate) fn end_drives(&mut self, still_drives: impl Fn(Owner) -> bool) {
+        self.resonators.end_tick(still_drives);
+    }
+
+    /// Follows the notes. The pool cannot change what rings, so it hands over each strike that is bent or damped.
+    pub(crate) fn steer(
+        &mut self,
+        steering: impl Fn(Owner) -> Option<Steering> + Copy,
+        faders: &Faders,
+    ) {
+        self.space.sources.set_faders(faders);
+        let has_changed =
+            |owner| steering(owner).is_some_and(|steering| steering != Steering::NONE);
+        self.pool.hand_over(has_changed, |strike| self.resonators.adopt(strike));
+        self.resonators.steer(steering);
+        self.sampler.steer(steering);
+    }
+
+    pub(crate) fn steer_tracks(
+        &mut self,
+        control: impl Fn(Owner) -> TrackControl,
+        faders: &Faders,
+    ) {
+        self.tracks.steer(control, faders, self.limits().for_tracks());
+    }
+
+    /// Fades out these owners' strikes and samples, and forgets those that wait.
+    pub(crate) fn silence(&mut self, is_meant: impl Fn(Owner) -> bool + Copy) {
+        self.pool.silence_owners(is_meant);
+        self.resonators.silence(is_meant);
+        self.sampler.silence(is_meant);
+        self.queue.forget(is_meant);
+    }
+
+    /// Sets the gains of the modes and of the recordings, and a `volume` on both.
+    pub(crate) fn set_levels(&mut self, volume: f32, mode_gain: f32, sample_gain: f32) {
+        self.mode_level.move_to(volume * mode_gain);
+        self.sample_level.move_to(volume * sample_gain);
+        self.samples_over_modes = sample_gain / mode_gain.max(1e-4);
+    }
+
+    pub(crate) fn set_limiter(&mut self, is_on: bool) {
+        self.output.is_limited = is_on;
+    }
+
+    pub(crate) fn set_placement(&mut self, placement: Placement) {
+        self.space.sources.set_placement(placement);
+    }
+
+    pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
+        self.space.sources.move_source(source, position);
+    }
+
+    /// Keeps a strike for whoever draws the instrument.
+    pub(crate) fn report(&mut self, landing: Landing) {
+        if self.landings.len() == MOST_LANDINGS {
+            self.landings.pop_front();
+        }
+        self.landings.push_back(landing);
+    }
+}

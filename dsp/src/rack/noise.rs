@@ -1,0 +1,139 @@
+//! The noise's way out: band powers through two banks, the width, and the whistles kept in time with them.
+
+use super::noise_banks::NoiseBanks;
+use crate::base::Config;
+use crate::engines::noise::{BANDS, LONGEST_LATENCY_KNOTS, StereoBandPowers};
+use crate::math::{Delay, Ramp, Stereo, pan_gains};
+
+pub(crate) struct NoiseOutput {
+    banks: NoiseBanks,
+    /// The banks of the engine before fade out, and then rest here until the next change.
+    old_banks: NoiseBanks,
+    /// The parts add to these at the end of each tick.
+    powers: StereoBandPowers,
+    has_powers: bool,
+    tones: Vec<Stereo<f32>>,
+    /// Tones are made at once, so they wait here for the noise of the same moment.
+    tone_delay: Delay,
+    /// The delay may hold sound for so many more ticks.
+    tone_ticks_left: usize,
+    /// Each channel takes these shares of its own bank and of the other one.
+    own_share: Ramp,
+    other_share: Ramp,
+    /// This is played during the present tick.
+    samples: Vec<Stereo<f32>>,
+    are_banks_silent: bool,
+}
+
+impl NoiseOutput {
+    pub(super) fn new(config: &Config, banks: NoiseBanks) -> Self {
+        let tick_samples = config.tick_samples();
+        Self {
+            old_banks: banks.clone(),
+            banks,
+            powers: Stereo::both([0.0; BANDS]),
+            has_powers: false,
+            tones: vec![Stereo::SILENT; tick_samples],
+            tone_delay: Delay::new(LONGEST_LATENCY_KNOTS * tick_samples, config.ramp_samples()),
+            tone_ticks_left: 0,
+            own_share: Ramp::new(config.ramp_samples()),
+            other_share: Ramp::new(config.ramp_samples()),
+            samples: vec![Stereo::SILENT; tick_samples],
+            are_banks_silent: true,
+        }
+    }
+
+    pub(super) fn reset(&mut self, seed: u32) {
+        self.tone_delay.reset(self.tone_delay_samples());
+        self.tone_ticks_left = 0;
+        self.samples.fill(Stereo::SILENT);
+        self.are_banks_silent = true;
+        self.banks.reset(seed, true);
+        self.old_banks.reset(seed, false);
+    }
+
+    pub(crate) fn banks(&self) -> &NoiseBanks {
+        &self.banks
+    }
+
+    /// Fades over to `banks` if they are of another engine, and leaves in their place some that are done with.
+    pub(super) fn load(&mut self, banks: &mut NoiseBanks, seed: u32) {
+        if banks.engine() != self.banks.engine() {
+            std::mem::swap(&mut self.old_banks, &mut self.banks);
+            std::mem::swap(&mut self.banks, banks);
+            self.banks.reset(seed, false);
+            self.banks.take_over_from(&mut self.old_banks);
+            self.tone_delay.move_to(self.tone_delay_samples());
+        }
+    }
+
+    /// A note's controls are those of the middle of a tick, and its whistle reaches them at the end of the next.
+    fn tone_delay_samples(&self) -> usize {
+        self.banks.latency_samples().saturating_sub(3 * self.samples.len() / 2)
+    }
+
+    pub(super) fn is_silent(&self) -> bool {
+        self.are_banks_silent && self.tone_ticks_left == 0
+    }
+
+    /// At 0 both channels have the same noise, and at 1 each has its own. The power stays the same.
+    pub(crate) fn set_width(&mut self, width: f32) {
+        let shares = pan_gains(-width);
+        self.own_share.move_to(shares.left);
+        self.other_share.move_to(shares.right);
+    }
+
+    /// The power of each band over the tick that has ended, to add to.
+    pub(crate) fn powers(&mut self) -> &mut StereoBandPowers {
+        self.has_powers = true;
+        &mut self.powers
+    }
+
+    /// The next tick of narrow tones, to add to.
+    pub(crate) fn tones(&mut self) -> &mut [Stereo<f32>] {
+        self.tone_ticks_left = LONGEST_LATENCY_KNOTS + 2;
+        &mut self.tones
+    }
+
+    pub(super) fn samples(&self) -> &[Stereo<f32>] {
+        &self.samples
+    }
+
+    /// Makes the samples of the next tick from all that has been added.
+    pub(super) fn render(&mut self) {
+        self.render_banks();
+        if self.are_banks_silent {
+            self.own_share.settle();
+            self.other_share.settle();
+        }
+        for sample in &mut self.samples {
+            let swapped = Stereo { left: sample.right, right: sample.left };
+            *sample = *sample * self.own_share.advance() + swapped * self.other_share.advance();
+        }
+        self.are_banks_silent = self.banks.is_silent() && self.old_banks.is_silent();
+        if self.tone_ticks_left > 0 {
+            self.tone_ticks_left -= 1;
+            for (sample, tone) in self.samples.iter_mut().zip(&mut self.tones) {
+                *sample += self.tone_delay.exchange(std::mem::take(tone));
+            }
+        }
+    }
+
+    fn render_banks(&mut self) {
+        let has_powers = std::mem::take(&mut self.has_powers);
+        let levels = &mut self.powers;
+        if has_powers {
+            for channel in levels.each_mut() {
+                channel.iter_mut().for_each(|power| *power = power.sqrt());
+            }
+        }
+        self.samples.fill(Stereo::SILENT);
+        self.banks.add(levels, &mut self.samples);
+        if !self.old_banks.is_done() {
+            self.old_banks.add(levels, &mut self.samples);
+        }
+        if has_powers {
+            *levels = Stereo::both([0.0; BANDS]);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The sound as it plays, on its way to whoever draws it.
+
+use std::time::Instant;
+
+use fracas_dsp::{Activity, Instrument, Landing};
+use rtrb::{Consumer, Producer, RingBuffer};
+use triple_buffer::{Input, Output, TripleBuffer};
+
+/// So many samples and strikes can wait to be drawn. Further ones are dropped.
+const SAMPLES: usize = 1 << 15;
+const LANDINGS: usize = 1024;
+
+/// The load is the mean over this much audio.
+const LOAD_S: f64 = 0.25;
+
+/// What the instrument was doing at the end of a block.
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    /// How much rings.
+    pub activity: Activity,
+    /// The part of real time that the audio takes to make.
+    pub load: f32,
+    /// The seconds of audio that have been reported.
+    pub clock_s: f64,
+}
+
+/// The drawing thread's end.
+pub struct Meters {
+    samples: Consumer<[f32; 2]>,
+    landings: Consumer<(f64, Landing)>,
+    reports: Output<Report>,
+    sample_rate_hz: f64,
+}
+
+impl Meters {
+    /// The newest report.
+    pub fn report(&mut self) -> Report {
+        *self.reports.read()
+    }
+
+    /// The left and right samples since the last call.
+    pub fn take_samples(&mut self) -> impl Iterator<Item = [f32; 2]> {
+        std::iter::from_fn(|| self.samples.pop().ok())
+    }
+
+    /// The strikes since the last call, each with the time of its block on the clock of the reports.
+    pub fn take_landings(&mut self) -> impl Iterator<Item = (f64, Landing)> {
+        std::iter::from_fn(|| self.landings.pop().ok())
+    }
+
+    /// The rate of the samples.
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz
+    }
+}
+
+/// The audio thread's end.
+pub(crate) struct MeterTap {
+    samples: Producer<[f32; 2]>,
+    landings: Producer<(f64, Landing)>,
+    reports: Input<Report>,
+    sample_rate_hz: f64,
+    /// These have passed since the load was last worked out.
+    work_s: f64,
+    audio_s: f64,
+    report: Report,
+    was_silent: bool,
+}
+
+pub(crate) fn pair(sample_rate_hz: f64) -> (MeterTap, Meters) {
+    let (sample_sender, samples) = RingBuffer::new(SAMPLES);
+    let (landing_sender, landings) = RingBuffer::new(LANDINGS);
+    let (report_sender, reports) = TripleBuffer::default().split();
+    let tap = MeterTap {
+        samples: sample_sender,
+        landings: landing_sender,
+        reports: report_sender,
+        sample_rate_hz,
+        work_s: 0.0,
+        audio_s: 0.0,
+        report: Report::default(),
+        was_silent: false,
+    };
+    (tap, Meters { samples, landings, reports, sample_rate_hz })
+}
+
+impl MeterTap {
+    /// Passes a block on, and returns true. Silence is passed on only once, so that an editor can rest.
+    pub(crate) fn report(
+        &mut self,
+        began: Instant,
+        instrument: &mut Instrument,
+        left: &[f32],
+        right: &[f32],
+    ) -> bool {
+        let is_silent =
+            instrument.is_silent() && left.iter().chain(right).all(|sample| *sample == 0.0);
+        if std::mem::replace(&mut self.was_silent, is_silent) && is_silent {
+            return false;
+        }
+        let block_s = left.len() as f64 / self.sample_rate_hz;
+        self.report.clock_s += block_s;
+        self.report.activity = instrument.activity();
+        self.work_s += began.elapsed().as_secs_f64();
+        self.audio_s += block_s;
+        if self.audio_s > LOAD_S || is_silent {
+            self.report.load = if is_silent { 0.0 } else { (self.work_s / self.audio_s) as f32 };
+            self.work_s = 0.0;
+            self.audio_s = 0.0;
+        }
+        _ = left.iter().zip(right).try_for_each(|(left, right)| self.samples.push([*left, *right]));
+        for landing in instrument.take_landings() {
+            _ = self.landings.push((self.report.clock_s, landing));
+        }
+        self.reports.write(self.report);
+        true
+    }
+}
