@@ -117,12 +117,11 @@ impl Writer {
 
     #[inline(always)]
     pub(super) fn write<S: Simd>(&mut self, simd: S, sinusoids: &Sinusoids) {
-        if sinusoids
-            .amplitudes
-            .each_ref()
-            .into_iter()
-            .flatten()
-            .fold(0, |bits, amplitude| bits | amplitude.to_bits())
+        let Edges { start, end } = &sinusoids.amplitudes;
+        if start
+            .iter()
+            .zip(end)
+            .fold(0, |bits, (start, end)| bits | start.to_bits() | end.to_bits())
             == 0
         {
             return;
