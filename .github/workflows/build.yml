@@ -5,26 +5,53 @@ on: [push, pull_request]
 permissions:
   contents: read
 
+env:
+  RUSTUP_TOOLCHAIN: 1.95.0
+
 jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.95.0 --profile minimal --component clippy,rustfmt
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: cargo xtask test
+
   package:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-22.04, macos-latest, windows-latest]
+        include:
+          - { os: ubuntu-latest, target: linux }
+          - { os: macos-latest, target: macos }
+          - { os: windows-latest, target: windows }
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95.0 --profile minimal
-      - run: cargo +1.95.0 xtask package
+      - run: cargo xtask package --target ${{ matrix.target }}
       - uses: actions/upload-artifact@v4
         with:
-          name: fracas-${{ matrix.os }}
-          path: target/package/*.tar.gz
+          name: fracas-${{ matrix.target }}
+          path: target/package/fracas-*
           if-no-files-found: error
 
-  test:
+  release:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: [test, package]
     runs-on: ubuntu-latest
+    permissions:
+      contents: write
     steps:
-      - uses: actions/checkout@v4
-      - run: rustup toolchain install 1.95.0 --profile minimal --component clippy,rustfmt
-      - run: cargo +1.95.0 xtask test
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - run: gh release create "$GITHUB_REF_NAME" fracas-* --draft --repo "$GITHUB_REPOSITORY" --title "Fracas $GITHUB_REF_NAME"
+        env:
+          GH_TOKEN: ${{ github.token }}

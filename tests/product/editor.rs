@@ -1,10 +1,11 @@
-//! The editor's real window, in clack-host on an X display.
+//! The editor's real window, in clack-host on an X display or on Windows.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use xtask::host::{Host, Notice, Window};
 
+use crate::PRODUCT;
 use crate::hosting::started;
 use crate::measure::peak;
 
@@ -75,6 +76,8 @@ fn two_editors_open_play_close_and_reopen_while_audio_runs() {
         String::from_utf8_lossy(&hosts[0].save().unwrap()).contains("\\nband_")
     });
     window.press(false).unwrap();
+    let picture = format!("editor-on-{}.png", PRODUCT.system.name());
+    std::fs::write(PRODUCT.clap.with_file_name(picture), window.picture().unwrap()).unwrap();
     assert!(hosts[1].save().unwrap() == before[1]);
     hosts[0].close_editor(window).unwrap();
 }

@@ -1,10 +1,10 @@
-//! The built bundles in our own hosts, and the built command. `../vst3` plays the VST3 in a JUCE host.
+//! The built bundles in our own hosts, and the built command. `../python` plays the VST3 in a JUCE host.
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod allocator;
 mod clap;
 mod command;
-#[cfg(target_os = "linux")]
+#[cfg(any(windows, target_os = "linux"))]
 mod editor;
 #[path = "../../dsp/tests/sound/effort.rs"]
 mod effort;
@@ -14,14 +14,21 @@ mod hosting;
 mod measure;
 #[path = "../../import/tests/fuzz/mutation.rs"]
 mod mutation;
+#[cfg(target_os = "linux")]
 mod package;
 mod promises;
 mod scenes;
 mod survival;
+mod systems;
 mod vst3;
 
 use std::sync::LazyLock;
 
 use xtask::bundle::Product;
+use xtask::system::System;
 
-static PRODUCT: LazyLock<Product> = LazyLock::new(|| xtask::bundle::build().unwrap());
+/// Under Wine there is no compiler, so `FRACAS_BUNDLED` names the folder of a product that has been built.
+static PRODUCT: LazyLock<Product> = LazyLock::new(|| match std::env::var_os("FRACAS_BUNDLED") {
+    Some(folder) => Product::at(folder.as_ref(), System::HOST),
+    None => xtask::bundle::build().unwrap(),
+});

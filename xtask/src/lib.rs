@@ -1,9 +1,12 @@
 //! What the tasks and the tests of the built product share: building it, and a CLAP host to play it in.
 
 pub mod bundle;
+pub mod cross;
 pub mod host;
 pub mod manual;
 pub mod package;
+pub mod system;
+pub mod tools;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

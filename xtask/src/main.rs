@@ -9,7 +9,8 @@ mod pictures;
 mod screenshot;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{Parser, ValueEnum};
+use xtask::system::System;
 
 /// Builds, installs, tests and times Fracas.
 #[derive(Parser)]
@@ -18,16 +19,30 @@ enum Task {
     /// Builds the plugin, plays it in a host, and writes what it played as a WAV file and a picture
     Demo,
     /// Builds the VST3 and CLAP bundles and the `fracas` command
-    Bundle,
+    Bundle {
+        /// Builds for every machine of this system, and installs the tools for that [default: only this machine]
+        #[arg(long)]
+        target: Option<System>,
+    },
     /// Builds the bundles and copies them into this user's plugin folders
     Install,
-    /// Builds an archive with the bundles, the command, the manual and all licences
-    Package,
+    /// Builds archives with the bundles, the command, the manual and all licences
+    Package {
+        /// Builds only this system's [default: all three on Linux, and elsewhere this machine's]
+        #[arg(long)]
+        target: Option<System>,
+    },
     /// Installs what the tests need, then runs the formatters, the linters and every test
     Test {
         /// Runs only the fast tests, offline, and installs nothing
         #[arg(long)]
         quick: bool,
+        /// Also runs the tests for Windows under Wine, and those for ARM under qemu
+        #[arg(long, conflicts_with = "quick")]
+        all_systems: bool,
+        /// Runs only the tests under Wine, or only those under qemu
+        #[arg(long, conflicts_with_all = ["quick", "all_systems"])]
+        only: Option<check::Emulated>,
     },
     /// Runs the random tests and the drone for longer
     Soak {
@@ -60,14 +75,14 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo => demo::run(),
-        Task::Bundle => xtask::bundle::build().map(drop),
-        Task::Install => install::run(),
-        Task::Package => {
-            println!("Wrote {}", xtask::package::write(&xtask::bundle::build()?)?.display());
-            Ok(())
+        Task::Bundle { target } => {
+            target.map_or_else(xtask::bundle::build, xtask::bundle::build_for).map(drop)
         }
-        Task::Test { quick: true } => check::quick(),
-        Task::Test { quick: false } => check::run(),
+        Task::Install => install::run(),
+        Task::Package { target } => package(target),
+        Task::Test { quick: true, .. } => check::quick(),
+        Task::Test { only: Some(system), .. } => system.run(),
+        Task::Test { all_systems, .. } => check::run(all_systems),
         Task::Soak { times } => xtask::run(
             xtask::cargo("test --workspace --locked --tests --no-fail-fast -- survival fuzz")
                 .env("FRACAS_SOAK", times.to_string()),
@@ -84,4 +99,15 @@ fn main() -> Result<()> {
         ),
         Task::Bench { jobs, no_peers } => bench::run(&jobs, !no_peers),
     }
+}
+
+fn package(only: Option<System>) -> Result<()> {
+    let systems = match only {
+        None if System::HOST == System::Linux => System::value_variants(),
+        _ => &[only.unwrap_or(System::HOST)],
+    };
+    for system in systems {
+        println!("Wrote {}", xtask::package::write(&xtask::bundle::build_for(*system)?)?.display());
+    }
+    Ok(())
 }

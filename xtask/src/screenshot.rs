@@ -1,6 +1,5 @@
 //! `cargo xtask screenshot`: the editor in a real host, while it plays.
 
-use std::io::Cursor;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -45,12 +44,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
             Duration::from_secs_f64(played as f64 / RATE).saturating_sub(start.elapsed()),
         );
     }
-    let mut bytes = Cursor::new(Vec::new());
-    let mut encoder = png::Encoder::new(&mut bytes, window.size[0].into(), window.size[1].into());
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header()?.write_image_data(window.pixels()?.as_flattened())?;
+    let picture = window.picture()?;
     host.close_editor(window)?;
     let path =
         options.output.clone().unwrap_or_else(|| xtask::root().join("docs/pictures/editor.png"));
-    Ok(std::fs::write(path, bytes.into_inner())?)
+    Ok(std::fs::write(path, picture)?)
 }

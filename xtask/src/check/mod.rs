@@ -1,12 +1,33 @@
 //! `cargo xtask test`.
 
-mod install;
+mod emulated;
 
 use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
-use xtask::{cargo, root, run as run_command};
+use xtask::{cargo, root, run as run_command, tools};
+
+pub(crate) use emulated::Emulated;
+
+/// Debian's names for what the VST3 host, the editor's window and the standalone need.
+const SYSTEM_PACKAGES: &[&str] = &[
+    "python3",
+    "python3-venv",
+    "libgl1",
+    "libegl1",
+    "libglib2.0-0",
+    "xvfb",
+    "xauth",
+    "libgl1-mesa-dri",
+    "libglx-mesa0",
+    "libxkbcommon-x11-0",
+    "libx11-xcb1",
+    "libxcursor1",
+    "pkg-config",
+    "libasound2-dev",
+    "libjack-jackd2-dev",
+];
 
 /// The tests that are marked as ignored, by what they need. Each is run where that is at hand.
 const NEED_A_DISPLAY: &[&str] = &[
@@ -36,9 +57,9 @@ pub(crate) fn quick() -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn run() -> Result<()> {
-    install::system_packages()?;
-    let python = install::python_environment()?;
+pub(crate) fn run(all_systems: bool) -> Result<()> {
+    tools::system_packages(SYSTEM_PACKAGES)?;
+    let python = tools::python_with(&["--requirement", "tests/python/requirements.txt"])?;
     let tool = |arguments: &str| {
         let mut command = Command::new(&python);
         command.arg("-m").args(arguments.split(' ')).env("PYTHONDONTWRITEBYTECODE", "1");
@@ -56,12 +77,18 @@ pub(crate) fn run() -> Result<()> {
         run_command(&mut tool(arguments))?;
     }
     let product = xtask::bundle::build()?;
-    let skipped = rust_tests()?;
+    let mut skipped = rust_tests(cargo("test --workspace --locked"))?;
     run_command(
         tool("pytest -q -rs -p no:cacheprovider tests/python")
             .env("FRACAS_VST3", product.vst3)
             .env("FRACAS_COMMAND", product.command),
     )?;
+    if all_systems {
+        Emulated::Windows.run()?;
+        Emulated::Arm.run()?;
+    } else {
+        skipped.push("the tests under Wine and qemu: they need --all-systems".into());
+    }
     match skipped.as_slice() {
         [] => println!("\nNo test was skipped."),
         lines => println!("\nSkipped:\n  {}", lines.join("\n  ")),
@@ -70,12 +97,12 @@ pub(crate) fn run() -> Result<()> {
 }
 
 /// Returns a line for each test that could not be run.
-fn rust_tests() -> Result<Vec<String>> {
+fn rust_tests(mut tests: Command) -> Result<Vec<String>> {
     // The editor's tests move the pointer, so they get a display of their own.
     let has_display =
-        cfg!(target_os = "linux") && install::succeeds(Command::new("xvfb-run").arg("--help"));
+        cfg!(target_os = "linux") && tools::succeeds(Command::new("xvfb-run").arg("--help"));
     let files = std::env::var_os(PUBLIC_FILES).map(PathBuf::from).map(|folder| root().join(folder));
-    let mut tests = cargo("test --workspace --locked -- --include-ignored");
+    tests.args(["--", "--include-ignored"]);
     let mut skipped = Vec::new();
     for (is_at_hand, names, reason) in [
         (has_display, NEED_A_DISPLAY, "it needs Linux with xvfb-run".into()),
@@ -96,6 +123,7 @@ fn on_own_display(command: &Command) -> Command {
     wrapped
         .args(["--auto-servernum", "--server-args=-screen 0 2400x800x24 -noreset"])
         .arg(command.get_program())
-        .args(command.get_args());
+        .args(command.get_args())
+        .envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
     wrapped
 }

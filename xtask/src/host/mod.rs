@@ -2,8 +2,9 @@
 
 pub mod guard;
 mod player;
+mod scale;
 pub mod vst3;
-#[cfg(target_os = "linux")]
+#[cfg(any(windows, target_os = "linux"))]
 mod window;
 
 use std::path::Path;
@@ -22,7 +23,8 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 pub use player::{Cue, Player};
-#[cfg(target_os = "linux")]
+pub use scale::play_scale;
+#[cfg(any(windows, target_os = "linux"))]
 pub use window::Window;
 
 /// The longest block that the plugin is told to expect.
@@ -299,6 +301,8 @@ impl Host {
                 self.player()?.block(due.map(|&(sample, cue)| (sample - start, cue)), input)?;
             channels.iter_mut().zip(parts).for_each(|(channel, part)| channel.extend(part));
         }
+        #[cfg(any(windows, target_os = "linux"))]
+        window::pass_on_messages();
         self.instance.call_on_main_thread_callback();
         Ok(channels)
     }

@@ -1,32 +1,15 @@
-//! Installs what the tests need.
+//! Installs what a task needs: Debian's packages, and Python's in an environment of our own.
 
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
-use xtask::{root, run as run_command, target};
 
-/// Debian's names for what the VST3 host, the editor's window and the standalone need.
-const SYSTEM_PACKAGES: &[&str] = &[
-    "python3",
-    "python3-venv",
-    "libgl1",
-    "libegl1",
-    "libglib2.0-0",
-    "xvfb",
-    "xauth",
-    "libgl1-mesa-dri",
-    "libglx-mesa0",
-    "libxkbcommon-x11-0",
-    "libx11-xcb1",
-    "libxcursor1",
-    "pkg-config",
-    "libasound2-dev",
-    "libjack-jackd2-dev",
-];
+use crate::{run as run_command, target};
 
-pub(super) fn succeeds(command: &mut Command) -> bool {
+/// Runs a command in silence.
+pub fn succeeds(command: &mut Command) -> bool {
     command
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -34,15 +17,16 @@ pub(super) fn succeeds(command: &mut Command) -> bool {
         .is_ok_and(|status| status.success())
 }
 
-pub(super) fn system_packages() -> Result<()> {
-    if !succeeds(Command::new("apt-get").arg("--version")) {
-        println!(
-            "There is no apt-get here. The tests need what Debian calls {}.",
-            SYSTEM_PACKAGES.join(", ")
-        );
+/// Installs those of these Debian packages that are missing, after asking. Other systems than Linux need none.
+pub fn system_packages(packages: &[&str]) -> Result<()> {
+    if !cfg!(target_os = "linux") {
         return Ok(());
     }
-    let missing: Vec<_> = SYSTEM_PACKAGES
+    if !succeeds(Command::new("apt-get").arg("--version")) {
+        println!("There is no apt-get here. This needs what Debian calls {}.", packages.join(", "));
+        return Ok(());
+    }
+    let missing: Vec<_> = packages
         .iter()
         .filter(|package| !succeeds(Command::new("dpkg").args(["--status", package])))
         .collect();
@@ -52,7 +36,7 @@ pub(super) fn system_packages() -> Result<()> {
     let names: Vec<_> = missing.iter().map(|name| **name).collect();
     ensure!(
         std::env::var_os("CI").is_some() || is_allowed(&names.join(" "))?,
-        "nothing was installed. Install those packages yourself, or run `cargo xtask test --quick`"
+        "nothing was installed. Install those packages yourself. `cargo xtask test --quick` needs none"
     );
     let is_root = Command::new("id").arg("-u").output()?.stdout == b"0\n";
     let apt = || {
@@ -66,9 +50,7 @@ pub(super) fn system_packages() -> Result<()> {
 
 /// With nobody there to ask, the answer is no.
 fn is_allowed(packages: &str) -> Result<bool> {
-    eprint!(
-        "The tests need these packages: {packages}\nInstall them with apt-get, as root? [y/N] "
-    );
+    eprint!("This needs these packages: {packages}\nInstall them with apt-get, as root? [y/N] ");
     let mut answer = String::new();
     if stdin().is_terminal() {
         stdin().read_line(&mut answer)?;
@@ -79,7 +61,8 @@ fn is_allowed(packages: &str) -> Result<bool> {
 }
 
 /// Returns its interpreter.
-pub(super) fn python_environment() -> Result<PathBuf> {
+/// Gives `pip install` these arguments, and returns the environment's Python.
+pub fn python_with(requirements: &[&str]) -> Result<PathBuf> {
     let folder = target().join("python");
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     if !succeeds(Command::new(&python).args(["-m", "pip", "--version"])) {
@@ -90,9 +73,7 @@ pub(super) fn python_environment() -> Result<PathBuf> {
         )?;
     }
     run_command(
-        Command::new(&python)
-            .args(["-m", "pip", "install", "--quiet", "--requirement"])
-            .arg(root().join("tests/python/requirements.txt")),
+        Command::new(&python).args(["-m", "pip", "install", "--quiet"]).args(requirements),
     )?;
     Ok(python)
 }

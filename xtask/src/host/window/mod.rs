@@ -1,0 +1,60 @@
+//! The plugin's editor in a window of the host's, which can be clicked and looked at.
+
+#[cfg_attr(target_os = "linux", path = "x11.rs")]
+#[cfg_attr(windows, path = "win32.rs")]
+mod native;
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clack_extensions::gui::{GuiConfiguration, GuiSize, PluginGui};
+
+use super::Host;
+pub use native::Window;
+pub(super) use native::pass_on_messages;
+
+impl Host {
+    /// Opens the editor, so many pixels from the left edge of the screen.
+    pub fn open_editor(&mut self, left: i16) -> Result<Window> {
+        self.open_editor_with(left, false)
+    }
+
+    /// The same as Ardour does it: the editor gets a size a moment before it is shown.
+    pub fn open_editor_sized_first(&mut self, left: i16) -> Result<Window> {
+        self.open_editor_with(left, true)
+    }
+
+    fn open_editor_with(&mut self, left: i16, is_sized_first: bool) -> Result<Window> {
+        let gui = self.extension::<PluginGui>()?;
+        let plugin = self.instance.plugin_handle();
+        gui.create(&plugin, GuiConfiguration { api_type: native::API, is_floating: false })?;
+        let size = gui.get_size(&plugin).context("the editor has no size")?;
+        let window = Window::open(left, [size.width as u16, size.height as u16])?;
+        #[expect(unsafe_code, reason = "the plugin cannot check the handle")]
+        // SAFETY: the window exists, and `close_editor` ends the editor before it.
+        unsafe { gui.set_parent(&plugin, window.handle()) }?;
+        if is_sized_first {
+            gui.set_size(&plugin, GuiSize { width: size.width + 2, ..size })?;
+            std::thread::sleep(Duration::from_millis(200));
+        }
+        gui.show(&plugin)?;
+        Ok(window)
+    }
+
+    /// Closes the editor, and then its window.
+    pub fn close_editor(&mut self, window: Window) -> Result<()> {
+        self.extension::<PluginGui>()?.destroy(&self.instance.plugin_handle());
+        window.close()
+    }
+}
+
+impl Window {
+    /// What it shows, as a PNG file.
+    pub fn picture(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, self.size[0].into(), self.size[1].into());
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header()?.write_image_data(self.pixels()?.as_flattened())?;
+        Ok(bytes)
+    }
+}
