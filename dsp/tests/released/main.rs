@@ -36,6 +36,13 @@ static PATCHES: LazyLock<Vec<Patch>> = LazyLock::new(|| {
     paths.iter().map(|path| Patch::from_toml(&fs::read_to_string(path).unwrap()).unwrap()).collect()
 });
 
+/// The fingerprints are of Linux. Another system's logarithm rounds otherwise, which now and then moves one piece of a
+/// scatter by a sample.
+fn tolerance_db(patch: &Patch) -> f64 {
+    let scatters = patch.knob(fracas_dsp::Knob::find("scatter").unwrap()) > 0.0;
+    if scatters && !cfg!(target_os = "linux") { -60.0 } else { TOLERANCE_DB }
+}
+
 /// One way of playing every patch.
 struct Take {
     name: &'static str,
@@ -85,8 +92,11 @@ impl Take {
     fn changed(&self, prints: &[Fingerprint], blocks: usize) -> Vec<(&'static str, f64)> {
         let errors_db =
             prints.iter().zip(self.released()).map(|(now, then)| now.error_db(&then, blocks));
-        let named = PATCHES.iter().map(|patch| patch.name.as_str()).zip(errors_db);
-        named.filter(|(_, error_db)| error_db.is_nan() || *error_db > TOLERANCE_DB).collect()
+        let changed = PATCHES
+            .iter()
+            .zip(errors_db)
+            .filter(|(patch, error_db)| error_db.is_nan() || *error_db > tolerance_db(patch));
+        changed.map(|(patch, error_db)| (patch.name.as_str(), error_db)).collect()
     }
 
     fn fingerprints(&self, alter: fn(&mut Patch)) -> Vec<Fingerprint> {

@@ -10,11 +10,15 @@ const WINDOWS_TESTS: &str = "test --locked --no-fail-fast --tests -p fracas-dsp 
 
 const ARM_TESTS: &str = "test --locked --no-fail-fast --tests -p fracas-dsp";
 
+/// All tests would take hours under qemu. These compare each SIMD level with a reference, or look for subnormals.
+const ARM_FILTERS: [&str; 6] =
+    ["every_level", "every_simd_level", "table_one", "nine_percent", "filtered_alone", "survival"];
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Emulated {
     /// The libraries, the command and both plugins, under Wine
     Windows,
-    /// The DSP library with NEON, under qemu
+    /// The DSP library's kernels with NEON, under qemu
     Arm,
 }
 
@@ -23,7 +27,9 @@ impl Emulated {
         ensure!(System::HOST == System::Linux, "Wine and qemu are run only on Linux");
         match self {
             Self::Windows => windows(),
-            Self::Arm => xtask::run(&mut cross::cargo(ARM_TESTS, cross::ARM)?),
+            Self::Arm => {
+                xtask::run(cross::cargo(ARM_TESTS, cross::ARM)?.arg("--").args(ARM_FILTERS))
+            }
         }
     }
 }

@@ -38,6 +38,8 @@ impl Host {
             std::thread::sleep(Duration::from_millis(200));
         }
         gui.show(&plugin)?;
+        #[cfg(all(windows, target_env = "gnu"))]
+        window.lift_editor()?;
         Ok(window)
     }
 

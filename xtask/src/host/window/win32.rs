@@ -14,6 +14,12 @@ use windows_sys::w;
 
 pub(super) const API: GuiApiType = GuiApiType::WIN32;
 
+// A DAW starts OLE itself. Otherwise OLE would be unloaded with the plugin, while this thread still has a part in it.
+#[link(name = "ole32")]
+unsafe extern "system" {
+    fn OleInitialize(reserved: *const std::ffi::c_void) -> i32;
+}
+
 /// The editor runs on the host's main thread, and does nothing until that passes its messages on.
 pub(in crate::host) fn pass_on_messages() {
     // An editor that draws slowly always has another frame waiting.
@@ -41,6 +47,8 @@ pub struct Window {
 impl Window {
     pub(super) fn open(left: i16, size: [u16; 2]) -> Result<Self> {
         let [width, height] = size.map(i32::from);
+        // SAFETY: its argument must be null.
+        ensure!(unsafe { OleInitialize(null()) } >= 0, "OLE could not be started");
         let style = WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN;
         // SAFETY: the class is one of the system's, and every other pointer may be null.
         let handle = unsafe {
@@ -64,7 +72,32 @@ impl Window {
     }
 
     pub(super) fn handle(&self) -> gui::Window<'static, 'static> {
-        gui::Window::from_win32_hwnd(self.handle)
+        // SAFETY: the host destroys an editor before it closes the window that the editor lies in.
+        unsafe { gui::Window::from_win32_hwnd(self.handle) }
+    }
+
+    /// Makes the editor a window of its own, in the same place. Wine 8 lets a child window draw with OpenGL, but never
+    /// brings that to the screen.
+    #[cfg(target_env = "gnu")]
+    pub(super) fn lift_editor(&self) -> Result<()> {
+        // SAFETY: both windows are this thread's.
+        unsafe {
+            let editor = GetWindow(self.handle, GW_CHILD);
+            ensure!(!editor.is_null(), "the editor is not in the host's window");
+            SetParent(editor, null_mut());
+            SetWindowLongW(editor, GWL_STYLE, (WS_POPUP | WS_VISIBLE) as i32);
+            ShowWindow(self.handle, SW_HIDE);
+            SetWindowPos(
+                editor,
+                HWND_TOPMOST,
+                self.left.into(),
+                0,
+                0,
+                0,
+                SWP_NOSIZE | SWP_FRAMECHANGED,
+            );
+        }
+        Ok(())
     }
 
     pub(super) fn close(self) -> Result<()> {
