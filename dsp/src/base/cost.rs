@@ -52,3 +52,19 @@ pub(crate) const RESAMPLING: usize = 64;
 pub(crate) fn clip(is_copied: bool) -> usize {
     if is_copied { 256 } else { 2048 }
 }
+
+/// For 16 modes of a reacting body: a sample as they ring freely, a sample while something touches them, and a tick's
+/// measuring and tuning. The contacts themselves take so much for each sample of a body, and for each link.
+pub(crate) const BODY_GROUP_SAMPLE: usize = 1;
+pub(crate) const TOUCHED_GROUP_SAMPLE: usize = 5;
+pub(crate) const BODY_GROUP_TICK: usize = 32;
+pub(crate) const CONTACTS_SAMPLE: usize = 24;
+pub(crate) const LINK_SAMPLE: usize = 2;
+
+/// Making one bubble, and playing it for a tick.
+pub(crate) const BUBBLE_BIRTH: usize = 40;
+pub(crate) const BUBBLE_TICK: usize = 24;
+
+/// The wash of one strike: working it out, and playing it for a tick.
+pub(crate) const WASH_BIRTH: usize = 1500;
+pub(crate) const WASH_TICK: usize = 40;

@@ -1,5 +1,7 @@
 //! Commands in, samples out. No engine knows knobs, patches or another engine.
 
+pub(crate) mod bodies;
+pub(crate) mod bubbles;
 pub(crate) mod modal;
 pub(crate) mod noise;
 pub(crate) mod resonators;

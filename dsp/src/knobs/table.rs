@@ -55,15 +55,24 @@ const fn declare(
     }
 }
 
-/// Makes the table, and a constant for each knob that is not a band.
+/// Makes the table, and a constant for each knob that is not a band. The knobs after the bands came with format 2.
 macro_rules! knobs {
-    (bands: $($band:literal)+; $($group:literal { $($constant:ident $id:literal $name:literal $kind:expr, $help:literal;)+ })+) => {
+    (
+        $($group:literal { $($constant:ident $id:literal $name:literal $kind:expr, $help:literal;)+ })+
+        bands: $($band:literal)+;
+        $($later_group:literal { $($later:ident $later_id:literal $later_name:literal $later_kind:expr, $later_help:literal;)+ })+
+    ) => {
         #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "only numbers the constants")]
         enum Index { $($($constant,)+)+ FirstBand }
 
-        $($(pub(crate) const $constant: Knob = Knob(Index::$constant as usize);)+)+
+        #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "only numbers the constants")]
+        enum LaterIndex { $($($later,)+)+ }
 
         pub(super) const FIRST_BAND: usize = Index::FirstBand as usize;
+        pub(super) const FORMAT_1_KNOBS: usize = FIRST_BAND + [$($band),+].len();
+
+        $($(pub(crate) const $constant: Knob = Knob(Index::$constant as usize);)+)+
+        $($(pub(crate) const $later: Knob = Knob(FORMAT_1_KNOBS + LaterIndex::$later as usize);)+)+
 
         pub(super) const DECLARATIONS: &[Declaration] = &[
             $($(declare($id, $name, $group, $kind, $help),)+)+
@@ -71,12 +80,12 @@ macro_rules! knobs {
                 concat!("band_", $band), concat!("Band ", $band), "Bands", level(24.0, 0.0),
                 "The noise's level around this band's centre.",
             ),)+
+            $($(declare($later_id, $later_name, $later_group, $later_kind, $later_help),)+)+
         ];
     };
 }
 
 knobs! {
-    bands: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32;
     "Output" {
         VOLUME "volume" "Volume" level(24.0, 0.0), "The level of everything.";
         LIMITER "limiter" "Limiter" switch(true), "Keeps the output under full scale. It leaves anything below −1 dBFS untouched.";
@@ -171,5 +180,29 @@ knobs! {
         MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";
         MODAL_BINS "modal_bins" "Modal Bins" choice(&["1", "3", "5", "7", "9", "11", "13", "15"], 2), "Bins for each mode under `hann`, `attack` and `rectangular`.";
         BUDGET "budget" "Budget" KnobSpec(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "A ceiling on the work of impacts, crackles and bends in each frame. With `off`, nothing is thinned, masked or delayed unless the playing would overload a core.";
+    }
+    bands: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32;
+    "Mallet" {
+        MALLET_WEIGHT "mallet_weight" "Mallet Weight" amount(0.0), "At 0 a strike is added to what rings. Above, the mallet is a mass that meets the moving object, so that a roll settles.";
+        MALLET_REST "mallet_rest" "Mallet Rest" amount(0.0), "How firmly the mallet, or a hand, stays on the object while the key is down. Modes that are still at its position ring on.";
+    }
+    "Bow" {
+        BOW_LEVEL "bow_level" "Bow Level" level(24.0, OFF), "How loudly a held note bows its object. The bow's speed is the intensity.";
+        BOW_PRESSURE "bow_pressure" "Bow Pressure" amount(0.5), "From a light, airy stroke, through a full tone, to a creak.";
+    }
+    "Reaction" {
+        TENSION "tension" "Tension" amount(0.0), "How far the pitch rises with the object's energy: up to six semitones on the hardest hit.";
+        BLOOM "bloom" "Bloom" amount(0.0), "How fast the energy of a loud hit climbs to higher modes, as in a gong.";
+        RATTLE "rattle" "Rattle" amount(0.0), "How loudly, and for how long, the object shakes wires, beads or loose parts.";
+        RATTLE_COLOUR "rattle_colour" "Rattle Colour" ratio([200.0, 16_000.0], 4500.0, "Hz"), "Where their power lies.";
+        COUPLING "coupling" "Coupling" amount(0.0), "How much the objects of one note pass to each other, and held notes ring in sympathy.";
+        WASH "wash" "Wash" amount(0.0), "How much of the modes above the object's last one sounds, as decaying noise.";
+    }
+    "Bubbles" {
+        BUBBLE_LEVEL "bubble_level" "Bubble Level" level(24.0, OFF), "The level of the bubbles that a held note lets rise.";
+        BUBBLE_DENSITY "bubble_density" "Bubble Density" ratio([0.5, 20_000.0], 200.0, "/s"), "How many there are.";
+        BUBBLE_SIZE "bubble_size" "Bubble Size" ratio([0.3, 30.0], 6.0, "mm"), "The radius of the largest at note 60. One of 3 mm rings at 1 kHz.";
+        BUBBLE_SPREAD "bubble_spread" "Bubble Spread" amount(0.6), "How far the others reach below that: up to five octaves. The small ones are the more common.";
+        BUBBLE_RISE "bubble_rise" "Bubble Rise" amount(0.3), "The share that lies near the surface, and so rises in pitch, as a drip does.";
     }
 }

@@ -1,7 +1,7 @@
 //! Where every knob stands.
 
 use super::knob::Knob;
-use super::table::DECLARATIONS;
+use super::table::{DECLARATIONS, FORMAT_1_KNOBS};
 
 /// A value for every knob, each within its range.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,11 @@ impl KnobValues {
 
     pub(crate) fn set(&mut self, knob: Knob, value: f32) {
         self.0[knob.0] = knob.clamp(value);
+    }
+
+    /// Whether a knob is turned that format 1 does not have.
+    pub(crate) fn need_format_2(&self) -> bool {
+        self.0.iter().zip(DECLARATIONS).skip(FORMAT_1_KNOBS).any(|(value, knob)| *value != knob.default)
     }
 
     /// The index of a choice.

@@ -124,6 +124,11 @@ impl StrikeBuilder {
         self.modes.sort_unstable_by_key(|mode| mode.rank);
     }
 
+    /// Lets the modes end at this amplitude, if they would otherwise ring on under it.
+    pub(super) fn raise_floor(&mut self, amplitude: f32) {
+        self.floor = self.floor.max(rough_log2(amplitude));
+    }
+
     fn keep_strongest(&mut self) {
         if self.modes.len() > self.max_modes {
             self.modes

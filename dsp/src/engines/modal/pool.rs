@@ -98,13 +98,26 @@ impl ImpactPool {
             strike.window,
             if allowance.is_some() { ModeOrder::Energy } else { ModeOrder::Lifetime },
         );
-        self.start_built(strike, owner, route, allowance);
+        self.start_built(strike, owner, Steering::NONE, route, allowance);
+    }
+
+    /// Goes on with a strike of the resonators from the next sample, with all its modes awake. Returns false if
+    /// another strike would have to give way for that.
+    pub(crate) fn rebase(&mut self, modes: impl Iterator<Item = Mode>, rebase: Rebase) -> bool {
+        let order = if self.budget.limit.is_some() { ModeOrder::Energy } else { ModeOrder::Lifetime };
+        self.builder.fill(modes, ModalWindow::Optimal, order);
+        self.builder.raise_floor(rebase.floor);
+        let has_room = !self.strikes.is_full() && self.arena.has_room_for(&self.builder);
+        if has_room {
+            self.start_built(Strike::default(), rebase.owner, rebase.steering, rebase.route, None);
+        }
+        has_room
     }
 
     fn start_built(
         &mut self,
         strike: Strike,
-        owner: Owner,
+        owner: Owner, steering: Steering,
         route: Route,
         allowance: Option<usize>,
     ) {
@@ -126,6 +139,7 @@ impl ImpactPool {
             window: strike.window,
             bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
             owner,
+            steering,
             is_whole: false,
             assessment: None,
         };
@@ -315,17 +329,18 @@ impl ImpactPool {
         self.committed = estimating + ringing;
     }
 
-    /// Gives up the strikes that are wanted. Whoever adopts them must go on with them from the next sample.
+    /// Gives up the strikes that are wanted, by their owners and the steering that is in their modes.
+    /// Whoever adopts them must go on with them from the next sample.
     pub(crate) fn hand_over(
         &mut self,
-        is_wanted: impl Fn(Owner) -> bool,
+        is_wanted: impl Fn(Owner, Steering) -> bool,
         mut adopt: impl FnMut(HandOver<Groups>),
     ) {
-        let owners = (0..self.strikes.len()).map(|index| self.strikes.get(index).owner);
-        let strikes = owners.filter(|owner| is_wanted(*owner)).count();
+        let is_wanted = |strike: &RingingStrike| is_wanted(strike.owner, strike.steering);
+        let strikes = (0..self.strikes.len()).filter(|index| is_wanted(self.strikes.get(*index))).count();
         // A removal fills the gap with a strike from further on, which has been looked at.
         for index in (0..self.strikes.len()).rev() {
-            if is_wanted(self.strikes.get(index).owner) {
+            if is_wanted(self.strikes.get(index)) {
                 let strike = self.take_from_next_frame(index);
                 let next = self.mixer.next_frame();
                 adopt(HandOver {
@@ -333,6 +348,7 @@ impl ImpactPool {
                     age: self.now.saturating_sub(strike.born),
                     route: strike.route.held(),
                     owner: strike.owner,
+steering: strike.steering,
                     fade_in: (!strike.is_whole).then(|| next.start - self.now..next.end - self.now),
                     strikes,
                 });

@@ -20,6 +20,8 @@ pub(super) struct RingingStrike {
     /// Only Bonneel's windows use this.
     pub bins: Bins,
     pub owner: Owner,
+    /// This much bending and damping is in its modes.
+    pub steering: Steering,
 
     /// Whether the playing frame holds just its formula, so that resonators can take it out again.
     pub is_whole: bool,

@@ -6,9 +6,6 @@ use crate::engines::shared::{AUDIBLE_HALVINGS, Group, can_sound, flushed};
 use crate::math::simd::*;
 use crate::model::Mode;
 
-/// A mode that is pushed past this part of the sample rate stays here and dies, so it never aliases.
-const HIGHEST_TURNS: f32 = 0.495;
-
 /// Sixteen modes side by side. Unused lanes have no state and no gain.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lanes {
@@ -86,6 +83,27 @@ impl Lanes {
         octaves.simd_gt(0.0).select(rise, fall)
     }
 
+    /// Takes a steering out of the modes, so that another can be applied. `damping` is in halvings a sample.
+    pub(super) fn unsteer(&mut self, ratio: f32, damping: f32) {
+        self.turns.0.iter_mut().for_each(|turns| *turns /= ratio);
+        self.decay.0.iter_mut().for_each(|decay| *decay -= damping);
+    }
+
+    /// Modes that go on from the next sample as these would under a steering.
+    pub(super) fn modes(&self, steering: Steering, sample_rate_hz: f64) -> impl Iterator<Item = Mode> {
+        let turns = move |lane: usize| self.turns.0[lane] * steering.ratio;
+        (0..LANES).filter(move |lane| turns(*lane) < HIGHEST_TURNS).map(move |lane| {
+            let [re, im] = self.state.each_ref().map(|part| part.0[lane]);
+            let own_per_s = self.decay.0[lane].max(SLOWEST_DECAY) / LOG2_E * sample_rate_hz as f32;
+            Mode {
+                frequency_hz: f64::from(turns(lane)) * sample_rate_hz,
+                gain: re.hypot(im),
+                decay_per_s: own_per_s + steering.damping_per_s,
+                phase_rad: re.atan2(-im),
+            }
+        })
+    }
+
     /// The group as it is at `age`.
     #[inline(always)]
     pub(super) fn of_group<S: Simd>(simd: S, group: &Group, age: u64) -> Self {
@@ -113,8 +131,6 @@ pub(super) fn free_lane(pair: &Pair) -> Option<usize> {
 
 #[inline(always)]
 pub(super) fn tune<S: Simd>(simd: S, pairs: &mut [Pair], settings: PoleSettings) {
-    /// Above the rounding of a pole's length, so that no mode can grow.
-    const SLOWEST: f32 = 1e-6;
     for lanes in pairs.as_flattened_mut() {
         for at in parts::<S>() {
             let mut turns = load(simd, &lanes.turns.0, at) * settings.ratio;
@@ -122,15 +138,10 @@ pub(super) fn tune<S: Simd>(simd: S, pairs: &mut [Pair], settings: PoleSettings)
                 turns *= lanes.glide_ratio(simd, at);
             }
             let is_heard = turns.simd_lt(HIGHEST_TURNS);
-            let own = load(simd, &lanes.decay.0, at).max(SLOWEST).min(settings.fastest);
+            let own = load(simd, &lanes.decay.0, at).max(SLOWEST_DECAY).min(settings.fastest);
             let decay =
                 own + is_heard.select(splat(simd, settings.damping), splat(simd, settings.cut));
-            let step = S::i32s::truncate_from(turns.min(HIGHEST_TURNS) * 4_294_967_296.0);
-            let turn = cis(simd, step.bitcast());
-            let to_unit =
-                turn.re.mul_add(turn.re, turn.im * turn.im).mul_add(-0.5, splat(simd, 1.5));
-            turn.scaled(to_unit * exp2(simd, -decay.min(settings.fastest)))
-                .store(&mut lanes.pole, at);
+            pole(simd, turns, decay.min(settings.fastest)).store(&mut lanes.pole, at);
             // White noise then sets each mode ringing in proportion to its gain, whatever its decay.
             let input = load(simd, &lanes.gain.0, at) * own.sqrt();
             store(is_heard.select(input, splat(simd, 0.0)), &mut lanes.input.0, at);

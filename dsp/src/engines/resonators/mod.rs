@@ -22,6 +22,10 @@ const PAIR_MODES: usize = 2 * LANES;
 const MOST_RESONATORS: usize = 512;
 const MOST_MODES: usize = 65_536;
 
+/// A strike goes back to the pool once its steering has stayed for so long. A wheel that still moves would only fetch
+/// it out again.
+const STEADY_S: f64 = 0.25;
+
 /// Under a limit, no resonator takes so much that fewer than these would fit.
 const LEAST_RESONATORS: usize = 4;
 
@@ -184,7 +188,7 @@ impl ResonatorBank {
         &mut self,
         strike: HandOver<impl ExactSizeIterator<Item = &'a Group> + Clone>,
     ) {
-        let HandOver { groups, age, route, owner, fade_in, strikes } = strike;
+        let HandOver { groups, age, route, owner, steering, fade_in, strikes } = strike;
         let groups = groups.take(self.modes_for_each(strikes) / LANES);
         let Some(index) = self.add(groups.len() * LANES, route, owner) else { return };
         let resonator = &mut self.resonators[index];
@@ -196,8 +200,29 @@ impl ResonatorBank {
             self.pairs[resonator.pairs.clone()].as_flattened_mut().iter_mut().zip(groups)
         {
             *lanes = run!(self.config.simd, Lanes::of_group(group, age));
+lanes.unsteer(steering.ratio, steering.damping_per_s * LOG2_E / self.config.sample_rate_hz as f32);
         }
         self.finish(index);
+    }
+
+    /// Offers one strike whose bend or damping has come to rest, and lets go of it if `take` accepts.
+    pub(crate) fn give_back(&mut self, take: impl FnOnce(&mut dyn Iterator<Item = Mode>, Rebase) -> bool) {
+        let sample_rate_hz = self.config.sample_rate_hz;
+        let is_steady = |resonator: &Resonator| {
+            !(resonator.glides || resonator.is_driven || resonator.is_cut || resonator.route.is_changing())
+                && resonator.age - resonator.steady_since > (STEADY_S * sample_rate_hz) as u64
+        };
+        let Some(index) = self.resonators.iter().position(is_steady) else { return };
+        let resonator = &mut self.resonators[index];
+        let Resonator { route, owner, steering, floor, .. } = *resonator;
+        let pairs = &mut self.pairs[resonator.pairs.clone()];
+        let modes = pairs.as_flattened().iter().flat_map(|lanes| lanes.modes(steering, sample_rate_hz));
+        self.work += resonator.modes * cost::VOICING;
+        if take(&mut { modes }, Rebase { route, owner, steering, floor: floor.sqrt() }) {
+            self.resonators.remove(index);
+        } else {
+            resonator.steady_since = resonator.age;
+        }
     }
 
     /// Follows the notes, for those owners that still have one.
@@ -206,6 +231,7 @@ impl ResonatorBank {
             let resonator = &mut self.resonators[index];
             if let Some(new) = steering(resonator.owner).filter(|new| *new != resonator.steering) {
                 resonator.steering = new;
+resonator.steady_since = resonator.age;
                 self.tune(index);
             }
         }
@@ -286,6 +312,7 @@ impl ResonatorBank {
             route,
             owner,
             steering: Steering::NONE,
+            steady_since: 0,
             glides: false,
             is_shared: false,
             is_driven: false,

@@ -14,6 +14,8 @@ pub(super) struct Resonator {
     pub route: Route,
     pub owner: Owner,
     pub steering: Steering,
+    /// Its steering has stayed as it is since this age.
+    pub steady_since: u64,
     pub glides: bool,
     /// Whether each of its lanes is a strike of its own.
     pub is_shared: bool,

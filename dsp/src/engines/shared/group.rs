@@ -88,8 +88,20 @@ pub(crate) struct HandOver<G> {
     pub age: u64,
     pub route: Route,
     pub owner: Owner,
+    /// This much bending and damping is in its modes already.
+    pub steering: Steering,
     /// If the pool can only fade it out, it fades in over these of its next samples.
     pub fade_in: Option<std::ops::Range<u64>>,
     /// So many strikes are handed over together, and share the room.
     pub strikes: usize,
+}
+
+/// A strike on its way back from the resonators to the pool, as new modes that go on where the old ones are.
+#[derive(Clone, Copy)]
+pub(crate) struct Rebase {
+    pub route: Route,
+    pub owner: Owner,
+    pub steering: Steering,
+    /// It ends at this amplitude, as it would have.
+    pub floor: f32,
 }

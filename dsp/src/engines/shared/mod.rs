@@ -2,9 +2,11 @@
 
 mod claim;
 mod group;
+mod pole;
 pub(crate) mod spectral;
 mod steering;
 
 pub(crate) use claim::{BARKS_PER_BAND, BudgetClaim, MOST_CLAIMS, masking_band};
-pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Modes, can_sound, flushed};
+pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Rebase, Modes, can_sound, flushed};
+pub(crate) use pole::{HIGHEST_TURNS, SLOWEST_DECAY, pole};
 pub(crate) use steering::Steering;

@@ -23,7 +23,8 @@ fn quoted(text: &str) -> impl Display {
 
 pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     let is_new = |object: &Object| object.take.is_some() || object.residual.is_some();
-    writeln!(f, "format = {}", if patch.objects.iter().any(is_new) { NEWEST_FORMAT } else { 1 })?;
+    let needs_newest = patch.objects.iter().any(is_new) || patch.knobs.need_format_2();
+    writeln!(f, "format = {}", if needs_newest { NEWEST_FORMAT } else { 1 })?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
     writeln!(f, "tags = {}", toml::Value::from(patch.tags.clone()))?;

@@ -1,0 +1,372 @@
+//! One object that lasts between strikes, and all that touches it.
+
+use std::f32::consts::{FRAC_PI_2, LOG2_E, PI};
+use std::ops::Range;
+
+use super::bloom;
+use super::lanes::{self, Ports, Tuning};
+use crate::math::simd::*;
+
+/// Only the strongest 128 modes are touched. The others would cost much and push back little.
+const TOUCHED_GROUPS: usize = 8;
+
+/// At full tension, the hardest hit raises every frequency by this part. No more energy raises it by more than twice that.
+const FULL_TENSION: f32 = 0.41;
+
+/// At full weight, a mallet's head has this part of the mass that it meets.
+const HEAVIEST_HEAD: f32 = 0.7;
+const LIGHTEST_HEAD: f32 = 0.01;
+
+/// A head may land again for this long.
+const HEAD_REACH_S: f32 = 0.02;
+
+/// At full rest, the mallet takes so much of its port's speed in a second.
+const FULL_REST_PER_S: f32 = 1500.0;
+
+/// A bow's force, over its speed and the string's impedance, at pressures of 0, 0.25, 0.5, 0.75 and 1. A string plays
+/// a full tone from about 2 to 8, and creaks above 20.
+const BOW_FORCES: [f32; 5] = [1.0, 3.0, 4.2, 6.0, 45.0];
+
+/// Anything else takes this part of that force. A bowl has no harmonics to follow a harder grip, and would groan.
+const BOWL_FORCE: f32 = 0.04;
+
+/// The bow's speed for an amplitude of one, on a string and on anything else.
+const STRING_SPEED: f32 = 0.1;
+const BOWL_SPEED: f32 = 0.6;
+
+/// The hair and the finger add so many nepers to each period of a string, and so many times the square of a harmonic's
+/// number. Without that loss, the tone would take seconds to settle.
+const STRING_LOSS: f32 = 0.02;
+const STRING_TREBLE_LOSS: f32 = 7e-4;
+
+/// A bow drags the object to one side. That offset is taken out below this frequency.
+const OFFSET_HZ: f32 = 12.0;
+
+pub(super) struct Body {
+    /// This is its place among the bank's groups. Of those, so many still ring.
+    pub groups: Range<usize>,
+    pub ringing_groups: usize,
+    pub modes: usize,
+    pub key: BodyKey,
+    pub owner: Owner,
+    pub route: Route,
+    pub steering: Steering,
+    pub control: BodyControl,
+    pub is_cut: bool,
+    /// Whether anything touches it during this tick.
+    pub is_touched: bool,
+    /// This is the sum of its modes' squared amplitudes, and that after the hardest hit.
+    pub power: f32,
+    full_power: f32,
+    /// It ends at this power.
+    floor: f32,
+    /// These are the turns in a sample of its strongest mode and, on a string, of its fundamental.
+    pub strongest_turns: f32,
+    harmonic_turns: Option<f32>,
+    strongest_decay: f32,
+    tuning: Tuning,
+    pub ports: [PortLanes; TOUCHED_GROUPS],
+    /// An impulse of one at each port changes the speeds of all three by these.
+    mobilities: Ports<Ports<f32>>,
+    /// The hardest hit gives the touched modes this amplitude.
+    touched_amplitude: f32,
+    pub speeds: Ports<f32>,
+    /// The modes get these with the next sample.
+    pub impulses: Ports<f32>,
+    pub head: Option<Head>,
+    pub bow: Bow,
+    /// The resting mallet takes this part of its port's speed at each sample.
+    rest: f32,
+    wires: Wires,
+    pub bloom: Bloom,
+    /// The bloom takes its next step in so many ticks. With `None`, it has left the poles as they were.
+    ticks_to_bloom: Option<usize>,
+    /// This follows the offset, once the body has been bowed.
+    offset: f32,
+    offset_rate: f32,
+    random: Random,
+}
+
+impl Body {
+    pub(super) fn new(groups: Range<usize>, modes: usize, request: &BodyRequest, random: Random) -> Self {
+        Self {
+            ringing_groups: groups.len(),
+            groups,
+            modes,
+            key: request.key,
+            owner: request.owner,
+            route: request.route,
+            steering: request.steering,
+            control: BodyControl::default(),
+            is_cut: false,
+            is_touched: false,
+            power: 0.0,
+            full_power: 0.0,
+            floor: 0.0,
+            strongest_turns: 0.0,
+            harmonic_turns: None,
+            strongest_decay: 0.0,
+            tuning: Tuning::default(),
+            ports: Default::default(),
+            mobilities: Ports::default(),
+            touched_amplitude: 0.0,
+            speeds: Ports::default(),
+            impulses: Ports::default(),
+            head: None,
+            bow: Bow::default(),
+            rest: 0.0,
+            wires: Wires::default(),
+            bloom: Bloom::default(),
+            ticks_to_bloom: None,
+            offset: 0.0,
+            offset_rate: 0.0,
+            random,
+        }
+    }
+
+    /// Its amplitude at the listener.
+    pub(super) fn loudness(&self) -> f32 {
+        (self.power * self.route.power_gain()).sqrt()
+    }
+
+    /// So many of its groups are stepped together with the contacts during this tick.
+    pub(super) fn touched_groups(&self) -> usize {
+        if self.is_touched { self.groups.len().min(TOUCHED_GROUPS) } else { 0 }
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        let waits = self.control.is_held && self.control.settings.coupling > 0.0;
+        let is_played = self.head.is_some() || self.bow.is_on() || (waits && !self.is_cut);
+        self.ringing_groups == 0 && !is_played && !self.wires.is_heard() && self.offset == 0.0
+    }
+
+    /// Takes on these modes, and the stroke if there is one. What rings keeps its amplitudes and phases.
+    pub(super) fn write(&mut self, groups: &mut [Lanes], modes: impl Iterator<Item = BodyMode>, request: &BodyRequest, config: &Config) {
+        self.apply_impulses(groups);
+        let rate_hz = config.sample_rate_hz as f32;
+        self.owner = request.owner;
+        self.steering = request.steering;
+        self.strongest_turns = request.strongest_hz / rate_hz;
+        self.harmonic_turns = request.harmonic_hz.map(|hz| hz / rate_hz);
+        self.ports = Default::default();
+        self.full_power = 0.0;
+        let head = request.stroke.filter(|stroke| stroke.weight > 0.0);
+        let mut stroke_power = 0.0;
+        for (index, BodyMode { mode, far_gain, stroke_gain }) in modes.enumerate() {
+            let lanes = &mut groups[index / LANES];
+            let lane = index % LANES;
+            let turns = (mode.frequency_hz / config.sample_rate_hz) as f32;
+            let is_usable = (1e-9..HIGHEST_TURNS).contains(&turns) && can_sound(&Mode { gain: 1.0, ..mode }) && mode.gain.abs() < 1e6;
+            lanes.turns.0[lane] = if is_usable { turns } else { HIGHEST_TURNS };
+            if !is_usable {
+                continue;
+            }
+            lanes.decay.0[lane] = mode.decay_per_s * LOG2_E / rate_hz;
+            if index == 0 {
+                self.strongest_decay = mode.decay_per_s / rate_hz;
+            }
+            self.full_power += mode.gain * mode.gain;
+            stroke_power += stroke_gain * stroke_gain;
+            let (im, re) = (mode.phase_rad - FRAC_PI_2).sin_cos();
+            let bow_shape = self.bow_shape(turns, mode.gain, request.bow_point);
+            if let Some(ports) = self.ports.get_mut(index / LANES) {
+                ports.axis[0].0[lane] = re;
+                ports.axis[1].0[lane] = im;
+                ports.shapes.mallet.0[lane] = mode.gain;
+                ports.shapes.bow.0[lane] = bow_shape;
+                // Wires and joints are too wide to feel the highest modes.
+                ports.shapes.far.0[lane] = far_gain / (1.0 + (turns / self.strongest_turns / 6.0).powi(2));
+            }
+            if head.is_none() || index / LANES >= TOUCHED_GROUPS {
+                lanes.state[0].0[lane] += stroke_gain * re;
+                lanes.state[1].0[lane] += stroke_gain * im;
+            }
+        }
+        self.scale_ports();
+        self.bloom = Bloom::new(groups);
+        self.stop_bloom(groups);
+        self.ringing_groups = groups.len();
+        self.power = self.power.max(stroke_power);
+        self.floor = self.floor.max(stroke_power * (-2.0 * AUDIBLE_HALVINGS).exp2());
+        if let Some(Stroke { weight, strength, contact_s }) = head
+            && strength * self.touched_amplitude > 1e-9
+        {
+            let mass = (HEAVIEST_HEAD * weight).max(LIGHTEST_HEAD);
+            self.head = Some(Head::new(mass, strength * self.touched_amplitude, contact_s * rate_hz, HEAD_REACH_S * rate_hz));
+            self.is_touched = true;
+        }
+        self.tuning = Tuning::default();
+        self.tune(groups, config);
+    }
+
+    /// A string's harmonics all meet the bow alike. Of anything else it takes the strongest and the lowest.
+    fn bow_shape(&self, turns: f32, gain: f32, bow_point: f32) -> f32 {
+        match self.harmonic_turns {
+            Some(fundamental) => (PI * bow_point * (turns / fundamental).round()).sin(),
+            None => gain / (1.0 + (turns / self.strongest_turns / 1.5).powi(2)),
+        }
+    }
+
+    /// Gives every port a mobility of one, except a string's bow, and works out how each moves the others.
+    fn scale_ports(&mut self) {
+        type Shape = fn(&mut PortLanes) -> &mut Block;
+        let shapes: [Shape; 3] = [|it| &mut it.shapes.mallet, |it| &mut it.shapes.bow, |it| &mut it.shapes.far];
+        let product = |ports: &mut [PortLanes], a: Shape, b: Shape| -> f32 {
+            let of_group = |ports: &mut PortLanes| a(ports).0.into_iter().zip(b(ports).0).map(|(a, b)| a * b).sum::<f32>();
+            ports.iter_mut().map(of_group).sum()
+        };
+        let mut lengths = shapes.map(|shape| product(&mut self.ports, shape, shape).sqrt());
+        let [mallet_length, bow_length, _] = &mut lengths;
+        self.touched_amplitude = *mallet_length;
+        if self.harmonic_turns.is_some() {
+            *bow_length = 1.0;
+        }
+        for (shape, length) in shapes.into_iter().zip(lengths) {
+            let scaled = |value: f32| if length > 1e-9 && value.abs() > 1e-6 * length { value / length } else { 0.0 };
+            for ports in &mut self.ports {
+                shape(ports).0 = shape(ports).0.map(scaled);
+            }
+        }
+        let [mallet, bow, far] = shapes.map(|pushed| {
+            let [mallet, bow, far] = shapes.map(|moved| product(&mut self.ports, pushed, moved));
+            Ports { mallet, bow, far }
+        });
+        self.mobilities = Ports { mallet, bow, far };
+    }
+
+    fn apply_impulses(&mut self, groups: &mut [Lanes]) {
+        if self.is_touched {
+            lanes::push(groups, &self.ports, std::mem::take(&mut self.impulses));
+        }
+    }
+
+    /// Lets each contact in turn act on the ports' speeds. Returns a sample of the wires' clicks.
+    #[inline(always)]
+    pub(super) fn touch(&mut self) -> f32 {
+        self.impulses = Ports::default();
+        self.impulses.mallet = match &mut self.head {
+            Some(head) => head.touch(self.speeds.mallet, self.mobilities.mallet.mallet),
+            None => -self.rest * self.speeds.mallet,
+        };
+        self.speeds.bow += self.impulses.mallet * self.mobilities.mallet.bow;
+        self.speeds.far += self.impulses.mallet * self.mobilities.mallet.far;
+        if self.bow.is_on() && self.mobilities.bow.bow > 0.0 {
+            self.impulses.bow = self.bow.touch(self.speeds.bow, self.mobilities.bow.bow, &mut self.random);
+            self.speeds.far += self.impulses.bow * self.mobilities.bow.far;
+        }
+        self.impulses.far = self.wires.touch(self.speeds.far);
+        self.speeds.far += self.impulses.far;
+        self.wires.sample(&mut self.random)
+    }
+
+    pub(super) fn remove_offset(&mut self, samples: &mut [f32]) {
+        if self.offset_rate > 0.0 {
+            for sample in samples {
+                *sample -= self.offset;
+                self.offset += self.offset_rate * *sample;
+            }
+        }
+    }
+
+    /// Measures what rings, and follows the laws and the owner over the next tick.
+    pub(super) fn end_tick(&mut self, groups: &mut [Lanes], control: BodyControl, config: &Config) {
+        self.apply_impulses(groups);
+        let ringing = self.ringing_groups.max(self.touched_groups());
+        let (power, heard) = run!(config.simd, lanes::settle(&mut groups[..ringing], self.floor.max(1e-20)));
+        self.power = power;
+        self.floor = self.floor.max(power * (-2.0 * AUDIBLE_HALVINGS).exp2());
+        self.control = if self.is_cut { BodyControl::default() } else { control };
+        // A group that has died away may be the next one that the bloom fills.
+        let blooms = self.control.settings.bloom > 0.0 && self.power > 1e-4 * self.full_power;
+        self.ringing_groups = if blooms { groups.len() } else { heard };
+        self.set_contacts(groups, config);
+        if !blooms {
+            self.stop_bloom(groups);
+        } else if self.ticks_to_bloom.is_none_or(|ticks| ticks == 0) {
+            let step = bloom::Step {
+                amount: self.control.settings.bloom,
+                full_power: self.full_power,
+                frame_samples: config.frame_samples() as f32,
+                sample_rate_hz: config.sample_rate_hz as f32,
+                is_touched: self.is_touched,
+            };
+            self.bloom.step(groups, &step, &mut self.random);
+            self.ticks_to_bloom = Some(FRAME_TICKS);
+            self.tuning = Tuning::default();
+        }
+        self.ticks_to_bloom = self.ticks_to_bloom.map(|ticks| ticks - 1);
+        self.tune(groups, config);
+    }
+
+    fn set_contacts(&mut self, groups: &mut [Lanes], config: &Config) {
+        let BodyControl { settings, bow_amplitude, bow_speed, is_key_down, .. } = self.control;
+        let rate_hz = config.sample_rate_hz as f32;
+        self.head.take_if(|head| head.is_done() || self.is_cut);
+        self.rest = if is_key_down { -(-FULL_REST_PER_S * settings.rest.powi(3) / rate_hz).exp_m1() } else { 0.0 };
+        let ratio = self.steering.ratio;
+        self.wires.set(&settings, self.touched_amplitude, self.strongest_turns * ratio, rate_hz);
+
+        let place = 4.0 * settings.bow_pressure;
+        let below = (place as usize).min(3);
+        let step = BOW_FORCES[below + 1] / BOW_FORCES[below];
+        let slowness = bow_speed.clamp(0.05, 1.0).powf(-settings.bow_pressure.powi(4));
+        let force = BOW_FORCES[below] * step.powf(place - below as f32) * slowness;
+        let (speed, grip) = match self.harmonic_turns {
+            Some(turns) => (STRING_SPEED, 4.0 * turns * ratio * force),
+            // It must also make up for what the mode loses, and at the very top it grips as it would a string.
+            None => {
+                let share = BOWL_FORCE.powf(1.0 - (place - 3.0).max(0.0));
+                (BOWL_SPEED, 4.0 * self.strongest_turns * ratio * force * share + 40.0 * self.strongest_decay)
+            }
+        };
+        let speed = speed * bow_amplitude * self.full_power.sqrt();
+        self.bow.move_to(speed, grip.min(4.0) * speed, config.tick_samples());
+        if self.bow.is_on() {
+            self.offset_rate = (2.0 * PI * OFFSET_HZ / rate_hz).min(0.1);
+        }
+        if self.offset * self.offset <= self.floor.max(1e-20) && self.ringing_groups == 0 {
+            self.offset = 0.0;
+        }
+
+        let was_touched = self.is_touched;
+        self.is_touched = self.head.is_some() || self.rest > 0.0 || self.bow.is_on() || self.wires.is_on() || settings.coupling > 0.0;
+        if self.is_touched && !was_touched {
+            self.stop_bloom(groups);
+        }
+    }
+
+    fn stop_bloom(&mut self, groups: &mut [Lanes]) {
+        if self.ticks_to_bloom.take().is_some() {
+            for lanes in groups {
+                lanes.growth = Block::default();
+                lanes.jitter = Block::default();
+            }
+            self.bloom.top_density = 0.0;
+            self.tuning = Tuning::default();
+        }
+    }
+
+    /// Works out the poles anew, unless nothing has changed that could be heard.
+    pub(super) fn tune(&mut self, groups: &mut [Lanes], config: &Config) {
+        let halvings = |per_s: f32| per_s * LOG2_E / config.sample_rate_hz as f32;
+        let stretch = FULL_TENSION * self.control.settings.tension * (self.power / self.full_power.max(1e-30)).min(2.0);
+        let mut tuning = Tuning {
+            ratio: self.steering.ratio * (1.0 + flush_below(stretch, 1e-5)),
+            damping: halvings(if self.is_cut { Steering::CUT_PER_S } else { self.steering.damping_per_s }),
+            treble_damping: 0.0,
+            cut: halvings(Steering::CUT_PER_S),
+            fastest: 32.0 / config.tick_samples() as f32,
+        };
+        if let Some(turns) = self.harmonic_turns
+            && self.bow.is_on()
+        {
+            let turns = turns * self.steering.ratio;
+            tuning.damping += STRING_LOSS * turns * LOG2_E;
+            tuning.treble_damping = STRING_TREBLE_LOSS / turns * LOG2_E;
+        }
+        if tuning != self.tuning {
+            self.tuning = tuning;
+            run!(config.simd, lanes::tune(groups, tuning));
+        }
+    }
+}
