@@ -190,6 +190,7 @@ impl Instrument {
         rack.begin_tick(&limits, work);
         part.begin_tick(rack);
         rack.end_drives(|owner| part.drives(owner));
+        rack.control_bodies(|owner| part.body_control(owner));
         rack.start_waiting(|request, allowance, rack| part.start_waiting(request, allowance, rack));
         if let Some(bins) = limits.notes {
             part.limit_notes(bins, rack);

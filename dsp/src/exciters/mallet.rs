@@ -33,7 +33,12 @@ pub(crate) struct MalletSettings {
     pub size: f32,
     pub ring: f32,
     pub voicing: Voicing,
+    pub weight: f32,
+    pub wash: f32,
 }
+
+/// Wires and links meet an object at this position, where few modes are still.
+const FAR_POSITION: f32 = 0.72;
 
 /// One stroke of the mallet. It keeps the settings of its own time.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,6 +49,8 @@ pub(crate) struct Mallet {
     ring: f32,
     voicing: Voicing,
     position: f32,
+    weight: f32,
+    wash: f32,
     /// The contact's length, as the period of the frequency that it halves.
     contact_s: f32,
     variation: f32,
@@ -61,6 +68,8 @@ impl Mallet {
             ring: settings.ring,
             voicing: settings.voicing,
             position: settings.position,
+            weight: settings.weight,
+            wash: settings.wash,
             // By Hertz's theory of contact, its length falls with the fifth root of speed.
             contact_s: softness.powi(3) / SOFTEST_HZ / speed.max(1e-3).powf(0.2),
             variation: 0.0,
@@ -80,6 +89,12 @@ impl Mallet {
     /// The same on a piece of another size, at another position. A smaller one touches more briefly.
     pub(crate) fn on_piece(self, size: f32, position: f32) -> Self {
         Self { size: self.size * size, position, contact_s: self.contact_s * size, ..self }
+    }
+
+    /// The hardest stroke at its position, on the object at exactly this pitch. A body keeps these modes, however its
+    /// strokes vary.
+    pub(crate) fn ideal(self, pitch: f32) -> Self {
+        Self { gain: STRIKE_GAIN, pitch_ratio: pitch_ratio(pitch), contact_s: 0.0, variation: 0.0, ..self }
     }
 
     /// The same, as a hand would repeat it.
@@ -117,7 +132,7 @@ impl Mallet {
     }
 
     /// The factor on the object's frequencies.
-    fn ratio(self, object: &PreparedObject) -> f64 {
+    pub(crate) fn ratio(self, object: &PreparedObject) -> f64 {
         self.pitch_ratio * object.transposition / f64::from(self.size)
     }
 
@@ -129,6 +144,37 @@ impl Mallet {
             speed: (self.size * self.ring).recip(),
             contact_s: self.contact_s,
         }
+    }
+
+    /// How it sets off the modes above the object's last one, if those sound.
+    pub(crate) fn on_wash(self, object: &PreparedObject, gain: f32) -> Option<WashStrike> {
+        let mut law = object.wash.filter(|_| self.wash > 0.0)?;
+        let top = Mode::new(f64::from(law.top_hz) * self.ratio(object), 1.0, 0.0);
+        let octaves = object.octaves.iter().copied().fold(0.0, f32::max);
+        let voiced = Voicing { beating_hz: 0.0, ..self.voicing }.apply(top, octaves, 0);
+        let friction = (self.pitch_ratio as f32).powi(2) - 1.0;
+        // The same power is spread over more hertz.
+        law.density *= voiced.gain.powi(2) * law.top_hz / voiced.frequency_hz as f32;
+        law.top_hz = voiced.frequency_hz as f32;
+        law.density_exponent = (law.density_exponent + self.voicing.brightness / 3.0103).min(0.0);
+        law.decay_per_s *= (1.0 + law.friction_share * friction) / (self.size * self.ring);
+        Some(WashStrike { law, amount: self.wash, gain: self.gain * gain, contact_s: self.contact_s })
+    }
+
+    /// How it meets a body, with this factor on its strength.
+    pub(crate) fn stroke(self, gain: f32, glide_semitones: f32) -> Stroke {
+        Stroke { weight: self.weight, strength: gain * self.gain / STRIKE_GAIN, contact_s: self.contact_s, glide_semitones }
+    }
+
+    /// The modes of a body, for an [`ideal`](Self::ideal) mallet, with what a `stroke` times `gain` gives each.
+    pub(crate) fn body_modes(self, object: &PreparedObject, stroke: Self, gain: f32) -> impl ExactSizeIterator<Item = BodyMode> {
+        let far = Self { position: FAR_POSITION, ..self };
+        let modes = self.strike(object, 1.0).zip(far.strike(object, 1.0)).zip(stroke.strike(object, gain));
+        modes.map(|((mode, far), struck)| BodyMode {
+            mode: Mode { phase_rad: struck.phase_rad, ..mode },
+            far_gain: far.gain,
+            stroke_gain: struck.gain,
+        })
     }
 
     /// The noise of its contact with the object, at a click level of 0 dB.
@@ -161,6 +207,7 @@ impl Mallet {
         // A recording's phases make its modes cancel at the start only at their own gains. A softer or varied
         // strike would start with a step, so it starts more like an ideal one.
         let ideal = (self.contact_s * 4e3 + 2.0 * self.variation).min(1.0);
+        let wash = object.wash.as_ref().filter(|_| self.wash > 0.0);
         (0..count * self.voicing.twins()).map(move |number| {
             let (twin, index) = if number < count { (0, number) } else { (1, number - count) };
             let resonance = &object.resonances[index];
@@ -174,6 +221,10 @@ impl Mallet {
             let mut mode = self.voicing.apply(plain, object.octaves[index], twin);
             // The envelope of a half sine's spectrum. Its zeros are left out, as a real contact has none.
             mode.gain /= 1.0 + (mode.frequency_hz as f32 * self.contact_s).powi(2);
+            if let Some(law) = wash {
+                let share = law.share(resonance.mode.frequency_hz as f32 / law.top_hz);
+                mode.gain *= (1.0 - self.wash * self.wash * share).sqrt();
+            }
             if self.variation > 0.0 {
                 mode.gain *= 1.0
                     + self.variation

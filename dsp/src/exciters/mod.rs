@@ -5,6 +5,7 @@
 //! are independent sources, so they add in power.
 
 mod blur;
+mod bubbles;
 mod bursts;
 mod colour;
 mod contact;
@@ -13,9 +14,11 @@ mod envelopes;
 mod mallet;
 mod residuals;
 mod scatter;
+mod wash;
 mod whistle;
 
 pub(crate) use blur::Blur;
+pub(crate) use bubbles::{BubbleSettings, Bubbling};
 pub(crate) use bursts::{BurstLength, Bursts};
 pub(crate) use colour::NoiseColour;
 pub(crate) use contact::{Contact, ContactKind, ContactSettings};
@@ -24,6 +27,7 @@ pub(crate) use envelopes::add_envelopes;
 pub(crate) use mallet::{Mallet, MalletSettings};
 pub(crate) use residuals::Residuals;
 pub(crate) use scatter::{Piece, SIZE_OCTAVES, Scatter, ScatterKind, ScatterSettings};
+pub(crate) use wash::Washes;
 pub(crate) use whistle::{Whistle, WhistleSettings};
 
 use crate::control::Excitation;
@@ -34,6 +38,8 @@ pub(crate) struct VoiceExciters {
     pub scatter: Scatter,
     pub contact: Contact,
     pub whistle: Whistle,
+    /// Whether the note has taken hold of a body, to bow it or to let it ring in sympathy.
+    pub holds_body: bool,
 }
 
 impl Excitation for VoiceExciters {
@@ -42,6 +48,7 @@ impl Excitation for VoiceExciters {
             scatter: Scatter::new(random.bits()),
             contact: Contact::new(random.bits()),
             whistle: Whistle::new(random.bits()),
+            holds_body: false,
         }
     }
 

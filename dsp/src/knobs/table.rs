@@ -184,7 +184,7 @@ knobs! {
     bands: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32;
     "Mallet" {
         MALLET_WEIGHT "mallet_weight" "Mallet Weight" amount(0.0), "At 0 a strike is added to what rings. Above, the mallet is a mass that meets the moving object, so that a roll settles.";
-        MALLET_REST "mallet_rest" "Mallet Rest" amount(0.0), "How firmly the mallet, or a hand, stays on the object while the key is down. Modes that are still at its position ring on.";
+        MALLET_REST "mallet_rest" "Mallet Rest" amount(0.0), "How firmly the mallet, or a hand, stays on the object while the key is down. A light touch leaves harmonics, and a firm one mutes all.";
     }
     "Bow" {
         BOW_LEVEL "bow_level" "Bow Level" level(24.0, OFF), "How loudly a held note bows its object. The bow's speed is the intensity.";

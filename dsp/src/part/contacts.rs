@@ -1,5 +1,6 @@
-//! Notes that drive their objects, by rubbing or with the host's audio.
+//! Notes that drive their objects, by rubbing or with the host's audio, or that hold their bodies.
 
+use super::bodies;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{RAMP_TICKS, cost};
 use crate::exciters::Mallet;
@@ -18,6 +19,7 @@ pub(super) struct Contacts {
 /// What every note's contact does in one tick.
 pub(super) struct ContactPlan {
     is_wanted: bool,
+    holds_bodies: bool,
     revoices: bool,
     notes: usize,
 }
@@ -35,11 +37,11 @@ impl Contacts {
     pub(super) fn plan(&mut self, voices: &Voices, setup: &Setup, rack: &Rack) -> ContactPlan {
         let notes = voices.active().count();
         let mut plan =
-            ContactPlan { is_wanted: setup.settings.has_contact(), revoices: false, notes };
-        if plan.is_wanted {
+            ContactPlan { is_wanted: setup.settings.has_contact(), holds_bodies: setup.settings.holds_bodies(), revoices: false, notes };
+        if plan.is_wanted || plan.holds_bodies {
             self.ticks_to_wait = self.ticks_to_wait.saturating_sub(1);
             let mallet = Some(Mallet::new(60.0, 1.0, &setup.settings.mallet));
-            let modes = rack.modes_to_drive(notes);
+            let modes = if plan.is_wanted { rack.modes_to_drive(notes) } else { usize::MAX };
             if self.ticks_to_wait == 0 && (mallet != self.voiced_with || modes != self.voiced_modes)
             {
                 *self =
@@ -54,6 +56,11 @@ impl Contacts {
 impl ContactPlan {
     /// Lets a note's force follow its controls, and gives it an object to drive if it needs one.
     pub(super) fn follow(&self, voice: &mut Voice, setup: &Setup, rack: &mut Rack) {
+        let holds_body = self.holds_bodies && voice.is_open() && !voice.is_cut();
+        let held_body = std::mem::replace(&mut voice.exciters.holds_body, holds_body);
+        if holds_body && (self.revoices || !held_body) {
+            bodies::hold(voice, held_body, setup, rack);
+        }
         let contact = &mut voice.exciters.contact;
         if !self.is_wanted && !contact.is_driving {
             return;

@@ -7,10 +7,14 @@
 //! | [`strikes`], [`request`] | Notes and hits to strikes |
 //! | [`scatters`] | When the pieces of a scatter land |
 //! | [`contacts`] | Notes that rub their objects |
+//! | [`bodies`] | Objects that react, and the bow |
+//! | [`bubbles`] | The bubbles of held notes |
 //! | [`noise`], [`strike_noise`] | Band powers and whistles |
 //! | [`tracks`] | Tracks, and the noise that follows envelopes |
 //! | [`tail`] | How long all this goes on |
 
+mod bodies;
+mod bubbles;
 mod contacts;
 mod noise;
 mod request;
@@ -64,6 +68,7 @@ pub(crate) struct Part {
     scatters: Scatters,
     contacts: Contacts,
     noise: NoiseSources,
+    bubble_random: Random,
 }
 
 impl Part {
@@ -76,6 +81,7 @@ impl Part {
             scatters: Scatters::new(),
             contacts: Contacts::new(),
             noise: NoiseSources::new(config),
+            bubble_random: Random::default(),
         };
         part.read_knobs();
         part
@@ -100,6 +106,7 @@ impl Part {
         self.scatters.clear();
         self.contacts = Contacts::new();
         self.noise.reset();
+        self.bubble_random = Random::new(seed, 3);
     }
 
     pub(crate) fn reset_controllers(&mut self) {
@@ -109,7 +116,7 @@ impl Part {
     /// Whether it sends nothing until the next event.
     pub(crate) fn is_silent(&self) -> bool {
         let settings = &self.setup.settings;
-        let goes_on = settings.has_contact() || settings.scatter.kind == ScatterKind::Rain;
+        let goes_on = settings.has_contact() || settings.holds_bodies() || settings.bubbles.gain > 0.0 || settings.scatter.kind == ScatterKind::Rain;
         let may_strike =
             |voice: &Voice| voice.exciters.scatter.is_running() || (goes_on && voice.is_open());
         self.noise.is_silent(&self.voices)
@@ -285,7 +292,9 @@ impl Part {
         if self.voices.any_active() {
             rack.expect_notes();
         }
-        self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack)
+        let mut work = self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
+        work.budgeted += bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
+        work
     }
 
     /// Plans the pieces and the forces of the tick that begins.
@@ -302,6 +311,10 @@ impl Part {
         self.voices
             .of(owner)
             .is_some_and(|voice| voice.is_active && voice.exciters.contact.is_driving)
+    }
+
+    pub(crate) fn body_control(&self, owner: Owner) -> BodyControl {
+        bodies::control(owner, &self.voices, &self.setup.settings)
     }
 
     /// Starts a strike that has had to wait.

@@ -75,7 +75,7 @@ impl NoiseSources {
             || !strikes.is_silent()
             || !self.crackles.is_silent()
         {
-            self.add_bursts(strikes, gain, &voices.faders, setup, rack.noise.powers());
+            self.add_bursts(strikes, gain, voices, setup, rack);
             tracks::add_noise(voices, &mut self.colour, setup, rack);
         } else {
             strikes.gain.take();
@@ -140,15 +140,15 @@ impl NoiseSources {
         &mut self,
         strikes: &mut StrikeNoise,
         gain: f32,
-        faders: &Faders,
+        voices: &Voices,
         setup: &Setup,
-        powers: &mut StereoBandPowers,
+        rack: &mut Rack,
     ) {
         let mut densities = Stereo::default();
-        strikes.take(gain, faders, setup, powers, &mut densities);
+        strikes.take(gain, voices, setup, rack, &mut densities);
         let factors = self.colour.band_powers().map(|power| power * gain * gain);
-        self.crackles.take(&setup.settings.crackles, &factors, faders, &mut densities);
-        for (densities, powers) in densities.each_ref().zip(powers.each_mut()) {
+        self.crackles.take(&setup.settings.crackles, &factors, &voices.faders, &mut densities);
+        for (densities, powers) in densities.each_ref().zip(rack.noise.powers().each_mut()) {
             if *densities != KnobBands::default() {
                 setup.prepared.bands.add_densities(densities, powers);
             }

@@ -21,6 +21,8 @@ pub(crate) struct StrikeRequest {
     pub(super) click_gain: f32,
     pub(super) blur: f32,
     pub(super) glide_semitones: f32,
+    /// With this, it meets a body that reacts. The pieces of a scatter never do.
+    pub(super) body: Option<BodyPitch>,
 }
 
 impl StrikeRequest {
@@ -41,7 +43,13 @@ impl StrikeRequest {
             click_gain: settings.gain * settings.click_gain,
             blur: settings.blur,
             glide_semitones: settings.glide_semitones,
+            body: None,
         }
+    }
+
+    /// The same on a body, if the settings let its object react.
+    pub(super) fn on_body(self, pitch: BodyPitch, settings: &PartSettings) -> Self {
+        Self { body: settings.reacts().then_some(pitch), ..self }
     }
 
     pub(super) fn louder(self, factor: f32) -> Self {

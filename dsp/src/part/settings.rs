@@ -60,6 +60,9 @@ pub(super) struct PartSettings {
     pub strike: StrikeSettings,
     pub scatter: ScatterSettings,
     pub contact: ContactSettings,
+    pub body: BodySettings,
+    pub bow_gain: f32,
+    pub bubbles: BubbleSettings,
     pub whistle: WhistleSettings,
     pub crackles: CrackleSettings,
     pub tracks: TrackSettings,
@@ -90,6 +93,9 @@ impl PartSettings {
             strike: strike(values),
             scatter: scatter(values),
             contact: contact(values),
+            body: body(values),
+            bow_gain: values.gain(knobs::BOW_LEVEL),
+            bubbles: bubbles(values),
             whistle: whistle(values),
             crackles: crackles(values),
             tracks: tracks(values),
@@ -99,6 +105,17 @@ impl PartSettings {
     /// Whether held notes drive their objects.
     pub(super) fn has_contact(&self) -> bool {
         self.gains.modes > 0.0 && (self.contact.rubbing_gain > 0.0 || self.contact.input_gain > 0.0)
+    }
+
+    /// Whether held notes keep hold of their bodies, to bow them or to let them ring in sympathy.
+    pub(super) fn holds_bodies(&self) -> bool {
+        self.gains.modes > 0.0 && (self.bow_gain > 0.0 || self.body.coupling > 0.0)
+    }
+
+    /// Whether a struck object needs a body. A linear one rings in the pool, for a fifteenth of the work.
+    pub(super) fn reacts(&self) -> bool {
+        let BodySettings { tension, bloom, rattle, rest, .. } = self.body;
+        self.holds_bodies() || self.mallet.weight + tension + bloom + rattle + rest > 0.0
     }
 }
 
@@ -141,6 +158,8 @@ fn mallet(values: &KnobValues) -> MalletSettings {
             inharmonicity: values.get(knobs::INHARMONICITY),
             beating_hz: values.get(knobs::BEATING),
         },
+        weight: values.get(knobs::MALLET_WEIGHT),
+        wash: values.get(knobs::WASH),
     }
 }
 
@@ -178,6 +197,30 @@ fn contact(values: &KnobValues) -> ContactSettings {
         roughness: values.get(knobs::ROUGHNESS),
         rubbing_gain: values.gain(knobs::CONTACT_LEVEL),
         input_gain: values.gain(knobs::INPUT_LEVEL),
+    }
+}
+
+fn body(values: &KnobValues) -> BodySettings {
+    BodySettings {
+        tension: values.get(knobs::TENSION),
+        bloom: values.get(knobs::BLOOM),
+        rattle: values.get(knobs::RATTLE),
+        rattle_hz: values.get(knobs::RATTLE_COLOUR),
+        coupling: values.get(knobs::COUPLING),
+        rest: values.get(knobs::MALLET_REST),
+        bow_pressure: values.get(knobs::BOW_PRESSURE),
+    }
+}
+
+fn bubbles(values: &KnobValues) -> BubbleSettings {
+    BubbleSettings {
+        gain: values.gain(knobs::BUBBLE_LEVEL),
+        per_s: values.get(knobs::BUBBLE_DENSITY),
+        radius_m: values.get(knobs::BUBBLE_SIZE) / 1000.0,
+        spread: values.get(knobs::BUBBLE_SPREAD),
+        rising_share: values.get(knobs::BUBBLE_RISE),
+        pan: values.get(knobs::PAN),
+        width: values.get(knobs::WIDTH),
     }
 }
 

@@ -1,5 +1,6 @@
-//! What of a strike sounds through the noise bands: its click, its residual and its blurred modes.
+//! What of a strike sounds through the noise bands: its click, its residual, its wash and its blurred modes.
 
+use super::bodies;
 use super::request::StrikeRequest;
 use super::{Rack, Setup};
 use crate::base::{ChannelId, Config, Owner, TickMean, cost};
@@ -15,8 +16,9 @@ pub(super) struct StrikeNoise {
     pub blur: Blur,
     residuals: Residuals,
     clicks: Bursts,
+    washes: Washes,
     random: Random,
-    /// This acts on the clicks and the blur. The residuals follow the noise's own level.
+    /// This acts on the clicks, the wash and the blur. The residuals follow the noise's own level.
     pub gain: TickMean,
 }
 
@@ -26,6 +28,7 @@ impl StrikeNoise {
             blur: Blur::new(band_spacing_hz(config), config.tick_s()),
             residuals: Residuals::new(config),
             clicks: Bursts::new(config.tick_s()),
+            washes: Washes::new(config.tick_s()),
             random: Random::default(),
             gain: TickMean::default(),
         }
@@ -34,6 +37,7 @@ impl StrikeNoise {
     pub(super) fn reset(&mut self, seed: u64) {
         self.blur.clear();
         self.residuals.clear();
+        self.washes.clear();
         self.clicks.clear(|_| true);
         self.random = Random::new(seed, 1);
     }
@@ -41,16 +45,17 @@ impl StrikeNoise {
     pub(super) fn silence(&mut self, is_meant: impl Fn(ChannelId) -> bool + Copy) {
         self.blur.cut(|owner| is_meant(owner.channel));
         self.residuals.cut(|owner| is_meant(owner.channel));
+        self.washes.cut(|owner| is_meant(owner.channel));
         self.clicks.cut(is_meant);
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.blur.is_silent() && self.clicks.is_silent() && self.residuals.len() == 0
+        self.blur.is_silent() && self.clicks.is_silent() && self.residuals.len() + self.washes.len() == 0
     }
 
     /// About what it takes in a tick, in bins.
     pub(super) fn work(&self) -> usize {
-        self.blur.modes() * cost::BLURRED_MODE + self.residuals.len() * cost::RESIDUAL
+        self.blur.modes() * cost::BLURRED_MODE + self.residuals.len() * cost::RESIDUAL + self.washes.len() * cost::WASH_TICK
     }
 
     pub(super) fn steer(&mut self, steering: impl Fn(Owner) -> Option<Steering> + Copy) {
@@ -58,7 +63,7 @@ impl StrikeNoise {
         self.residuals.steer(steering);
     }
 
-    /// Starts a strike's click and its residual, with these gains at the ears.
+    /// Starts a strike's click, its wash and its residual, with these gains at the ears.
     pub(super) fn strike(
         &mut self,
         request: &StrikeRequest,
@@ -78,6 +83,11 @@ impl StrikeNoise {
                 &mut self.random,
             );
         }
+        if let Some(wash) = mallet.on_wash(object, request.gain) {
+            rack.charge(cost::WASH_BIRTH);
+            let body = request.body.map(|pitch| pitch.body_key(request.object, request.anchor, setup));
+            self.washes.strike(&wash, ears, owner, body, rack.tick());
+        }
         if let Some(residual) = &object.residual
             && setup.settings.gains.noise > 0.0
         {
@@ -86,18 +96,18 @@ impl StrikeNoise {
         }
     }
 
-    /// Ends the tick. The blur and the residuals add their powers over it, and the clicks their densities.
-    pub(super) fn take(
-        &mut self,
-        noise_gain: f32,
-        faders: &Faders,
-        setup: &Setup,
-        powers: &mut StereoBandPowers,
-        densities: &mut Stereo<KnobBands>,
-    ) {
+    /// Ends the tick. The blur and the residuals add their powers over it, and the clicks and the wash their densities.
+    pub(super) fn take(&mut self, noise_gain: f32, voices: &Voices, setup: &Setup, rack: &mut Rack, densities: &mut Stereo<KnobBands>) {
+        let faders = &voices.faders;
         let factor = self.gain.take().powi(2);
+        let powers = rack.noise.powers();
         self.blur.take_power(factor, faders, powers);
         self.clicks.take(setup.settings.strike.click_t60_s, factor, faders, densities);
         self.residuals.take_power(&setup.prepared.objects, noise_gain, faders, powers);
+        let damping_per_s = |owner| {
+            let damper = voices.of(owner).map_or(0.0, |voice| voice.steering.damping_per_s);
+            damper + bodies::control(owner, voices, &setup.settings).hand_damping_per_s()
+        };
+        self.washes.take(factor, faders, damping_per_s, |body| rack.bloom_density(body), densities);
     }
 }

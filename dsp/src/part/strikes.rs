@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::bodies::{self, BodyPitch};
 use super::request::StrikeRequest;
 use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice};
@@ -45,7 +46,7 @@ impl Strikes {
         let anchor = setup.anchor(0.0, voice.channel());
         for object in setup.prepared.objects.struck(voice.choice(), turn) {
             let request =
-                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike);
+                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike).on_body(setup.body_pitch(voice), settings);
             self.send(request, Timing::Now, setup, rack);
         }
     }
@@ -78,8 +79,9 @@ impl Strikes {
         .varied(settings.strike.variation, &mut self.random);
         let turn = self.take_turn(key);
         let owner = Owner { part: setup.id, channel: ChannelId::NONE, note: None };
+        let body_pitch = BodyPitch { key: pitch, bend_semitones: settings.voice.tune_semitones };
         let mut strike = |object| {
-            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike);
+            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike).on_body(body_pitch, settings);
             self.send(request, Timing::MayWait, setup, rack);
         };
         match hit.object {
@@ -154,7 +156,7 @@ impl Strikes {
             self.noise.blur.strike(modes(blur), ears, owner, rack.tick());
             rack.spend_births(blur_cost);
         }
-        if blur < 1.0 {
+        if blur < 1.0 && !bodies::strike(&request, (1.0 - blur).sqrt(), route, setup, rack) {
             let command = ModalStrike {
                 owner,
                 route,

@@ -3,10 +3,12 @@
 mod band_map;
 mod objects;
 mod residual;
+mod wash;
 
 pub(crate) use band_map::{BandMap, BandTimeFactors, TimeFactors};
 pub(crate) use objects::{CLIP_GAIN, Choice, ObjectSet, PreparedObject, STRIKE_GAIN};
 pub(crate) use residual::PreparedResidual;
+pub(crate) use wash::WashLaw;
 
 use crate::base::{Config, Error};
 use crate::engines::noise::band_spacing_hz;

@@ -17,6 +17,8 @@ pub(crate) const STRIKE_GAIN: f32 = 0.25;
 /// A recording's gain over a mode's. At full velocity in the centre, each channel then has it as it is.
 pub(crate) const CLIP_GAIN: f32 = SQRT_2 / STRIKE_GAIN;
 
+const MOST_PARTNERS: usize = 3;
+
 pub(crate) struct PreparedObject {
     /// From the most energy to the least, so that a strike under a budget can take only the first.
     pub resonances: Vec<Resonance>,
@@ -27,6 +29,9 @@ pub(crate) struct PreparedObject {
     /// This is the decay of the mode that rings longest, on the lowest note.
     pub slowest_decay_per_s: f32,
     pub strongest_hz: f64,
+    /// If its strongest modes are harmonics, as a string's are, this is their fundamental.
+    pub harmonic_hz: Option<f64>,
+    pub wash: Option<WashLaw>,
     /// What it plays in place of modes.
     pub clip: Option<Arc<PreparedClip>>,
     pub residual: Option<PreparedResidual>,
@@ -48,6 +53,8 @@ impl PreparedObject {
         let strongest_hz = resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Self {
             strongest_hz: clip.as_ref().map_or(strongest_hz, |clip| clip.strongest_hz().into()),
+            harmonic_hz: is_harmonic(&resonances, fundamental_hz).then_some(fundamental_hz),
+            wash: WashLaw::of(&resonances),
             octaves: resonances
                 .iter()
                 .map(|each| (each.mode.frequency_hz / fundamental_hz).log2() as f32)
@@ -72,6 +79,16 @@ impl PreparedObject {
             source: object.clone(),
         }
     }
+}
+
+/// Whether each of the first four harmonics has a mode within a quarter of a semitone, and no strong mode lies between.
+fn is_harmonic(resonances: &[Resonance], fundamental_hz: f64) -> bool {
+    let harmonic = |each: &Resonance| {
+        let ratio = each.mode.frequency_hz / fundamental_hz;
+        ((ratio / ratio.round() - 1.0).abs() < 0.015).then_some(ratio.round())
+    };
+    let has = |number: f64| resonances.iter().any(|each| harmonic(each) == Some(number));
+    [1.0, 2.0, 3.0, 4.0].into_iter().all(has) && resonances.iter().take(4).all(|each| harmonic(each).is_some())
 }
 
 /// What a note's objects are chosen by.
@@ -158,6 +175,17 @@ impl ObjectSet {
         let struck =
             self.scattered(choice).filter(move |index| !is_take(index) || Some(*index) == take);
         struck.take(if self.has_key(choice.key) { usize::MAX } else { 1 })
+    }
+
+    /// The objects that ring with one that is played, though nothing strikes them. On a kit's key, all are struck.
+    pub(crate) fn partners(&self, played: usize) -> impl Iterator<Item = usize> {
+        let is_free = |object: &Object| object.key.is_none();
+        let has_partners = self.get(played).is_some_and(|object| is_free(&object.source));
+        let is_partner = move |index: &usize| {
+            let PreparedObject { source, resonances, .. } = &*self.0[*index];
+            *index != played && is_free(source) && source.take.is_none() && !resonances.is_empty()
+        };
+        (0..self.0.len()).filter(is_partner).take(if has_partners { MOST_PARTNERS } else { 0 })
     }
 
     /// Whether the key has objects of its own, which it does not transpose.

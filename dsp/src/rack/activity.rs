@@ -6,10 +6,10 @@
 pub struct Activity {
     /// The strikes that are ringing, and the recordings that are playing.
     pub strikes: usize,
-    /// Their modes.
+    /// Their modes, and the bubbles.
     pub modes: usize,
-    /// What the `budget` limits: [`ImpactPool::work`](crate::ImpactPool::work), and that of bent, damped and
-    /// rubbed objects, bent tracks and crackles.
+    /// What the `budget` limits: [`ImpactPool::work`](crate::ImpactPool::work), and that of bent, damped,
+    /// rubbed and reacting objects, bent tracks, crackles and bubbles.
     pub work: usize,
     /// The directions that are filtered, in binaural.
     pub clusters: usize,

@@ -82,9 +82,37 @@ impl<T> Rack<T> {
         self.resonators.modes_for_each(notes)
     }
 
-    /// Ends the resonators' tick. Those that are no longer driven ring out.
+    /// Ends the resonators' tick. Those that are no longer driven ring out, and one that has come to rest goes back to
+    /// the pool, where it costs a fifteenth.
     pub(crate) fn end_drives(&mut self, still_drives: impl Fn(Owner) -> bool) {
         self.resonators.end_tick(still_drives);
+        self.resonators.give_back(|modes, rebase| self.pool.rebase(modes, rebase));
+    }
+
+    /// Makes a body that reacts, or strikes or changes the one with this key. Returns false if there is no room.
+    pub(crate) fn play_body(&mut self, modes: impl ExactSizeIterator<Item = BodyMode>, request: &BodyRequest) -> bool {
+        self.bodies.play(modes, request)
+    }
+
+    pub(crate) fn has_body(&self, key: BodyKey, owner: Owner) -> bool {
+        self.bodies.is_owned(key, owner)
+    }
+
+    /// The power that the bloom has brought to each hertz at the top of a body's modes.
+    pub(crate) fn bloom_density(&self, key: BodyKey) -> f32 {
+        self.bodies.top_density(key)
+    }
+
+    /// Ends the bodies' tick, and lets each follow its owner over the next.
+    pub(crate) fn control_bodies(&mut self, control: impl Fn(Owner) -> BodyControl) {
+        self.bodies.end_tick(control);
+    }
+
+    pub(crate) fn start_bubble(&mut self, bubble: &Bubble) {
+        if self.bubbles.len() == 0 {
+            self.bubble_level.settle();
+        }
+        self.bubbles.start(bubble);
     }
 
     /// Follows the notes. The pool cannot change what rings, so it hands over each strike that is bent or damped.
@@ -94,10 +122,10 @@ impl<T> Rack<T> {
         faders: &Faders,
     ) {
         self.space.sources.set_faders(faders);
-        let has_changed =
-            |owner| steering(owner).is_some_and(|steering| steering != Steering::NONE);
+        let has_changed = |owner, old| steering(owner).is_some_and(|new| new != old);
         self.pool.hand_over(has_changed, |strike| self.resonators.adopt(strike));
         self.resonators.steer(steering);
+        self.bodies.steer(steering);
         self.sampler.steer(steering);
     }
 
@@ -113,14 +141,17 @@ impl<T> Rack<T> {
     pub(crate) fn silence(&mut self, is_meant: impl Fn(Owner) -> bool + Copy) {
         self.pool.silence_owners(is_meant);
         self.resonators.silence(is_meant);
+        self.bodies.silence(is_meant);
+        self.bubbles.silence(is_meant);
         self.sampler.silence(is_meant);
         self.queue.forget(is_meant);
     }
 
-    /// Sets the gains of the modes and of the recordings, and a `volume` on both.
+    /// Sets the gains of the modes and of the recordings, and a `volume` on those and on the bubbles.
     pub(crate) fn set_levels(&mut self, volume: f32, mode_gain: f32, sample_gain: f32) {
         self.mode_level.move_to(volume * mode_gain);
         self.sample_level.move_to(volume * sample_gain);
+        self.bubble_level.move_to(volume);
         self.samples_over_modes = sample_gain / mode_gain.max(1e-4);
     }
 

@@ -27,6 +27,7 @@ pub(crate) struct Limits {
     /// For strikes, samples, crackles and bends together: the `budget`, or less in an overload.
     pub budget: Option<usize>,
     pub crackles: usize,
+    pub bubbles: usize,
     pub bends: usize,
     pub resonators: usize,
     /// Only an overload limits the notes and their tracks themselves.
@@ -113,6 +114,7 @@ impl Governor {
         Limits {
             budget,
             crackles: budget.unwrap_or(self.ceiling) / 8,
+            bubbles: budget.unwrap_or(self.ceiling) / 8,
             // A bend cannot be taken back, so it has a limit before there is any overload.
             bends: budget.map_or(self.ceiling / 2, |budget| budget / 4),
             resonators: budget.map_or(usize::MAX, |budget| budget / 2),

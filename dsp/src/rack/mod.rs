@@ -61,6 +61,8 @@ pub(crate) struct RackTables {
 pub(crate) struct Rack<T> {
     pool: ImpactPool,
     resonators: ResonatorBank,
+    bodies: BodyBank,
+    bubbles: BubbleBank,
     sampler: Sampler,
     pub tracks: TrackMixer,
     pub noise: NoiseOutput,
@@ -74,6 +76,7 @@ pub(crate) struct Rack<T> {
     old_clips: Vec<Arc<PreparedClip>>,
     mode_level: Ramp,
     sample_level: Ramp,
+    bubble_level: Ramp,
     /// The budget and the clusters weigh the recordings against the modes by this factor.
     samples_over_modes: f32,
     /// This holds one of the levels over a tick.
@@ -88,6 +91,8 @@ impl<T> Rack<T> {
         Ok(Self {
             pool: ImpactPool::with_buses(config, BUSES)?,
             resonators: ResonatorBank::new(config),
+            bodies: BodyBank::new(config),
+            bubbles: BubbleBank::new(config),
             sampler: Sampler::new(config),
             tracks: TrackMixer::new(config, tables.tracks)?,
             noise: NoiseOutput::new(config, tables.noise),
@@ -100,6 +105,7 @@ impl<T> Rack<T> {
             old_clips: Vec::new(),
             mode_level: Ramp::new(config.ramp_samples()),
             sample_level: Ramp::new(config.ramp_samples()),
+            bubble_level: Ramp::new(config.ramp_samples()),
             samples_over_modes: 1.0,
             gains: vec![0.0; config.tick_samples()],
             landings: VecDeque::with_capacity(MOST_LANDINGS),
@@ -111,6 +117,8 @@ impl<T> Rack<T> {
     pub(crate) fn reset(&mut self, seed: u32) {
         self.pool.reset();
         self.resonators.reset();
+        self.bodies.reset(seed.into());
+        self.bubbles.reset();
         self.sampler.reset();
         self.tracks.reset();
         self.noise.reset(seed);
@@ -157,12 +165,13 @@ impl<T> Rack<T> {
     pub(crate) fn is_silent(&self) -> bool {
         !self.has_undelayed_sound()
             && self.queue.is_empty()
+            && self.bubbles.len() == 0
             && self.noise.is_silent()
             && self.output.is_silent()
     }
 
     fn has_modes(&self) -> bool {
-        !self.pool.is_silent() || !self.resonators.is_silent()
+        !self.pool.is_silent() || !self.resonators.is_silent() || self.bodies.len() > 0
     }
 
     fn has_undelayed_sound(&self) -> bool {
@@ -174,8 +183,8 @@ impl<T> Rack<T> {
 
     pub(crate) fn activity(&self) -> Activity {
         Activity {
-            strikes: self.pool.strikes() + self.resonators.strikes() + self.sampler.len(),
-            modes: self.pool.modes() + self.resonators.modes(),
+            strikes: self.pool.strikes() + self.resonators.strikes() + self.bodies.len() + self.sampler.len(),
+            modes: self.pool.modes() + self.resonators.modes() + self.bodies.modes() + self.bubbles.len(),
             work: self.pool.work() + self.meter.last_frame,
             clusters: self.space.clusters(),
             position_s: self.tracks.position_s(),
@@ -200,6 +209,7 @@ impl<T> Rack<T> {
         buses.advance(length);
         self.pool.play_into(buses);
         self.resonators.process(buses, push);
+        self.bodies.process(buses);
         self.mode_level.fill(gains);
         buses.scale(gains);
         self.sample_level.fill(gains);
@@ -219,7 +229,7 @@ impl<T> Rack<T> {
 
     /// Comes straight after a tick's last samples. The engines work ahead, and the space follows what has moved.
     pub(crate) fn end_tick(&mut self) {
-        let Self { pool, resonators, sampler, space, samples_over_modes, .. } = self;
+        let Self { pool, resonators, bodies, sampler, space, samples_over_modes, .. } = self;
         sampler.end_tick();
         if pool.sum_share() {
             let gain = pool.budget().map(|_| *samples_over_modes);
@@ -227,7 +237,7 @@ impl<T> Rack<T> {
         }
         if space.end_tick() {
             space.regroup(|visit| {
-                for (route, loudness) in pool.routes().chain(resonators.routes()) {
+                for (route, loudness) in pool.routes().chain(resonators.routes()).chain(bodies.routes()) {
                     visit(route, loudness);
                 }
                 for (route, loudness) in sampler.routes() {
@@ -239,6 +249,10 @@ impl<T> Rack<T> {
 
     /// Renders the noise that the parts have sent, and adds up the work of the tick that has ended, with theirs.
     pub(crate) fn begin_tick(&mut self, limits: &Limits, parts_work: Work) {
+        if self.bubbles.len() > 0 {
+            self.charge_budget(self.bubbles.len() * cost::BUBBLE_TICK);
+            self.bubbles.add_tick(&mut self.bubble_level, self.noise.tones());
+        }
         self.noise.render();
         self.tracks.end_tick(limits.for_tracks());
         self.charge_budget(parts_work.budgeted + self.tracks.bend_work());

@@ -64,7 +64,7 @@ impl<T> Rack<T> {
     /// Counts `bins`, and what the engines have done meanwhile. In an overload, the limits follow at once.
     pub(crate) fn charge_with_engines(&mut self, bins: usize) {
         self.governor.charge(self.pool.take_work() + self.sampler.take_work() + bins);
-        let resonator_work = self.resonators.take_work();
+        let resonator_work = self.resonators.take_work() + self.bodies.take_work();
         self.charge_budget(resonator_work);
         if self.governor.is_overloaded() {
             self.apply_limits();
@@ -76,7 +76,7 @@ impl<T> Rack<T> {
     pub(crate) fn charge_split(&mut self) {
         if self.meter.last_split != self.tick.offset {
             self.meter.last_split = self.tick.offset;
-            self.governor.charge(self.resonators.call_work() + self.sampler.call_work());
+            self.governor.charge(self.resonators.call_work() + self.bodies.call_work() + self.sampler.call_work());
         }
     }
 
@@ -97,5 +97,6 @@ impl<T> Rack<T> {
         };
         self.pool.set_budget(limits.budget.map(for_pool));
         self.resonators.set_limit(limits.resonators);
+        self.bodies.set_limit(limits.resonators);
     }
 }

@@ -39,6 +39,9 @@ const BOWL_SPEED: f32 = 0.6;
 const STRING_LOSS: f32 = 0.02;
 const STRING_TREBLE_LOSS: f32 = 7e-4;
 
+/// A string is bowed at this part of its length.
+const BOW_POINT: f32 = 0.11;
+
 /// A bow drags the object to one side. That offset is taken out below this frequency.
 const OFFSET_HZ: f32 = 12.0;
 
@@ -52,6 +55,9 @@ pub(super) struct Body {
     pub route: Route,
     pub steering: Steering,
     pub control: BodyControl,
+    is_played: bool,
+    /// It has not yet lasted for a whole tick, so no link has reached it.
+    pub is_new: bool,
     pub is_cut: bool,
     /// Whether anything touches it during this tick.
     pub is_touched: bool,
@@ -64,6 +70,9 @@ pub(super) struct Body {
     pub strongest_turns: f32,
     harmonic_turns: Option<f32>,
     strongest_decay: f32,
+    /// The last stroke glides by so many octaves, and has faded by so many nepers.
+    glide_octaves: f32,
+    faded: f32,
     tuning: Tuning,
     pub ports: [PortLanes; TOUCHED_GROUPS],
     /// An impulse of one at each port changes the speeds of all three by these.
@@ -98,6 +107,8 @@ impl Body {
             route: request.route,
             steering: request.steering,
             control: BodyControl::default(),
+            is_played: request.is_played,
+            is_new: true,
             is_cut: false,
             is_touched: false,
             power: 0.0,
@@ -106,6 +117,8 @@ impl Body {
             strongest_turns: 0.0,
             harmonic_turns: None,
             strongest_decay: 0.0,
+            glide_octaves: 0.0,
+            faded: 0.0,
             tuning: Tuning::default(),
             ports: Default::default(),
             mobilities: Ports::default(),
@@ -146,6 +159,12 @@ impl Body {
         let rate_hz = config.sample_rate_hz as f32;
         self.owner = request.owner;
         self.steering = request.steering;
+        self.is_played = request.is_played;
+        self.control.settings = request.settings;
+        if let Some(stroke) = request.stroke {
+            self.glide_octaves = stroke.glide_semitones / 12.0;
+            self.faded = 0.0;
+        }
         self.strongest_turns = request.strongest_hz / rate_hz;
         self.harmonic_turns = request.harmonic_hz.map(|hz| hz / rate_hz);
         self.ports = Default::default();
@@ -168,7 +187,7 @@ impl Body {
             self.full_power += mode.gain * mode.gain;
             stroke_power += stroke_gain * stroke_gain;
             let (im, re) = (mode.phase_rad - FRAC_PI_2).sin_cos();
-            let bow_shape = self.bow_shape(turns, mode.gain, request.bow_point);
+            let bow_shape = self.bow_shape(turns, mode.gain);
             if let Some(ports) = self.ports.get_mut(index / LANES) {
                 ports.axis[0].0[lane] = re;
                 ports.axis[1].0[lane] = im;
@@ -188,7 +207,7 @@ impl Body {
         self.ringing_groups = groups.len();
         self.power = self.power.max(stroke_power);
         self.floor = self.floor.max(stroke_power * (-2.0 * AUDIBLE_HALVINGS).exp2());
-        if let Some(Stroke { weight, strength, contact_s }) = head
+        if let Some(Stroke { weight, strength, contact_s, .. }) = head
             && strength * self.touched_amplitude > 1e-9
         {
             let mass = (HEAVIEST_HEAD * weight).max(LIGHTEST_HEAD);
@@ -200,9 +219,9 @@ impl Body {
     }
 
     /// A string's harmonics all meet the bow alike. Of anything else it takes the strongest and the lowest.
-    fn bow_shape(&self, turns: f32, gain: f32, bow_point: f32) -> f32 {
+    fn bow_shape(&self, turns: f32, gain: f32) -> f32 {
         match self.harmonic_turns {
-            Some(fundamental) => (PI * bow_point * (turns / fundamental).round()).sin(),
+            Some(fundamental) => (PI * BOW_POINT * (turns / fundamental).round()).sin(),
             None => gain / (1.0 + (turns / self.strongest_turns / 1.5).powi(2)),
         }
     }
@@ -275,7 +294,12 @@ impl Body {
         let (power, heard) = run!(config.simd, lanes::settle(&mut groups[..ringing], self.floor.max(1e-20)));
         self.power = power;
         self.floor = self.floor.max(power * (-2.0 * AUDIBLE_HALVINGS).exp2());
-        self.control = if self.is_cut { BodyControl::default() } else { control };
+        self.control = match (self.is_cut, self.is_played) {
+            (true, _) => BodyControl::default(),
+            (false, true) => control,
+            (false, false) => BodyControl { bow_amplitude: 0.0, is_key_down: false, ..control },
+        };
+        self.faded += self.strongest_decay * config.tick_samples() as f32;
         // A group that has died away may be the next one that the bloom fills.
         let blooms = self.control.settings.bloom > 0.0 && self.power > 1e-4 * self.full_power;
         self.ringing_groups = if blooms { groups.len() } else { heard };
@@ -299,10 +323,10 @@ impl Body {
     }
 
     fn set_contacts(&mut self, groups: &mut [Lanes], config: &Config) {
-        let BodyControl { settings, bow_amplitude, bow_speed, is_key_down, .. } = self.control;
+        let BodyControl { settings, bow_amplitude, bow_speed, .. } = self.control;
         let rate_hz = config.sample_rate_hz as f32;
         self.head.take_if(|head| head.is_done() || self.is_cut);
-        self.rest = if is_key_down { -(-FULL_REST_PER_S * settings.rest.powi(3) / rate_hz).exp_m1() } else { 0.0 };
+        self.rest = -(-FULL_REST_PER_S * self.control.rest().powi(3) / rate_hz).exp_m1();
         let ratio = self.steering.ratio;
         self.wires.set(&settings, self.touched_amplitude, self.strongest_turns * ratio, rate_hz);
 
@@ -346,13 +370,21 @@ impl Body {
         }
     }
 
+    fn glide_ratio(&self) -> f32 {
+        if self.glide_octaves > 0.0 {
+            1.0 + (self.glide_octaves.exp2() - 1.0) * (self.faded / GLIDE_NEPERS).min(2.0)
+        } else {
+            (-self.glide_octaves * (-2.0 * self.faded.min(20.0)).exp()).exp2()
+        }
+    }
+
     /// Works out the poles anew, unless nothing has changed that could be heard.
     pub(super) fn tune(&mut self, groups: &mut [Lanes], config: &Config) {
         let halvings = |per_s: f32| per_s * LOG2_E / config.sample_rate_hz as f32;
         let stretch = FULL_TENSION * self.control.settings.tension * (self.power / self.full_power.max(1e-30)).min(2.0);
         let mut tuning = Tuning {
-            ratio: self.steering.ratio * (1.0 + flush_below(stretch, 1e-5)),
-            damping: halvings(if self.is_cut { Steering::CUT_PER_S } else { self.steering.damping_per_s }),
+            ratio: self.steering.ratio * (1.0 + flush_below(stretch, 1e-5)) * self.glide_ratio(),
+            damping: halvings(if self.is_cut { Steering::CUT_PER_S } else { self.steering.damping_per_s + self.control.hand_damping_per_s() }),
             treble_damping: 0.0,
             cut: halvings(Steering::CUT_PER_S),
             fastest: 32.0 / config.tick_samples() as f32,

@@ -30,8 +30,9 @@ pub(crate) struct BodyRequest {
     pub strongest_hz: f32,
     /// If its modes are harmonics, as a string's are, this is their fundamental.
     pub harmonic_hz: Option<f32>,
-    /// A string is bowed at this part of its length.
-    pub bow_point: f32,
+    /// The player's bow and hand reach it. Otherwise it rings only by what other bodies pass on.
+    pub is_played: bool,
+    pub settings: BodySettings,
     pub stroke: Option<Stroke>,
 }
 
@@ -43,6 +44,7 @@ pub(crate) struct Stroke {
     /// At one, it is as strong as the hardest ideal strike.
     pub strength: f32,
     pub contact_s: f32,
+    pub glide_semitones: f32,
 }
 
 /// How a body reacts. All but the frequency run from 0 to 1.
@@ -57,6 +59,9 @@ pub(crate) struct BodySettings {
     pub bow_pressure: f32,
 }
 
+/// A hand that rests with its full weight takes 60 dB in about a tenth of a second.
+const FULL_HAND_PER_S: f32 = 60.0;
+
 /// What a body's owner does to it over a tick.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct BodyControl {
@@ -68,4 +73,16 @@ pub(crate) struct BodyControl {
     pub is_key_down: bool,
     /// While a key or a pedal holds it, a body waits for others to set it ringing.
     pub is_held: bool,
+}
+
+impl BodyControl {
+    /// How firmly the mallet or the hand lies on the body now.
+    pub(super) fn rest(&self) -> f32 {
+        if self.is_key_down { self.settings.rest } else { 0.0 }
+    }
+
+    /// A light touch meets one point. A firm one is wide, and adds this to every decay.
+    pub(crate) fn hand_damping_per_s(&self) -> f32 {
+        FULL_HAND_PER_S * self.rest().powi(4)
+    }
 }

@@ -99,7 +99,7 @@ impl BodyBank {
 
     /// Gives the body with the request's key these modes, the strongest first, or makes one. Returns false if there is
     /// no room for it.
-    pub(crate) fn play(&mut self, modes: impl ExactSizeIterator<Item = BodyMode>, request: &BodyRequest, control: BodyControl) -> bool {
+    pub(crate) fn play(&mut self, modes: impl ExactSizeIterator<Item = BodyMode>, request: &BodyRequest) -> bool {
         let whole = modes.len().min(MOST_MODES_PER_BODY);
         let known = self.bodies.iter().position(|body| body.key == request.key && !body.is_cut && body.modes <= whole);
         // An older note on the same key has given the body up to the newer one.
@@ -108,10 +108,13 @@ impl BodyBank {
         }
         let Some(index) = known.or_else(|| self.add(whole, request)) else { return false };
         let body = &mut self.bodies[index];
-        body.control = control;
         body.write(&mut self.groups[body.groups.clone()], modes.take(body.modes), request, &self.config);
         self.work += cost::STRIKE + 3 * body.modes * cost::VOICING;
         true
+    }
+
+    pub(crate) fn is_owned(&self, key: BodyKey, owner: Owner) -> bool {
+        self.bodies.iter().any(|body| body.key == key && body.owner == owner && !body.is_cut)
     }
 
     fn add(&mut self, modes: usize, request: &BodyRequest) -> Option<usize> {
@@ -225,7 +228,7 @@ impl BodyBank {
         self.bodies.retain_mut(|body| {
             self.work += frame_work(body) / FRAME_TICKS;
             body.end_tick(&mut self.groups[body.groups.clone()], control(body.owner), &self.config);
-            if body.has_ended() {
+            if !std::mem::take(&mut body.is_new) && body.has_ended() {
                 return false;
             }
             if used != body.groups.start {

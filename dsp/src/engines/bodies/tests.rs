@@ -77,11 +77,12 @@ fn the_energy_never_exceeds_what_mallet_and_bow_put_in() {
                     steering: Steering::NONE,
                     strongest_hz: *lowest_hz,
                     harmonic_hz: is_string.then_some(*lowest_hz),
-                    bow_point: 0.11,
-                    stroke: Some(Stroke { weight: end(dice), strength: 1.0, contact_s: 0.01 * end(dice) }),
+                    is_played: true,
+settings: now.settings,
+                    stroke: Some(Stroke { weight: end(dice), strength: 1.0, contact_s: 0.01 * end(dice), glide_semitones: 0.0 }),
                 };
                 let before = held(&bank);
-                assert!(bank.play(modes.iter().copied(), &request, now));
+                assert!(bank.play(modes.iter().copied(), &request));
                 put_in += held(&bank) - before;
             }
             buses.advance(config.tick_samples());

@@ -73,12 +73,11 @@ impl Lanes {
 
     #[inline(always)]
     fn glide_ratio<S: Simd>(&self, simd: S, at: usize) -> Floats<S> {
-        const NEPERS_IN_30_DB: f32 = 3.454;
         let octaves = load(simd, &self.glide.0, at);
         let faded = load(simd, &self.faded.0, at);
         // A bubble rises in a straight line as it nears the surface (van den Doel, "Physically based models
         // for liquid sounds", 2005). A drumhead's tension goes with the square of its amplitude.
-        let rise = (exp2(simd, octaves) - 1.0) * (faded * NEPERS_IN_30_DB.recip()).min(2.0) + 1.0;
+        let rise = (exp2(simd, octaves) - 1.0) * (faded * GLIDE_NEPERS.recip()).min(2.0) + 1.0;
         let fall = exp2(simd, -octaves * exp2(simd, faded * (-2.0 * LOG2_E)));
         octaves.simd_gt(0.0).select(rise, fall)
     }

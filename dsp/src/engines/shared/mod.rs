@@ -9,4 +9,4 @@ mod steering;
 pub(crate) use claim::{BARKS_PER_BAND, BudgetClaim, MOST_CLAIMS, masking_band};
 pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Rebase, Modes, can_sound, flushed};
 pub(crate) use pole::{HIGHEST_TURNS, SLOWEST_DECAY, pole};
-pub(crate) use steering::Steering;
+pub(crate) use steering::{GLIDE_NEPERS, Steering};

@@ -15,3 +15,6 @@ impl Steering {
     /// 60 dB in 5 ms: as fast as a sound can end without a click.
     pub(crate) const CUT_PER_S: f32 = 1400.0;
 }
+
+/// A rising glide reaches its interval when the strike has faded by so much, which is 30 dB.
+pub(crate) const GLIDE_NEPERS: f32 = 3.454;

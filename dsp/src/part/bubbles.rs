@@ -1,0 +1,28 @@
+//! Sends the bubbles of the held notes.
+
+use super::{Rack, Setup, Voices};
+
+/// Starts those of the tick that has ended. Past their limit, fewer and louder ones take their place. Returns the work
+/// of making them.
+pub(super) fn send(voices: &Voices, random: &mut Random, limits: &Limits, setup: &Setup, rack: &mut Rack) -> usize {
+    let settings = &setup.settings.bubbles;
+    if settings.gain == 0.0 {
+        return 0;
+    }
+    let notes = || {
+        let open = voices.active().filter(|voice| !voice.is_cut());
+        open.map(|voice| (voice, Bubbling::new(voice, settings, setup.config.tick_s())))
+    };
+    let wanted: f32 = notes().map(|(_, bubbling)| bubbling.work()).sum();
+    let share = (limits.bubbles as f32 / FRAME_TICKS as f32 / wanted).min(1.0);
+    let mut count = 0;
+    for (voice, bubbling) in notes() {
+        for bubble in bubbling.draw(share, setup.owner_of(voice), voices.faders.get(voice.channel()), random) {
+            rack.start_bubble(&bubble);
+            count += 1;
+        }
+        // Working out a note's law takes about as long as a few bubbles.
+        count += 4;
+    }
+    count * cost::BUBBLE_BIRTH
+}
