@@ -1,6 +1,13 @@
 //! The bubbles that a held note lets rise, with the statistics of van den Doel, "Physically-based models for liquid
 //! sounds" (2005): they come at random times, their radii follow a power law, and the shallow ones rise in pitch.
 
+use super::VoiceExciters;
+use crate::base::{Owner, cost};
+use crate::bus::Fader;
+use crate::control::{Voice, VoiceControls};
+use crate::engines::bubbles::{Bubble, BubbleBank};
+use crate::math::{Random, pan_gains, pitch_ratio};
+
 /// The amplitude of the largest and shallowest bubble at 0 dB.
 const UNIT: f32 = 0.35;
 
@@ -53,7 +60,11 @@ pub(crate) struct Bubbling {
 }
 
 impl Bubbling {
-    pub(crate) fn new(voice: &Voice<VoiceExciters>, settings: &BubbleSettings, tick_s: f32) -> Self {
+    pub(crate) fn new(
+        voice: &Voice<VoiceExciters>,
+        settings: &BubbleSettings,
+        tick_s: f32,
+    ) -> Self {
         let VoiceControls { envelope, speed, .. } = voice.controls;
         let largest_m = settings.largest_m(voice.pitch + voice.bend_semitones);
         let octaves = (FULL_OCTAVES * settings.spread).max(1e-3);
@@ -70,7 +81,8 @@ impl Bubbling {
             expected: settings.per_s * speed * speed * tick_s,
             largest_m,
             count_ratio,
-            amplitude: UNIT * settings.gain * voice.loudness() * envelope * speed.sqrt() / (1.0 + crowd).sqrt(),
+            amplitude: UNIT * settings.gain * voice.loudness() * envelope * speed.sqrt()
+                / (1.0 + crowd).sqrt(),
             lifetime_ticks: lifetime_s * mean(1.2) / tick_s + 1.0,
             settings: *settings,
         }
@@ -82,16 +94,26 @@ impl Bubbling {
     }
 
     /// Makes a share of them, with the power of all.
-    pub(crate) fn draw(&self, share: f32, owner: Owner, fader: Fader, random: &mut Random) -> impl Iterator<Item = Bubble> {
+    pub(crate) fn draw(
+        &self,
+        share: f32,
+        owner: Owner,
+        fader: Fader,
+        random: &mut Random,
+    ) -> impl Iterator<Item = Bubble> {
         let expected = share * self.expected;
         let mut time = 0.0;
         std::iter::from_fn(move || {
             time += random.wait();
             (time < expected).then(|| {
-                let size = (1.0 + (self.count_ratio - 1.0) * random.unit()).powf(-COUNT_EXPONENT.recip());
+                let size =
+                    (1.0 + (self.count_ratio - 1.0) * random.unit()).powf(-COUNT_EXPONENT.recip());
                 let nearness = random.unit();
-                let pan = self.settings.pan + fader.pan + FURTHEST_PAN * self.settings.width * random.signed();
-                let amplitude = self.amplitude * fader.gain * size * size.sqrt() * nearness / share.sqrt();
+                let pan = self.settings.pan
+                    + fader.pan
+                    + FURTHEST_PAN * self.settings.width * random.signed();
+                let amplitude =
+                    self.amplitude * fader.gain * size * size.sqrt() * nearness / share.sqrt();
                 Bubble {
                     radius_m: self.largest_m * size,
                     amplitudes: pan_gains(pan.clamp(-1.0, 1.0)) * amplitude,

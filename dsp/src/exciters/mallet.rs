@@ -4,7 +4,9 @@ use std::f32::consts::PI;
 
 use super::bursts::{Burst, BurstLength};
 use super::residuals::ResidualStrike;
+use super::wash::WashStrike;
 use crate::base::ChannelId;
+use crate::engines::bodies::{BodyMode, Stroke};
 use crate::math::{Random, Stereo, pitch_ratio};
 use crate::model::{Mode, Voicing};
 use crate::prepare::{CLIP_GAIN, PreparedObject, STRIKE_GAIN};
@@ -94,7 +96,13 @@ impl Mallet {
     /// The hardest stroke at its position, on the object at exactly this pitch. A body keeps these modes, however its
     /// strokes vary.
     pub(crate) fn ideal(self, pitch: f32) -> Self {
-        Self { gain: STRIKE_GAIN, pitch_ratio: pitch_ratio(pitch), contact_s: 0.0, variation: 0.0, ..self }
+        Self {
+            gain: STRIKE_GAIN,
+            pitch_ratio: pitch_ratio(pitch),
+            contact_s: 0.0,
+            variation: 0.0,
+            ..self
+        }
     }
 
     /// The same, as a hand would repeat it.
@@ -158,18 +166,34 @@ impl Mallet {
         law.top_hz = voiced.frequency_hz as f32;
         law.density_exponent = (law.density_exponent + self.voicing.brightness / 3.0103).min(0.0);
         law.decay_per_s *= (1.0 + law.friction_share * friction) / (self.size * self.ring);
-        Some(WashStrike { law, amount: self.wash, gain: self.gain * gain, contact_s: self.contact_s })
+        Some(WashStrike {
+            law,
+            amount: self.wash,
+            gain: self.gain * gain,
+            contact_s: self.contact_s,
+        })
     }
 
     /// How it meets a body, with this factor on its strength.
     pub(crate) fn stroke(self, gain: f32, glide_semitones: f32) -> Stroke {
-        Stroke { weight: self.weight, strength: gain * self.gain / STRIKE_GAIN, contact_s: self.contact_s, glide_semitones }
+        Stroke {
+            weight: self.weight,
+            strength: gain * self.gain / STRIKE_GAIN,
+            contact_s: self.contact_s,
+            glide_semitones,
+        }
     }
 
     /// The modes of a body, for an [`ideal`](Self::ideal) mallet, with what a `stroke` times `gain` gives each.
-    pub(crate) fn body_modes(self, object: &PreparedObject, stroke: Self, gain: f32) -> impl ExactSizeIterator<Item = BodyMode> {
+    pub(crate) fn body_modes(
+        self,
+        object: &PreparedObject,
+        stroke: Self,
+        gain: f32,
+    ) -> impl ExactSizeIterator<Item = BodyMode> {
         let far = Self { position: FAR_POSITION, ..self };
-        let modes = self.strike(object, 1.0).zip(far.strike(object, 1.0)).zip(stroke.strike(object, gain));
+        let modes =
+            self.strike(object, 1.0).zip(far.strike(object, 1.0)).zip(stroke.strike(object, gain));
         modes.map(|((mode, far), struck)| BodyMode {
             mode: Mode { phase_rad: struck.phase_rad, ..mode },
             far_gain: far.gain,

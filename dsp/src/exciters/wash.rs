@@ -1,5 +1,14 @@
 //! The modes above an object's last one, as noise that decays in each band as they would.
 
+use super::{TwoTicks, first_means};
+use crate::base::{Owner, Tick};
+use crate::bus::Faders;
+use crate::engines::bodies::BodyKey;
+use crate::engines::shared::Steering;
+use crate::knobs::{BAND_KNOBS, KnobBands, band_octaves};
+use crate::math::{Stereo, flush_below};
+use crate::prepare::WashLaw;
+
 /// Past this, the quietest gives way.
 const MOST_WASHES: usize = 64;
 
@@ -48,7 +57,11 @@ pub(crate) struct Washes {
 
 impl Washes {
     pub(crate) fn new(tick_s: f32) -> Self {
-        Self { washes: Vec::with_capacity(MOST_WASHES), centres_hz: band_octaves().map(|octave| 1000.0 * octave.exp2()), tick_s }
+        Self {
+            washes: Vec::with_capacity(MOST_WASHES),
+            centres_hz: band_octaves().map(|octave| 1000.0 * octave.exp2()),
+            tick_s,
+        }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -64,7 +77,14 @@ impl Washes {
     }
 
     /// Starts a wash, or adds to the one that a body has already.
-    pub(crate) fn strike(&mut self, strike: &WashStrike, ears: Stereo<f32>, owner: Owner, body: Option<BodyKey>, tick: Tick) {
+    pub(crate) fn strike(
+        &mut self,
+        strike: &WashStrike,
+        ears: Stereo<f32>,
+        owner: Owner,
+        body: Option<BodyKey>,
+        tick: Tick,
+    ) {
         let WashStrike { law, amount, gain, contact_s } = *strike;
         let mut wash = Wash {
             owner,
@@ -84,10 +104,16 @@ impl Washes {
             let share = FLAT_HZ * amount * amount * law.share(over_top);
             if share > 0.0 {
                 let amplitude = gain / (1.0 + (centre_hz * contact_s).powi(2));
-                let density = share * amplitude * amplitude * law.density * over_top.powf(law.density_exponent);
-                let decay = (law.decay_per_s * over_top.powf(law.decay_exponent) * self.tick_s).clamp(1e-6, 5.0);
+                let density = share
+                    * amplitude
+                    * amplitude
+                    * law.density
+                    * over_top.powf(law.density_exponent);
+                let decay = (law.decay_per_s * over_top.powf(law.decay_exponent) * self.tick_s)
+                    .clamp(1e-6, 5.0);
                 let means = first_means(decay, tick.remaining);
-                wash.densities.present[band] = flush_below(density * means.present * means.present, FLOOR);
+                wash.densities.present[band] =
+                    flush_below(density * means.present * means.present, FLOOR);
                 wash.densities.next[band] = flush_below(density * means.next * means.next, FLOOR);
                 wash.rates[band] = 2.0 * decay;
                 wash.slowest_rates[band] = 2.0 * decay * law.slowest_share;
@@ -129,9 +155,12 @@ impl Washes {
             let sides = faders[wash.owner.channel.index()];
             for ((out, side), ear) in out.each_mut().zip(sides).zip(wash.ears) {
                 let factor = flush_below(factor * side * ear, 1e-15);
-                out.iter_mut().zip(wash.densities.present).for_each(|(out, density)| *out += factor * density);
+                out.iter_mut()
+                    .zip(wash.densities.present)
+                    .for_each(|(out, density)| *out += factor * density);
             }
-            let damping_per_s = if wash.is_cut { Steering::CUT_PER_S } else { damping_per_s(wash.owner) };
+            let damping_per_s =
+                if wash.is_cut { Steering::CUT_PER_S } else { damping_per_s(wash.owner) };
             let bloom = wash.body.filter(|_| !wash.is_cut).map_or(0.0, &bloom_density);
             wash.advance((-2.0 * damping_per_s * self.tick_s).exp(), bloom);
             // A soft stroke has next to no highs until its body blooms.
@@ -145,10 +174,12 @@ impl Wash {
         let TwoTicks { present, next } = &mut self.densities;
         for band in 0..BAND_KNOBS {
             let rate = self.rates[band];
-            present[band] = flush_below(next[band].max(bloom_density * self.bloom_shape[band]), FLOOR);
+            present[band] =
+                flush_below(next[band].max(bloom_density * self.bloom_shape[band]), FLOOR);
             next[band] = damping * present[band] / (1.0 + rate * (1.0 + rate / 2.0));
             // This is exact for decays with a gamma distribution.
-            self.rates[band] = (rate / (1.0 + self.decay_spread * rate)).max(self.slowest_rates[band]);
+            self.rates[band] =
+                (rate / (1.0 + self.decay_spread * rate)).max(self.slowest_rates[band]);
         }
         self.level = present.iter().sum();
         self.peak = self.peak.max(self.level);

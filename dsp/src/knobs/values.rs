@@ -24,7 +24,11 @@ impl KnobValues {
 
     /// Whether a knob is turned that format 1 does not have.
     pub(crate) fn need_format_2(&self) -> bool {
-        self.0.iter().zip(DECLARATIONS).skip(FORMAT_1_KNOBS).any(|(value, knob)| *value != knob.default)
+        self.0
+            .iter()
+            .zip(DECLARATIONS)
+            .skip(FORMAT_1_KNOBS)
+            .any(|(value, knob)| *value != knob.default)
     }
 
     /// The index of a choice.

@@ -1,6 +1,14 @@
 //! Notes and hits on objects that react: which body they meet, and what a held note does to it.
 
+use super::request::StrikeRequest;
+use super::settings::PartSettings;
 use super::{Rack, Setup, Voice, Voices};
+use crate::base::Owner;
+use crate::bus::{Anchor, Route};
+use crate::control::{Stage, VoiceControls};
+use crate::engines::bodies::{BodyControl, BodyKey, BodyRequest, Stroke};
+use crate::engines::shared::Steering;
+use crate::exciters::Mallet;
 
 /// The pitch of a body.
 #[derive(Clone, Copy)]
@@ -33,9 +41,21 @@ impl Setup {
 }
 
 /// Lets a strike meet its body, with this factor on its strength. Returns false if it must ring as a linear one.
-pub(super) fn strike(request: &StrikeRequest, gain: f32, route: Route, setup: &Setup, rack: &mut Rack) -> bool {
+pub(super) fn strike(
+    request: &StrikeRequest,
+    gain: f32,
+    route: Route,
+    setup: &Setup,
+    rack: &mut Rack,
+) -> bool {
     let Some(pitch) = request.body else { return false };
-    let player = Player { owner: request.owner, pitch, mallet: request.mallet, route, steering: Steering::NONE };
+    let player = Player {
+        owner: request.owner,
+        pitch,
+        mallet: request.mallet,
+        route,
+        steering: Steering::NONE,
+    };
     let gain = gain * request.gain;
     let stroke = request.mallet.stroke(gain, request.glide_semitones);
     let has_room = player.play(request.object, Touch::Stroke(stroke, gain), setup, rack);
@@ -53,7 +73,13 @@ pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack
     for object in setup.prepared.objects.struck(voice.choice(), 0) {
         if revoices || !rack.has_body(pitch.body_key(object, anchor, setup), owner) {
             let route = rack.route(anchor, voice.loudness());
-            let player = Player { owner, pitch, mallet: setup.mallet_of(voice), route, steering: voice.steering };
+            let player = Player {
+                owner,
+                pitch,
+                mallet: setup.mallet_of(voice),
+                route,
+                steering: voice.steering,
+            };
             player.play(object, Touch::Held, setup, rack);
             player.join_partners(object, setup, rack);
         }
@@ -63,11 +89,19 @@ pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack
 /// What an owner does to its bodies now.
 pub(super) fn control(owner: Owner, voices: &Voices, settings: &PartSettings) -> BodyControl {
     // A hit has no key to lift, so its mallet rests for good.
-    let untouched = BodyControl { settings: settings.body, is_key_down: owner.note.is_none(), ..BodyControl::default() };
+    let untouched = BodyControl {
+        settings: settings.body,
+        is_key_down: owner.note.is_none(),
+        ..BodyControl::default()
+    };
     let Some(voice) = voices.of(owner) else { return untouched };
     let VoiceControls { envelope, speed, .. } = voice.controls;
     BodyControl {
-        bow_amplitude: if voice.is_active { settings.bow_gain * voice.loudness() * envelope * speed } else { 0.0 },
+        bow_amplitude: if voice.is_active {
+            settings.bow_gain * voice.loudness() * envelope * speed
+        } else {
+            0.0
+        },
         bow_speed: speed,
         is_key_down: voice.stage == Stage::Down,
         is_held: voice.stage >= Stage::Pedalled || voice.is_caught(),

@@ -1,10 +1,20 @@
 //! Sends the bubbles of the held notes.
 
 use super::{Rack, Setup, Voices};
+use crate::base::{FRAME_TICKS, cost};
+use crate::exciters::Bubbling;
+use crate::math::Random;
+use crate::rack::Limits;
 
 /// Starts those of the tick that has ended. Past their limit, fewer and louder ones take their place. Returns the work
 /// of making them.
-pub(super) fn send(voices: &Voices, random: &mut Random, limits: &Limits, setup: &Setup, rack: &mut Rack) -> usize {
+pub(super) fn send(
+    voices: &Voices,
+    random: &mut Random,
+    limits: &Limits,
+    setup: &Setup,
+    rack: &mut Rack,
+) -> usize {
     let settings = &setup.settings.bubbles;
     if settings.gain == 0.0 {
         return 0;
@@ -17,7 +27,9 @@ pub(super) fn send(voices: &Voices, random: &mut Random, limits: &Limits, setup:
     let share = (limits.bubbles as f32 / FRAME_TICKS as f32 / wanted).min(1.0);
     let mut count = 0;
     for (voice, bubbling) in notes() {
-        for bubble in bubbling.draw(share, setup.owner_of(voice), voices.faders.get(voice.channel()), random) {
+        for bubble in
+            bubbling.draw(share, setup.owner_of(voice), voices.faders.get(voice.channel()), random)
+        {
             rack.start_bubble(&bubble);
             count += 1;
         }

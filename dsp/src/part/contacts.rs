@@ -36,8 +36,12 @@ impl Contacts {
 
     pub(super) fn plan(&mut self, voices: &Voices, setup: &Setup, rack: &Rack) -> ContactPlan {
         let notes = voices.active().count();
-        let mut plan =
-            ContactPlan { is_wanted: setup.settings.has_contact(), holds_bodies: setup.settings.holds_bodies(), revoices: false, notes };
+        let mut plan = ContactPlan {
+            is_wanted: setup.settings.has_contact(),
+            holds_bodies: setup.settings.holds_bodies(),
+            revoices: false,
+            notes,
+        };
         if plan.is_wanted || plan.holds_bodies {
             self.ticks_to_wait = self.ticks_to_wait.saturating_sub(1);
             let mallet = Some(Mallet::new(60.0, 1.0, &setup.settings.mallet));

@@ -29,8 +29,10 @@ pub(crate) use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
 use crate::control::{Event, Note, Notes, Stage, loudness};
+use crate::engines::bodies::BodyControl;
 use crate::exciters::{ScatterKind, VoiceExciters};
 use crate::knobs::{self, Knob};
+use crate::math::Random;
 use crate::prepare::{Choice, PreparedPart};
 use crate::rack::{Limits, Timing, Work};
 use contacts::Contacts;
@@ -116,7 +118,10 @@ impl Part {
     /// Whether it sends nothing until the next event.
     pub(crate) fn is_silent(&self) -> bool {
         let settings = &self.setup.settings;
-        let goes_on = settings.has_contact() || settings.holds_bodies() || settings.bubbles.gain > 0.0 || settings.scatter.kind == ScatterKind::Rain;
+        let goes_on = settings.has_contact()
+            || settings.holds_bodies()
+            || settings.bubbles.gain > 0.0
+            || settings.scatter.kind == ScatterKind::Rain;
         let may_strike =
             |voice: &Voice| voice.exciters.scatter.is_running() || (goes_on && voice.is_open());
         self.noise.is_silent(&self.voices)
@@ -292,8 +297,10 @@ impl Part {
         if self.voices.any_active() {
             rack.expect_notes();
         }
-        let mut work = self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
-        work.budgeted += bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
+        let mut work =
+            self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
+        work.budgeted +=
+            bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
         work
     }
 

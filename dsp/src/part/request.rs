@@ -1,6 +1,7 @@
 //! A strike that a part has decided on, and the mallet and the place that it takes from a note.
 
-use super::settings::StrikeSettings;
+use super::bodies::BodyPitch;
+use super::settings::{PartSettings, StrikeSettings};
 use super::{Setup, Voice};
 use crate::base::{ChannelId, Owner};
 use crate::bus::{Anchor, Route};

@@ -1,10 +1,11 @@
 //! The knobs as named values. This is the one place where an exciter's or an engine's settings are looked up.
 
 use crate::control::{ChannelSettings, GustSettings, VoiceSettings};
+use crate::engines::bodies::BodySettings;
 use crate::engines::tracks::{Looping, TrackSettings};
 use crate::exciters::{
-    ContactKind, ContactSettings, CrackleSettings, MalletSettings, ScatterKind, ScatterSettings,
-    WhistleSettings,
+    BubbleSettings, ContactKind, ContactSettings, CrackleSettings, MalletSettings, ScatterKind,
+    ScatterSettings, WhistleSettings,
 };
 use crate::knobs::{self, KnobValues};
 use crate::model::{ModalWindow, Strike, Voicing};

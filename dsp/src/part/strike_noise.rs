@@ -1,13 +1,12 @@
 //! What of a strike sounds through the noise bands: its click, its residual, its wash and its blurred modes.
 
-use super::bodies;
 use super::request::StrikeRequest;
 use super::{Rack, Setup};
+use super::{Voices, bodies};
 use crate::base::{ChannelId, Config, Owner, TickMean, cost};
-use crate::bus::Faders;
-use crate::engines::noise::{StereoBandPowers, band_spacing_hz};
+use crate::engines::noise::band_spacing_hz;
 use crate::engines::shared::Steering;
-use crate::exciters::{Blur, Bursts, Residuals};
+use crate::exciters::{Blur, Bursts, Residuals, Washes};
 use crate::knobs::KnobBands;
 use crate::math::{Random, Stereo};
 use crate::prepare::PreparedObject;
@@ -50,12 +49,16 @@ impl StrikeNoise {
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.blur.is_silent() && self.clicks.is_silent() && self.residuals.len() + self.washes.len() == 0
+        self.blur.is_silent()
+            && self.clicks.is_silent()
+            && self.residuals.len() + self.washes.len() == 0
     }
 
     /// About what it takes in a tick, in bins.
     pub(super) fn work(&self) -> usize {
-        self.blur.modes() * cost::BLURRED_MODE + self.residuals.len() * cost::RESIDUAL + self.washes.len() * cost::WASH_TICK
+        self.blur.modes() * cost::BLURRED_MODE
+            + self.residuals.len() * cost::RESIDUAL
+            + self.washes.len() * cost::WASH_TICK
     }
 
     pub(super) fn steer(&mut self, steering: impl Fn(Owner) -> Option<Steering> + Copy) {
@@ -85,7 +88,8 @@ impl StrikeNoise {
         }
         if let Some(wash) = mallet.on_wash(object, request.gain) {
             rack.charge(cost::WASH_BIRTH);
-            let body = request.body.map(|pitch| pitch.body_key(request.object, request.anchor, setup));
+            let body =
+                request.body.map(|pitch| pitch.body_key(request.object, request.anchor, setup));
             self.washes.strike(&wash, ears, owner, body, rack.tick());
         }
         if let Some(residual) = &object.residual
@@ -97,7 +101,14 @@ impl StrikeNoise {
     }
 
     /// Ends the tick. The blur and the residuals add their powers over it, and the clicks and the wash their densities.
-    pub(super) fn take(&mut self, noise_gain: f32, voices: &Voices, setup: &Setup, rack: &mut Rack, densities: &mut Stereo<KnobBands>) {
+    pub(super) fn take(
+        &mut self,
+        noise_gain: f32,
+        voices: &Voices,
+        setup: &Setup,
+        rack: &mut Rack,
+        densities: &mut Stereo<KnobBands>,
+    ) {
         let faders = &voices.faders;
         let factor = self.gain.take().powi(2);
         let powers = rack.noise.powers();

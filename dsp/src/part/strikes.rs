@@ -46,7 +46,8 @@ impl Strikes {
         let anchor = setup.anchor(0.0, voice.channel());
         for object in setup.prepared.objects.struck(voice.choice(), turn) {
             let request =
-                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike).on_body(setup.body_pitch(voice), settings);
+                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike)
+                    .on_body(setup.body_pitch(voice), settings);
             self.send(request, Timing::Now, setup, rack);
         }
     }
@@ -81,7 +82,8 @@ impl Strikes {
         let owner = Owner { part: setup.id, channel: ChannelId::NONE, note: None };
         let body_pitch = BodyPitch { key: pitch, bend_semitones: settings.voice.tune_semitones };
         let mut strike = |object| {
-            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike).on_body(body_pitch, settings);
+            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike)
+                .on_body(body_pitch, settings);
             self.send(request, Timing::MayWait, setup, rack);
         };
         match hit.object {

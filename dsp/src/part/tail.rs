@@ -26,7 +26,10 @@ impl Part {
         let is_scattered = settings.scatter.kind != ScatterKind::Off;
         let last_strike_s = if is_scattered {
             release_s.max(settings.scatter.length_s)
-        } else if settings.contact.rubbing_gain > 0.0 || settings.contact.input_gain > 0.0 || settings.bow_gain > 0.0 {
+        } else if settings.contact.rubbing_gain > 0.0
+            || settings.contact.input_gain > 0.0
+            || settings.bow_gain > 0.0
+        {
             release_s
         } else {
             0.0
@@ -41,7 +44,9 @@ impl Part {
         let click_s = burst_s(settings.strike.click_gain, settings.strike.click_t60_s);
         let crackle_s = burst_s(settings.crackles.gain, settings.crackles.t60_s);
         let bubble_s = settings.bubbles.longest_s(settings.voice.tune_semitones);
-        Some((last_strike_s + wait_s + ring_s.max(click_s)).max(release_s + crackle_s.max(bubble_s)))
+        Some(
+            (last_strike_s + wait_s + ring_s.max(click_s)).max(release_s + crackle_s.max(bubble_s)),
+        )
     }
 }
 

@@ -4,6 +4,7 @@ use std::f32::consts::SQRT_2;
 use std::sync::Arc;
 
 use super::residual::PreparedResidual;
+use super::wash::WashLaw;
 use crate::base::Config;
 use crate::engines::sampler::PreparedClip;
 use crate::knobs;
@@ -88,7 +89,8 @@ fn is_harmonic(resonances: &[Resonance], fundamental_hz: f64) -> bool {
         ((ratio / ratio.round() - 1.0).abs() < 0.015).then_some(ratio.round())
     };
     let has = |number: f64| resonances.iter().any(|each| harmonic(each) == Some(number));
-    [1.0, 2.0, 3.0, 4.0].into_iter().all(has) && resonances.iter().take(4).all(|each| harmonic(each).is_some())
+    [1.0, 2.0, 3.0, 4.0].into_iter().all(has)
+        && resonances.iter().take(4).all(|each| harmonic(each).is_some())
 }
 
 /// What a note's objects are chosen by.

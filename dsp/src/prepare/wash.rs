@@ -1,5 +1,8 @@
 //! How an object's modes would go on above the last one, as its top two octaves suggest.
 
+use crate::knobs;
+use crate::model::Resonance;
+
 /// With fewer modes than this, each is heard for itself, and none may give way to noise.
 const CROWD: usize = 24;
 
@@ -36,7 +39,8 @@ impl Range {
         let to_hz = modes.last().map_or(from_hz, |last| frequency_hz(last));
         Self {
             centre_hz: mean(modes, frequency_hz),
-            density: modes.iter().map(|each| power(each)).sum::<f32>() / (to_hz - from_hz).max(0.05 * to_hz),
+            density: modes.iter().map(|each| power(each)).sum::<f32>()
+                / (to_hz - from_hz).max(0.05 * to_hz),
             decay_per_s: mean(modes, |each| each.mode.decay_per_s).max(1e-3),
         }
     }
@@ -49,20 +53,33 @@ impl WashLaw {
         let top_hz = frequency_hz(modes.last()?);
         let under = |hz: f32| modes.partition_point(|each| frequency_hz(each) <= hz);
         let first = under(top_hz / 4.0).min(modes.len().saturating_sub(LEAST_MODES));
-        let middle = under(top_hz / 2.0).clamp(first + (modes.len() - first) / 4, (first + modes.len()) / 2);
-        let edge_hz = |index: usize| index.checked_sub(1).map_or(frequency_hz(modes[0]) / 2.0, |below| frequency_hz(modes[below]));
+        let middle =
+            under(top_hz / 2.0).clamp(first + (modes.len() - first) / 4, (first + modes.len()) / 2);
+        let edge_hz = |index: usize| {
+            index
+                .checked_sub(1)
+                .map_or(frequency_hz(modes[0]) / 2.0, |below| frequency_hz(modes[below]))
+        };
         let upper = Range::of(&modes[middle..], edge_hz(middle));
         let lower = Range::of(&modes[first..middle], edge_hz(first));
         let exponent = |value: fn(&Range) -> f32, usual: f32| {
             let octaves = (upper.centre_hz / lower.centre_hz).log2();
-            if middle > first && octaves > 0.2 { (value(&upper) / value(&lower)).log2() / octaves } else { usual }
+            if middle > first && octaves > 0.2 {
+                (value(&upper) / value(&lower)).log2() / octaves
+            } else {
+                usual
+            }
         };
         // No real object gets louder, or rings longer, for ever higher up.
         let density_exponent = exponent(|range| range.density, -2.0).clamp(-4.0, 0.0);
         let decay_exponent = exponent(|range| range.decay_per_s, 1.0).clamp(0.0, 2.0);
 
         let high = &modes[middle..];
-        let share = |each: &Resonance| each.mode.decay_per_s / upper.decay_per_s / (frequency_hz(each) / upper.centre_hz).powf(decay_exponent);
+        let share = |each: &Resonance| {
+            each.mode.decay_per_s
+                / upper.decay_per_s
+                / (frequency_hz(each) / upper.centre_hz).powf(decay_exponent)
+        };
         let to_top = top_hz / upper.centre_hz;
         Some(Self {
             top_hz,
@@ -79,7 +96,11 @@ impl WashLaw {
 
     /// The part of the power at a frequency that is the wash's, and not the modes'.
     pub(crate) fn share(&self, over_top: f32) -> f32 {
-        if self.overlaps { (2.0 * over_top - 1.0).clamp(0.0, 1.0) } else { f32::from(over_top > 1.0) }
+        if self.overlaps {
+            (2.0 * over_top - 1.0).clamp(0.0, 1.0)
+        } else {
+            f32::from(over_top > 1.0)
+        }
     }
 }
 

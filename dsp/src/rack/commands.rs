@@ -6,6 +6,8 @@ use super::activity::Landing;
 use super::{MOST_LANDINGS, Rack};
 use crate::base::{Owner, cost};
 use crate::bus::{Anchor, Faders, Route};
+use crate::engines::bodies::{BodyControl, BodyKey, BodyMode, BodyRequest};
+use crate::engines::bubbles::Bubble;
 use crate::engines::modal::MODE_BIRTH;
 use crate::engines::sampler::{PlayRequest, PreparedClip};
 use crate::engines::shared::Steering;
@@ -90,7 +92,11 @@ impl<T> Rack<T> {
     }
 
     /// Makes a body that reacts, or strikes or changes the one with this key. Returns false if there is no room.
-    pub(crate) fn play_body(&mut self, modes: impl ExactSizeIterator<Item = BodyMode>, request: &BodyRequest) -> bool {
+    pub(crate) fn play_body(
+        &mut self,
+        modes: impl ExactSizeIterator<Item = BodyMode>,
+        request: &BodyRequest,
+    ) -> bool {
         self.bodies.play(modes, request)
     }
 

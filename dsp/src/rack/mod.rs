@@ -31,8 +31,10 @@ pub(crate) use noise_banks::NoiseBanks;
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
 
-use crate::base::{Config, Error, Owner, Tick};
+use crate::base::{Config, Error, Owner, Tick, cost};
 use crate::bus::BUSES;
+use crate::engines::bodies::BodyBank;
+use crate::engines::bubbles::BubbleBank;
 use crate::engines::modal::ImpactPool;
 use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
@@ -183,8 +185,14 @@ impl<T> Rack<T> {
 
     pub(crate) fn activity(&self) -> Activity {
         Activity {
-            strikes: self.pool.strikes() + self.resonators.strikes() + self.bodies.len() + self.sampler.len(),
-            modes: self.pool.modes() + self.resonators.modes() + self.bodies.modes() + self.bubbles.len(),
+            strikes: self.pool.strikes()
+                + self.resonators.strikes()
+                + self.bodies.len()
+                + self.sampler.len(),
+            modes: self.pool.modes()
+                + self.resonators.modes()
+                + self.bodies.modes()
+                + self.bubbles.len(),
             work: self.pool.work() + self.meter.last_frame,
             clusters: self.space.clusters(),
             position_s: self.tracks.position_s(),
@@ -237,7 +245,9 @@ impl<T> Rack<T> {
         }
         if space.end_tick() {
             space.regroup(|visit| {
-                for (route, loudness) in pool.routes().chain(resonators.routes()).chain(bodies.routes()) {
+                for (route, loudness) in
+                    pool.routes().chain(resonators.routes()).chain(bodies.routes())
+                {
                     visit(route, loudness);
                 }
                 for (route, loudness) in sampler.routes() {

@@ -76,7 +76,9 @@ impl<T> Rack<T> {
     pub(crate) fn charge_split(&mut self) {
         if self.meter.last_split != self.tick.offset {
             self.meter.last_split = self.tick.offset;
-            self.governor.charge(self.resonators.call_work() + self.bodies.call_work() + self.sampler.call_work());
+            self.governor.charge(
+                self.resonators.call_work() + self.bodies.call_work() + self.sampler.call_work(),
+            );
         }
     }
 

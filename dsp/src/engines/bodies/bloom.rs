@@ -6,7 +6,10 @@
 
 use std::f32::consts::TAU;
 
+use super::lanes::Lanes;
+use crate::engines::shared::HIGHEST_TURNS;
 use crate::math::simd::LANES;
+use crate::math::{Random, flush_below};
 
 const BANDS: usize = 32;
 
@@ -54,7 +57,9 @@ impl Bloom {
         let all = || groups.iter().flat_map(|lanes| lanes.turns.0).filter(is_mode);
         let lowest = 0.9 * all().fold(1.0, f32::min);
         let range = 1.01 * all().fold(0.0, f32::max) - lowest;
-        let slot = |turns: f32| ((((turns - lowest) / range).sqrt() * BANDS as f32) as usize).min(BANDS - 1);
+        let slot = |turns: f32| {
+            ((((turns - lowest) / range).sqrt() * BANDS as f32) as usize).min(BANDS - 1)
+        };
         let edge = |slot: usize| lowest + range * (slot as f32 / BANDS as f32).powi(2);
         let mut has_modes = [false; BANDS];
         all().for_each(|turns| has_modes[slot(turns)] = true);
@@ -82,11 +87,13 @@ impl Bloom {
         let mut powers = [0.0; BANDS];
         for Lanes { state: [re, im], bloom_band, .. } in &*groups {
             for lane in 0..LANES {
-                powers[usize::from(bloom_band[lane]) % BANDS] += re.0[lane] * re.0[lane] + im.0[lane] * im.0[lane];
+                powers[usize::from(bloom_band[lane]) % BANDS] +=
+                    re.0[lane] * re.0[lane] + im.0[lane] * im.0[lane];
             }
         }
         let whole = (powers.iter().sum::<f32>() / step.full_power).min(4.0);
-        let flow = FULL_FLOW * step.amount.powi(3) * whole * step.frame_samples / step.sample_rate_hz.powi(2);
+        let flow = FULL_FLOW * step.amount.powi(3) * whole * step.frame_samples
+            / step.sample_rate_hz.powi(2);
         let (densities, pipes) = self.diffuse(&powers, flow);
         self.top_density = densities[self.count - 1];
 
@@ -101,8 +108,10 @@ impl Bloom {
             } else {
                 growths[band] = factor.log2() / 2.0 / step.frame_samples;
             }
-            let arrived = pipes[band] * (densities[band.saturating_sub(1)] - densities[band]).max(0.0);
-            jitters[band] = (3.0 * CHURN * arrived / wanted).min(9.0).sqrt() / TAU / step.frame_samples;
+            let arrived =
+                pipes[band] * (densities[band.saturating_sub(1)] - densities[band]).max(0.0);
+            jitters[band] =
+                (3.0 * CHURN * arrived / wanted).min(9.0).sqrt() / TAU / step.frame_samples;
         }
         for lanes in groups {
             let mut bits = 0;
@@ -139,7 +148,10 @@ impl Bloom {
         let mut densities = [0.0; BANDS];
         let mut above = 0.0;
         for band in (0..self.count).rev() {
-            above = flush_below((sums[band] + pipes[band + 1] * above) / (rooms[band] + pipes[band + 1]), 1e-24);
+            above = flush_below(
+                (sums[band] + pipes[band + 1] * above) / (rooms[band] + pipes[band + 1]),
+                1e-24,
+            );
             densities[band] = above;
         }
         (densities, pipes)

@@ -3,9 +3,18 @@
 use std::f32::consts::{FRAC_PI_2, LOG2_E, PI};
 use std::ops::Range;
 
-use super::bloom;
-use super::lanes::{self, Ports, Tuning};
+use super::bloom::{self, Bloom};
+use super::bow::Bow;
+use super::commands::{BodyControl, BodyKey, BodyMode, BodyRequest, Stroke};
+use super::head::Head;
+use super::lanes::{self, Lanes, PortLanes, Ports, Tuning};
+use super::wires::Wires;
+use crate::base::{Config, FRAME_TICKS, Owner};
+use crate::bus::Route;
+use crate::engines::shared::{AUDIBLE_HALVINGS, GLIDE_NEPERS, HIGHEST_TURNS, Steering, can_sound};
 use crate::math::simd::*;
+use crate::math::{Random, flush_below};
+use crate::model::Mode;
 
 /// Only the strongest 128 modes are touched. The others would cost much and push back little.
 const TOUCHED_GROUPS: usize = 8;
@@ -97,7 +106,12 @@ pub(super) struct Body {
 }
 
 impl Body {
-    pub(super) fn new(groups: Range<usize>, modes: usize, request: &BodyRequest, random: Random) -> Self {
+    pub(super) fn new(
+        groups: Range<usize>,
+        modes: usize,
+        request: &BodyRequest,
+        random: Random,
+    ) -> Self {
         Self {
             ringing_groups: groups.len(),
             groups,
@@ -154,7 +168,13 @@ impl Body {
     }
 
     /// Takes on these modes, and the stroke if there is one. What rings keeps its amplitudes and phases.
-    pub(super) fn write(&mut self, groups: &mut [Lanes], modes: impl Iterator<Item = BodyMode>, request: &BodyRequest, config: &Config) {
+    pub(super) fn write(
+        &mut self,
+        groups: &mut [Lanes],
+        modes: impl Iterator<Item = BodyMode>,
+        request: &BodyRequest,
+        config: &Config,
+    ) {
         self.apply_impulses(groups);
         let rate_hz = config.sample_rate_hz as f32;
         self.owner = request.owner;
@@ -175,7 +195,9 @@ impl Body {
             let lanes = &mut groups[index / LANES];
             let lane = index % LANES;
             let turns = (mode.frequency_hz / config.sample_rate_hz) as f32;
-            let is_usable = (1e-9..HIGHEST_TURNS).contains(&turns) && can_sound(&Mode { gain: 1.0, ..mode }) && mode.gain.abs() < 1e6;
+            let is_usable = (1e-9..HIGHEST_TURNS).contains(&turns)
+                && can_sound(&Mode { gain: 1.0, ..mode })
+                && mode.gain.abs() < 1e6;
             lanes.turns.0[lane] = if is_usable { turns } else { HIGHEST_TURNS };
             if !is_usable {
                 continue;
@@ -194,7 +216,8 @@ impl Body {
                 ports.shapes.mallet.0[lane] = mode.gain;
                 ports.shapes.bow.0[lane] = bow_shape;
                 // Wires and joints are too wide to feel the highest modes.
-                ports.shapes.far.0[lane] = far_gain / (1.0 + (turns / self.strongest_turns / 6.0).powi(2));
+                ports.shapes.far.0[lane] =
+                    far_gain / (1.0 + (turns / self.strongest_turns / 6.0).powi(2));
             }
             if head.is_none() || index / LANES >= TOUCHED_GROUPS {
                 lanes.state[0].0[lane] += stroke_gain * re;
@@ -211,7 +234,12 @@ impl Body {
             && strength * self.touched_amplitude > 1e-9
         {
             let mass = (HEAVIEST_HEAD * weight).max(LIGHTEST_HEAD);
-            self.head = Some(Head::new(mass, strength * self.touched_amplitude, contact_s * rate_hz, HEAD_REACH_S * rate_hz));
+            self.head = Some(Head::new(
+                mass,
+                strength * self.touched_amplitude,
+                contact_s * rate_hz,
+                HEAD_REACH_S * rate_hz,
+            ));
             self.is_touched = true;
         }
         self.tuning = Tuning::default();
@@ -229,9 +257,12 @@ impl Body {
     /// Gives every port a mobility of one, except a string's bow, and works out how each moves the others.
     fn scale_ports(&mut self) {
         type Shape = fn(&mut PortLanes) -> &mut Block;
-        let shapes: [Shape; 3] = [|it| &mut it.shapes.mallet, |it| &mut it.shapes.bow, |it| &mut it.shapes.far];
+        let shapes: [Shape; 3] =
+            [|it| &mut it.shapes.mallet, |it| &mut it.shapes.bow, |it| &mut it.shapes.far];
         let product = |ports: &mut [PortLanes], a: Shape, b: Shape| -> f32 {
-            let of_group = |ports: &mut PortLanes| a(ports).0.into_iter().zip(b(ports).0).map(|(a, b)| a * b).sum::<f32>();
+            let of_group = |ports: &mut PortLanes| {
+                a(ports).0.into_iter().zip(b(ports).0).map(|(a, b)| a * b).sum::<f32>()
+            };
             ports.iter_mut().map(of_group).sum()
         };
         let mut lengths = shapes.map(|shape| product(&mut self.ports, shape, shape).sqrt());
@@ -241,7 +272,9 @@ impl Body {
             *bow_length = 1.0;
         }
         for (shape, length) in shapes.into_iter().zip(lengths) {
-            let scaled = |value: f32| if length > 1e-9 && value.abs() > 1e-6 * length { value / length } else { 0.0 };
+            let scaled = |value: f32| {
+                if length > 1e-9 && value.abs() > 1e-6 * length { value / length } else { 0.0 }
+            };
             for ports in &mut self.ports {
                 shape(ports).0 = shape(ports).0.map(scaled);
             }
@@ -270,7 +303,8 @@ impl Body {
         self.speeds.bow += self.impulses.mallet * self.mobilities.mallet.bow;
         self.speeds.far += self.impulses.mallet * self.mobilities.mallet.far;
         if self.bow.is_on() && self.mobilities.bow.bow > 0.0 {
-            self.impulses.bow = self.bow.touch(self.speeds.bow, self.mobilities.bow.bow, &mut self.random);
+            self.impulses.bow =
+                self.bow.touch(self.speeds.bow, self.mobilities.bow.bow, &mut self.random);
             self.speeds.far += self.impulses.bow * self.mobilities.bow.far;
         }
         self.impulses.far = self.wires.touch(self.speeds.far);
@@ -291,7 +325,8 @@ impl Body {
     pub(super) fn end_tick(&mut self, groups: &mut [Lanes], control: BodyControl, config: &Config) {
         self.apply_impulses(groups);
         let ringing = self.ringing_groups.max(self.touched_groups());
-        let (power, heard) = run!(config.simd, lanes::settle(&mut groups[..ringing], self.floor.max(1e-20)));
+        let (power, heard) =
+            run!(config.simd, lanes::settle(&mut groups[..ringing], self.floor.max(1e-20)));
         self.power = power;
         self.floor = self.floor.max(power * (-2.0 * AUDIBLE_HALVINGS).exp2());
         self.control = match (self.is_cut, self.is_played) {
@@ -340,7 +375,11 @@ impl Body {
             // It must also make up for what the mode loses, and at the very top it grips as it would a string.
             None => {
                 let share = BOWL_FORCE.powf(1.0 - (place - 3.0).max(0.0));
-                (BOWL_SPEED, 4.0 * self.strongest_turns * ratio * force * share + 40.0 * self.strongest_decay)
+                (
+                    BOWL_SPEED,
+                    4.0 * self.strongest_turns * ratio * force * share
+                        + 40.0 * self.strongest_decay,
+                )
             }
         };
         let speed = speed * bow_amplitude * self.full_power.sqrt();
@@ -353,7 +392,11 @@ impl Body {
         }
 
         let was_touched = self.is_touched;
-        self.is_touched = self.head.is_some() || self.rest > 0.0 || self.bow.is_on() || self.wires.is_on() || settings.coupling > 0.0;
+        self.is_touched = self.head.is_some()
+            || self.rest > 0.0
+            || self.bow.is_on()
+            || self.wires.is_on()
+            || settings.coupling > 0.0;
         if self.is_touched && !was_touched {
             self.stop_bloom(groups);
         }
@@ -381,10 +424,16 @@ impl Body {
     /// Works out the poles anew, unless nothing has changed that could be heard.
     pub(super) fn tune(&mut self, groups: &mut [Lanes], config: &Config) {
         let halvings = |per_s: f32| per_s * LOG2_E / config.sample_rate_hz as f32;
-        let stretch = FULL_TENSION * self.control.settings.tension * (self.power / self.full_power.max(1e-30)).min(2.0);
+        let stretch = FULL_TENSION
+            * self.control.settings.tension
+            * (self.power / self.full_power.max(1e-30)).min(2.0);
         let mut tuning = Tuning {
             ratio: self.steering.ratio * (1.0 + flush_below(stretch, 1e-5)) * self.glide_ratio(),
-            damping: halvings(if self.is_cut { Steering::CUT_PER_S } else { self.steering.damping_per_s + self.control.hand_damping_per_s() }),
+            damping: halvings(if self.is_cut {
+                Steering::CUT_PER_S
+            } else {
+                self.steering.damping_per_s + self.control.hand_damping_per_s()
+            }),
             treble_damping: 0.0,
             cut: halvings(Steering::CUT_PER_S),
             fastest: 32.0 / config.tick_samples() as f32,

@@ -2,6 +2,8 @@
 //!
 //! Friction falls as the slip grows, so a port that slides is given less than one that sticks, and that drives it.
 
+use crate::math::{Random, flush_below};
+
 const STATIC_FRICTION: f32 = 0.8;
 const SLIDING_FRICTION: f32 = 0.3;
 

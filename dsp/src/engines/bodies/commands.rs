@@ -1,5 +1,10 @@
 //! What the bank of bodies is told.
 
+use crate::base::{Owner, PartId};
+use crate::bus::{Anchor, Route};
+use crate::engines::shared::Steering;
+use crate::model::Mode;
+
 /// Two strokes with one key meet the same body.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct BodyKey {

@@ -44,7 +44,10 @@ impl Head {
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.samples_left <= 0.0 || (self.spring == 0.0 && self.speed < 0.0 && self.gap > -2.0 * SHORTEST_CONTACT * self.speed)
+        self.samples_left <= 0.0
+            || (self.spring == 0.0
+                && self.speed < 0.0
+                && self.gap > -2.0 * SHORTEST_CONTACT * self.speed)
     }
 
     /// Returns the impulse on a port that has this speed and mobility.
@@ -60,7 +63,8 @@ impl Head {
         }
         let slope = (self.slope * self.spring.powf(0.2)).max(self.first_slope);
         let mobility = port_mobility + self.mass.recip();
-        let impulse = slope * (self.spring + slope * closing / 2.0) / (1.0 + slope * slope * mobility / 4.0);
+        let impulse =
+            slope * (self.spring + slope * closing / 2.0) / (1.0 + slope * slope * mobility / 4.0);
         let spring = self.spring + slope * (closing - mobility * impulse / 2.0);
         // A spring that has let go does not pull. What it still held is lost.
         self.spring = spring.max(0.0);

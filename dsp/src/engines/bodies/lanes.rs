@@ -3,6 +3,7 @@
 //! A mode of unit mass is one complex number, which its pole turns and shrinks at each sample. Its real part is heard,
 //! and its squared length is twice its energy.
 
+use crate::engines::shared::{HIGHEST_TURNS, SLOWEST_DECAY, flushed, pole};
 use crate::math::simd::*;
 
 /// Sixteen modes. Unused lanes have no state.
@@ -54,7 +55,8 @@ pub(super) fn tune<S: Simd>(simd: S, groups: &mut [Lanes], tuning: Tuning) {
     for lanes in groups {
         for at in parts::<S>() {
             let turns = load(simd, &lanes.turns.0, at) * tuning.ratio;
-            let own = load(simd, &lanes.decay.0, at).max(SLOWEST_DECAY) - load(simd, &lanes.growth.0, at);
+            let own =
+                load(simd, &lanes.decay.0, at).max(SLOWEST_DECAY) - load(simd, &lanes.growth.0, at);
             let damped = (turns * turns).mul_add(tuning.treble_damping, own + tuning.damping);
             let decay = turns.simd_lt(HIGHEST_TURNS).select(damped, splat(simd, tuning.cut));
             let turns = turns + load(simd, &lanes.jitter.0, at);
@@ -65,7 +67,13 @@ pub(super) fn tune<S: Simd>(simd: S, groups: &mut [Lanes], tuning: Tuning) {
 
 /// Overwrites the start of `out` with so many samples of modes that nothing touches. That and `sums` hold a tick.
 #[inline(always)]
-pub(super) fn ring<S: Simd>(simd: S, groups: &mut [Lanes], count: usize, sums: &mut [f32], out: &mut [f32]) {
+pub(super) fn ring<S: Simd>(
+    simd: S,
+    groups: &mut [Lanes],
+    count: usize,
+    sums: &mut [f32],
+    out: &mut [f32],
+) {
     let sums = &mut sums[..count.next_multiple_of(width::<S>()) * width::<S>()];
     sums.fill(0.0);
     // Each recursion waits for its last step, so it takes four of them to keep the processor busy.
@@ -104,7 +112,12 @@ fn ring_together<S: Simd, const N: usize>(simd: S, groups: &mut [Lanes; N], sums
 
 /// Gives the modes these impulses and moves them on by a sample. Returns what is heard, and then each port's speed.
 #[inline(always)]
-pub(super) fn step<S: Simd>(simd: S, groups: &mut [Lanes], ports: &[PortLanes], impulses: Ports<f32>) -> (f32, Ports<f32>) {
+pub(super) fn step<S: Simd>(
+    simd: S,
+    groups: &mut [Lanes],
+    ports: &[PortLanes],
+    impulses: Ports<f32>,
+) -> (f32, Ports<f32>) {
     let [mut heard, mut at_mallet, mut at_bow, mut at_far] = [splat(simd, 0.0); 4];
     for (lanes, ports) in groups.iter_mut().zip(ports) {
         for at in parts::<S>() {
@@ -112,7 +125,8 @@ pub(super) fn step<S: Simd>(simd: S, groups: &mut [Lanes], ports: &[PortLanes], 
             let mallet = load(simd, &ports.shapes.mallet.0, at);
             let bow = load(simd, &ports.shapes.bow.0, at);
             let far = load(simd, &ports.shapes.far.0, at);
-            let push = mallet.mul_add(impulses.mallet, bow.mul_add(impulses.bow, far * impulses.far));
+            let push =
+                mallet.mul_add(impulses.mallet, bow.mul_add(impulses.bow, far * impulses.far));
             let pushed = Complex::load(simd, &lanes.state, at).plus_scaled(axis, push);
             let state = pushed.times(Complex::load(simd, &lanes.pole, at));
             state.store(&mut lanes.state, at);
@@ -123,7 +137,11 @@ pub(super) fn step<S: Simd>(simd: S, groups: &mut [Lanes], ports: &[PortLanes], 
             at_far = speed.mul_add(far, at_far);
         }
     }
-    let speeds = Ports { mallet: at_mallet.reduce_sum(), bow: at_bow.reduce_sum(), far: at_far.reduce_sum() };
+    let speeds = Ports {
+        mallet: at_mallet.reduce_sum(),
+        bow: at_bow.reduce_sum(),
+        far: at_far.reduce_sum(),
+    };
     (heard.reduce_sum(), speeds)
 }
 
@@ -132,7 +150,9 @@ pub(super) fn push(groups: &mut [Lanes], ports: &[PortLanes], impulses: Ports<f3
     for (lanes, PortLanes { axis, shapes }) in groups.iter_mut().zip(ports) {
         for (state, axis) in lanes.state.iter_mut().zip(axis) {
             for lane in 0..LANES {
-                let push = shapes.mallet.0[lane] * impulses.mallet + shapes.bow.0[lane] * impulses.bow + shapes.far.0[lane] * impulses.far;
+                let push = shapes.mallet.0[lane] * impulses.mallet
+                    + shapes.bow.0[lane] * impulses.bow
+                    + shapes.far.0[lane] * impulses.far;
                 state.0[lane] += axis.0[lane] * push;
             }
         }

@@ -5,6 +5,8 @@
 
 use std::f32::consts::TAU;
 
+use super::body::Body;
+
 /// At full coupling, the objects of one note turn by this part of the lower one's own turning.
 const ONE_NOTE: f32 = 0.08;
 
@@ -70,7 +72,8 @@ impl Links {
 
 fn angle(a: &Body, b: &Body, sample_rate_hz: f32) -> f32 {
     let coupling = a.control.settings.coupling.min(b.control.settings.coupling);
-    let is_one_note = a.owner == b.owner && (a.key.pitch, a.key.anchor) == (b.key.pitch, b.key.anchor);
+    let is_one_note =
+        a.owner == b.owner && (a.key.pitch, a.key.anchor) == (b.key.pitch, b.key.anchor);
     if is_one_note {
         ONE_NOTE * coupling * coupling * TAU * a.strongest_turns.min(b.strongest_turns).min(0.5)
     } else if a.owner.part == b.owner.part && a.control.is_held && b.control.is_held {

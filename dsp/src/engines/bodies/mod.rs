@@ -21,7 +21,14 @@ mod wires;
 
 pub(crate) use commands::{BodyControl, BodyKey, BodyMode, BodyRequest, BodySettings, Stroke};
 
+use crate::base::{BASE_FRAME, BASE_TICK, Config, FRAME_TICKS, Owner, cost};
+use crate::bus::{Buses, Route};
+use crate::engines::shared::Steering;
+use crate::math::Random;
 use crate::math::simd::*;
+use body::Body;
+use lanes::Lanes;
+use links::Links;
 
 /// Past either of these, the quietest bodies are cut. There is a quarter as much room again for those that fade.
 const MOST_BODIES: usize = 64;
@@ -33,7 +40,8 @@ const MOST_MODES_PER_BODY: usize = 4096;
 const LEAST_BODIES: usize = 4;
 
 /// A ringing group takes so many bins in a frame.
-const GROUP_FRAME: usize = BASE_FRAME * cost::BODY_GROUP_SAMPLE + FRAME_TICKS * cost::BODY_GROUP_TICK;
+const GROUP_FRAME: usize =
+    BASE_FRAME * cost::BODY_GROUP_SAMPLE + FRAME_TICKS * cost::BODY_GROUP_TICK;
 
 pub(crate) struct BodyBank {
     /// They lie in the order of their groups.
@@ -99,16 +107,30 @@ impl BodyBank {
 
     /// Gives the body with the request's key these modes, the strongest first, or makes one. Returns false if there is
     /// no room for it.
-    pub(crate) fn play(&mut self, modes: impl ExactSizeIterator<Item = BodyMode>, request: &BodyRequest) -> bool {
+    pub(crate) fn play(
+        &mut self,
+        modes: impl ExactSizeIterator<Item = BodyMode>,
+        request: &BodyRequest,
+    ) -> bool {
         let whole = modes.len().min(MOST_MODES_PER_BODY);
-        let known = self.bodies.iter().position(|body| body.key == request.key && !body.is_cut && body.modes <= whole);
+        let known = self
+            .bodies
+            .iter()
+            .position(|body| body.key == request.key && !body.is_cut && body.modes <= whole);
         // An older note on the same key has given the body up to the newer one.
-        if known.is_some_and(|index| self.bodies[index].owner.note > request.owner.note && request.stroke.is_none()) {
+        if known.is_some_and(|index| {
+            self.bodies[index].owner.note > request.owner.note && request.stroke.is_none()
+        }) {
             return true;
         }
         let Some(index) = known.or_else(|| self.add(whole, request)) else { return false };
         let body = &mut self.bodies[index];
-        body.write(&mut self.groups[body.groups.clone()], modes.take(body.modes), request, &self.config);
+        body.write(
+            &mut self.groups[body.groups.clone()],
+            modes.take(body.modes),
+            request,
+            &self.config,
+        );
         self.work += cost::STRIKE + 3 * body.modes * cost::VOICING;
         true
     }
@@ -122,7 +144,10 @@ impl BodyBank {
         let count = modes.div_ceil(LANES).min(affordable);
         self.make_room(1, count);
         let groups = self.groups.len()..self.groups.len() + count;
-        if count == 0 || groups.end > self.groups.capacity() || self.bodies.len() == self.bodies.capacity() {
+        if count == 0
+            || groups.end > self.groups.capacity()
+            || self.bodies.len() == self.bodies.capacity()
+        {
             return None;
         }
         self.groups.resize(groups.end, Lanes::default());
@@ -137,12 +162,14 @@ impl BodyBank {
             let playing = self.bodies.iter().enumerate().filter(|(_, body)| !body.is_cut);
             let count = playing.clone().count() + bodies;
             let used = playing.clone().map(|(_, body)| body.groups.len()).sum::<usize>() + groups;
-            let bins = playing.clone().map(|(_, body)| frame_work(body)).sum::<usize>() + groups * GROUP_FRAME;
+            let bins = playing.clone().map(|(_, body)| frame_work(body)).sum::<usize>()
+                + groups * GROUP_FRAME;
             if count <= 1 || (count <= MOST_BODIES && used <= MOST_GROUPS && bins <= self.limit) {
                 return;
             }
             self.work += count * cost::VOICE_SEARCH;
-            let least = playing.min_by_key(|(_, body)| (body.bow.is_on(), body.loudness().to_bits()));
+            let least =
+                playing.min_by_key(|(_, body)| (body.bow.is_on(), body.loudness().to_bits()));
             let Some((index, _)) = least else { return };
             self.cut(index);
         }
@@ -193,7 +220,8 @@ impl BodyBank {
         let tick = self.config.tick_samples();
         for (body, samples) in self.bodies.iter().zip(self.samples.chunks_mut(tick)) {
             let groups = &mut self.groups[body.groups.clone()];
-            let free = groups.get_mut(body.touched_groups()..body.ringing_groups).unwrap_or_default();
+            let free =
+                groups.get_mut(body.touched_groups()..body.ringing_groups).unwrap_or_default();
             run!(self.config.simd, lanes::ring(free, count, &mut self.sums, samples));
         }
         if self.bodies.iter().any(|body| body.is_touched) {
@@ -247,5 +275,6 @@ impl BodyBank {
 
 fn frame_work(body: &Body) -> usize {
     let contacts = if body.is_touched { cost::CONTACTS_SAMPLE } else { 0 };
-    body.ringing_groups * GROUP_FRAME + BASE_FRAME * (body.touched_groups() * cost::TOUCHED_GROUP_SAMPLE + contacts)
+    body.ringing_groups * GROUP_FRAME
+        + BASE_FRAME * (body.touched_groups() * cost::TOUCHED_GROUP_SAMPLE + contacts)
 }

@@ -17,7 +17,8 @@ type Dice = Xoshiro256PlusPlus;
 fn held(bank: &BodyBank) -> f64 {
     let parts = bank.groups.iter().flat_map(|lanes| lanes.state).flat_map(|block| block.0);
     let heads = bank.bodies.iter().filter_map(|body| body.head.as_ref());
-    parts.map(|part| f64::from(part).powi(2)).sum::<f64>() + heads.map(|head| f64::from(head.power())).sum::<f64>()
+    parts.map(|part| f64::from(part).powi(2)).sum::<f64>()
+        + heads.map(|head| f64::from(head.power())).sum::<f64>()
 }
 
 fn end(dice: &mut Dice) -> f32 {
@@ -34,7 +35,13 @@ fn control(dice: &mut Dice) -> BodyControl {
         rest: end(dice) * end(dice),
         bow_pressure: end(dice),
     };
-    BodyControl { settings, bow_amplitude: 30.0 * end(dice) * end(dice), bow_speed: 2.0 * end(dice), is_key_down: true, is_held: true }
+    BodyControl {
+        settings,
+        bow_amplitude: 30.0 * end(dice) * end(dice),
+        bow_speed: 2.0 * end(dice),
+        is_key_down: true,
+        is_held: true,
+    }
 }
 
 /// Modes that never decay, so that no loss can hide a gain.
@@ -78,8 +85,13 @@ fn the_energy_never_exceeds_what_mallet_and_bow_put_in() {
                     strongest_hz: *lowest_hz,
                     harmonic_hz: is_string.then_some(*lowest_hz),
                     is_played: true,
-settings: now.settings,
-                    stroke: Some(Stroke { weight: end(dice), strength: 1.0, contact_s: 0.01 * end(dice), glide_semitones: 0.0 }),
+                    settings: now.settings,
+                    stroke: Some(Stroke {
+                        weight: end(dice),
+                        strength: 1.0,
+                        contact_s: 0.01 * end(dice),
+                        glide_semitones: 0.0,
+                    }),
                 };
                 let before = held(&bank);
                 assert!(bank.play(modes.iter().copied(), &request));
@@ -88,11 +100,16 @@ settings: now.settings,
             buses.advance(config.tick_samples());
             bank.process(&mut buses);
             buses.end_tick();
-            put_in += bank.bodies.iter_mut().map(|body| std::mem::take(&mut body.bow.work)).sum::<f64>();
+            put_in +=
+                bank.bodies.iter_mut().map(|body| std::mem::take(&mut body.bow.work)).sum::<f64>();
             bank.end_tick(|_| now);
             most_held = most_held.max(held(&bank));
             // The margin is for rounding, and for the wires that are in flight.
-            assert!(held(&bank) <= put_in + 1e-3 * most_held, "seed {seed}, tick {tick}: {} of {put_in}", held(&bank));
+            assert!(
+                held(&bank) <= put_in + 1e-3 * most_held,
+                "seed {seed}, tick {tick}: {} of {put_in}",
+                held(&bank)
+            );
         }
     }
 }

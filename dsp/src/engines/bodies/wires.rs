@@ -6,6 +6,9 @@
 
 use std::f32::consts::TAU;
 
+use super::commands::BodySettings;
+use crate::math::{NEPERS_PER_T60, Random, flush_below};
+
 const WIRES: usize = 12;
 
 /// At the loosest, the first wire lifts when the body swings by this part of the hardest hit. At the tightest, it takes
@@ -60,7 +63,13 @@ impl Wires {
     }
 
     /// `swing` is the port's speed after the hardest hit, and `turns` are those of the strongest mode in a sample.
-    pub(super) fn set(&mut self, settings: &BodySettings, swing: f32, turns: f32, sample_rate_hz: f32) {
+    pub(super) fn set(
+        &mut self,
+        settings: &BodySettings,
+        swing: f32,
+        turns: f32,
+        sample_rate_hz: f32,
+    ) {
         self.mass = MASS * settings.rattle;
         self.power = flush_below(self.power, (1e-6 * swing).powi(2));
         if !self.is_on() {
@@ -83,7 +92,8 @@ impl Wires {
     /// Returns the impulse on a port that has this speed and a mobility of one.
     pub(super) fn touch(&mut self, mut surface_speed: f32) -> f32 {
         let before = surface_speed;
-        let slowing = std::mem::replace(&mut self.last_surface_speed, surface_speed) - surface_speed;
+        let slowing =
+            std::mem::replace(&mut self.last_surface_speed, surface_speed) - surface_speed;
         if self.mass == 0.0 || (self.flying == 0 && slowing < self.least_pull) {
             return 0.0;
         }
@@ -93,7 +103,8 @@ impl Wires {
         for wire in &mut self.wires {
             let mut closing = 0.0;
             if wire.launch_speed > 0.0 {
-                wire.speed = (wire.speed - wire.pull - wire.stiffness * wire.height).max(-wire.launch_speed);
+                wire.speed =
+                    (wire.speed - wire.pull - wire.stiffness * wire.height).max(-wire.launch_speed);
                 wire.height += wire.speed - surface_speed;
                 if wire.height < 0.0 {
                     let landing = (surface_speed - wire.speed).max(0.0);
@@ -146,7 +157,8 @@ impl BandPass {
     }
 
     fn process(&mut self, input: f32) -> f32 {
-        let band = (self.band + self.slope * (input - self.low)) / (1.0 + self.slope * (self.slope + Self::DAMPING));
+        let band = (self.band + self.slope * (input - self.low))
+            / (1.0 + self.slope * (self.slope + Self::DAMPING));
         self.low += 2.0 * self.slope * band;
         self.band = 2.0 * band - self.band;
         self.gain * band

@@ -4,7 +4,9 @@
 
 use std::f32::consts::LOG2_E;
 
+use crate::base::{Config, Owner};
 use crate::math::simd::*;
+use crate::math::{Ramp, Stereo};
 
 /// So many ring at once. Further ones are left out, and lost in the crowd.
 const MOST_BUBBLES: usize = 8192;
@@ -104,19 +106,23 @@ impl BubbleBank {
         let decay = (decay_per_s(bubble.radius_m) / rate_hz).min(10.0 / tick);
         let lifetime = LIFETIME_HALVINGS / LOG2_E / decay;
         let wait = bubble.start * tick;
-        let chirp = (step * bubble.rise * decay).min((HIGHEST_STEP - step) / (lifetime + tick)) / 2.0;
+        let chirp =
+            (step * bubble.rise * decay).min((HIGHEST_STEP - step) / (lifetime + tick)) / 2.0;
         // It decays while it waits, too.
         let Stereo { left, right } = bubble.amplitudes * (decay * wait).exp();
         let values = [0.0, step, chirp, (-decay).exp(), left, right, wait];
         for (block, value) in self.groups[index / LANES].blocks().into_iter().zip(values) {
             block.0[index % LANES] = value;
         }
-        self.lives.push(Life { owner: bubble.owner, ticks_left: ((wait + lifetime) / tick) as u32 + 1 });
+        self.lives
+            .push(Life { owner: bubble.owner, ticks_left: ((wait + lifetime) / tick) as u32 + 1 });
     }
 
     pub(crate) fn silence(&mut self, is_meant: impl Fn(Owner) -> bool) {
         let fall = (-CUT_HALVINGS / self.config.tick_samples() as f32).exp2();
-        for (index, life) in self.lives.iter_mut().enumerate().filter(|(_, life)| is_meant(life.owner)) {
+        for (index, life) in
+            self.lives.iter_mut().enumerate().filter(|(_, life)| is_meant(life.owner))
+        {
             let own = &mut self.groups[index / LANES].fall.0[index % LANES];
             *own = own.min(fall);
             life.ticks_left = life.ticks_left.min((LIFETIME_HALVINGS / CUT_HALVINGS) as u32);
@@ -126,7 +132,9 @@ impl BubbleBank {
     /// Adds the next tick, times a gain that moves over it.
     pub(crate) fn add_tick(&mut self, gain: &mut Ramp, out: &mut [Stereo<f32>]) {
         run!(self.config.simd, self => render());
-        for (out, (&left, &right)) in out.iter_mut().zip(self.samples.left.iter().zip(&self.samples.right)) {
+        for (out, (&left, &right)) in
+            out.iter_mut().zip(self.samples.left.iter().zip(&self.samples.right))
+        {
             *out += Stereo { left, right } * gain.advance();
         }
         for index in (0..self.lives.len()).rev() {
@@ -141,7 +149,9 @@ impl BubbleBank {
     fn remove(&mut self, index: usize) {
         self.lives.swap_remove(index);
         let last = self.lives.len();
-        let values = self.groups[last / LANES].blocks().map(|block| std::mem::take(&mut block.0[last % LANES]));
+        let values = self.groups[last / LANES]
+            .blocks()
+            .map(|block| std::mem::take(&mut block.0[last % LANES]));
         if index < last {
             for (block, value) in self.groups[index / LANES].blocks().into_iter().zip(values) {
                 block.0[index % LANES] = value;
@@ -182,7 +192,9 @@ fn ring<S: Simd>(simd: S, lanes: &mut Lanes, at: usize, left: &mut [f32], right:
     let right_gain = load(simd, &lanes.amplitudes.right.0, at);
     let mut time = -load(simd, &lanes.wait.0, at);
     let mut level = splat(simd, 1.0);
-    for (left, right) in left.chunks_exact_mut(width::<S>()).zip(right.chunks_exact_mut(width::<S>())) {
+    for (left, right) in
+        left.chunks_exact_mut(width::<S>()).zip(right.chunks_exact_mut(width::<S>()))
+    {
         let age = time.max(0.0);
         let sample = level * sine(simd, age.mul_add(age.mul_add(chirp, step), phase));
         store(sample.mul_add(left_gain, load(simd, left, 0)), left, 0);
@@ -202,5 +214,9 @@ fn ring<S: Simd>(simd: S, lanes: &mut Lanes, at: usize, left: &mut [f32], right:
 fn sine<S: Simd>(simd: S, turns: Floats<S>) -> Floats<S> {
     let x = splat(simd, 0.5) - turns.fract();
     let square = x * x;
-    x * (splat(simd, 0.25) - square) * square.mul_add(square.mul_add(splat(simd, 56.165_35), splat(simd, -63.952_99)), splat(simd, 25.116_014))
+    x * (splat(simd, 0.25) - square)
+        * square.mul_add(
+            square.mul_add(splat(simd, 56.165_35), splat(simd, -63.952_99)),
+            splat(simd, 25.116_014),
+        )
 }

@@ -10,9 +10,9 @@ use super::strike::RingingStrike;
 use super::strikes::RingingStrikes;
 use crate::base::{Config, Error, Owner};
 use crate::bus::{Buses, Route};
-use crate::engines::shared::{BudgetClaim, HandOver};
+use crate::engines::shared::{BudgetClaim, HandOver, Rebase, Steering};
 use crate::math::{Edges, Fade, Stereo};
-use crate::model::{MAX_MODES_PER_STRIKE, Mode, Strike};
+use crate::model::{MAX_MODES_PER_STRIKE, ModalWindow, Mode, Strike};
 
 /// Ticks over which a stolen strike fades: 5 ms.
 const FADE_TICKS: u64 = 4;
@@ -104,7 +104,8 @@ impl ImpactPool {
     /// Goes on with a strike of the resonators from the next sample, with all its modes awake. Returns false if
     /// another strike would have to give way for that.
     pub(crate) fn rebase(&mut self, modes: impl Iterator<Item = Mode>, rebase: Rebase) -> bool {
-        let order = if self.budget.limit.is_some() { ModeOrder::Energy } else { ModeOrder::Lifetime };
+        let order =
+            if self.budget.limit.is_some() { ModeOrder::Energy } else { ModeOrder::Lifetime };
         self.builder.fill(modes, ModalWindow::Optimal, order);
         self.builder.raise_floor(rebase.floor);
         let has_room = !self.strikes.is_full() && self.arena.has_room_for(&self.builder);
@@ -117,7 +118,8 @@ impl ImpactPool {
     fn start_built(
         &mut self,
         strike: Strike,
-        owner: Owner, steering: Steering,
+        owner: Owner,
+        steering: Steering,
         route: Route,
         allowance: Option<usize>,
     ) {
@@ -337,7 +339,8 @@ impl ImpactPool {
         mut adopt: impl FnMut(HandOver<Groups>),
     ) {
         let is_wanted = |strike: &RingingStrike| is_wanted(strike.owner, strike.steering);
-        let strikes = (0..self.strikes.len()).filter(|index| is_wanted(self.strikes.get(*index))).count();
+        let strikes =
+            (0..self.strikes.len()).filter(|index| is_wanted(self.strikes.get(*index))).count();
         // A removal fills the gap with a strike from further on, which has been looked at.
         for index in (0..self.strikes.len()).rev() {
             if is_wanted(self.strikes.get(index)) {
@@ -348,7 +351,7 @@ impl ImpactPool {
                     age: self.now.saturating_sub(strike.born),
                     route: strike.route.held(),
                     owner: strike.owner,
-steering: strike.steering,
+                    steering: strike.steering,
                     fade_in: (!strike.is_whole).then(|| next.start - self.now..next.end - self.now),
                     strikes,
                 });

@@ -7,6 +7,7 @@ use super::mixer::{Destination, Mixer};
 use super::overlap::{Bins, FrameKind};
 use crate::base::Owner;
 use crate::bus::Route;
+use crate::engines::shared::Steering;
 use crate::math::{Edges, Fade};
 use crate::model::ModalWindow;
 

@@ -2,7 +2,10 @@
 
 use std::f32::consts::LOG2_E;
 
-use crate::engines::shared::{AUDIBLE_HALVINGS, Group, can_sound, flushed};
+use crate::engines::shared::{
+    AUDIBLE_HALVINGS, GLIDE_NEPERS, Group, HIGHEST_TURNS, SLOWEST_DECAY, Steering, can_sound,
+    flushed, pole,
+};
 use crate::math::simd::*;
 use crate::model::Mode;
 
@@ -89,7 +92,11 @@ impl Lanes {
     }
 
     /// Modes that go on from the next sample as these would under a steering.
-    pub(super) fn modes(&self, steering: Steering, sample_rate_hz: f64) -> impl Iterator<Item = Mode> {
+    pub(super) fn modes(
+        &self,
+        steering: Steering,
+        sample_rate_hz: f64,
+    ) -> impl Iterator<Item = Mode> {
         let turns = move |lane: usize| self.turns.0[lane] * steering.ratio;
         (0..LANES).filter(move |lane| turns(*lane) < HIGHEST_TURNS).map(move |lane| {
             let [re, im] = self.state.each_ref().map(|part| part.0[lane]);

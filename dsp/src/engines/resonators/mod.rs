@@ -10,7 +10,7 @@ use std::f32::consts::LOG2_E;
 
 use crate::base::{BASE_FRAME, BASE_TICK, Config, Owner, cost};
 use crate::bus::{Buses, Route};
-use crate::engines::shared::{AUDIBLE_HALVINGS, Group, HandOver, Steering};
+use crate::engines::shared::{AUDIBLE_HALVINGS, Group, HandOver, Rebase, Steering};
 use crate::math::simd::*;
 use crate::model::Mode;
 use lanes::{Glide, Lanes, Pair, PoleSettings};
@@ -200,23 +200,33 @@ impl ResonatorBank {
             self.pairs[resonator.pairs.clone()].as_flattened_mut().iter_mut().zip(groups)
         {
             *lanes = run!(self.config.simd, Lanes::of_group(group, age));
-lanes.unsteer(steering.ratio, steering.damping_per_s * LOG2_E / self.config.sample_rate_hz as f32);
+            lanes.unsteer(
+                steering.ratio,
+                steering.damping_per_s * LOG2_E / self.config.sample_rate_hz as f32,
+            );
         }
         self.finish(index);
     }
 
     /// Offers one strike whose bend or damping has come to rest, and lets go of it if `take` accepts.
-    pub(crate) fn give_back(&mut self, take: impl FnOnce(&mut dyn Iterator<Item = Mode>, Rebase) -> bool) {
+    pub(crate) fn give_back(
+        &mut self,
+        take: impl FnOnce(&mut dyn Iterator<Item = Mode>, Rebase) -> bool,
+    ) {
         let sample_rate_hz = self.config.sample_rate_hz;
         let is_steady = |resonator: &Resonator| {
-            !(resonator.glides || resonator.is_driven || resonator.is_cut || resonator.route.is_changing())
+            !(resonator.glides
+                || resonator.is_driven
+                || resonator.is_cut
+                || resonator.route.is_changing())
                 && resonator.age - resonator.steady_since > (STEADY_S * sample_rate_hz) as u64
         };
         let Some(index) = self.resonators.iter().position(is_steady) else { return };
         let resonator = &mut self.resonators[index];
         let Resonator { route, owner, steering, floor, .. } = *resonator;
         let pairs = &mut self.pairs[resonator.pairs.clone()];
-        let modes = pairs.as_flattened().iter().flat_map(|lanes| lanes.modes(steering, sample_rate_hz));
+        let modes =
+            pairs.as_flattened().iter().flat_map(|lanes| lanes.modes(steering, sample_rate_hz));
         self.work += resonator.modes * cost::VOICING;
         if take(&mut { modes }, Rebase { route, owner, steering, floor: floor.sqrt() }) {
             self.resonators.remove(index);
@@ -231,7 +241,7 @@ lanes.unsteer(steering.ratio, steering.damping_per_s * LOG2_E / self.config.samp
             let resonator = &mut self.resonators[index];
             if let Some(new) = steering(resonator.owner).filter(|new| *new != resonator.steering) {
                 resonator.steering = new;
-resonator.steady_since = resonator.age;
+                resonator.steady_since = resonator.age;
                 self.tune(index);
             }
         }

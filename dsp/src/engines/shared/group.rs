@@ -1,5 +1,6 @@
 //! Sixteen modes side by side, and their state at any age.
 
+use super::steering::Steering;
 use crate::base::Owner;
 use crate::bus::Route;
 use crate::math::simd::*;

@@ -7,6 +7,6 @@ pub(crate) mod spectral;
 mod steering;
 
 pub(crate) use claim::{BARKS_PER_BAND, BudgetClaim, MOST_CLAIMS, masking_band};
-pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Rebase, Modes, can_sound, flushed};
+pub(crate) use group::{AUDIBLE_HALVINGS, Group, HandOver, Modes, Rebase, can_sound, flushed};
 pub(crate) use pole::{HIGHEST_TURNS, SLOWEST_DECAY, pole};
 pub(crate) use steering::{GLIDE_NEPERS, Steering};
