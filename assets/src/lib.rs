@@ -17,6 +17,8 @@ const PATCHES: &[(&str, &str)] = patches! {
     "singing-bowl" "gong" "wind-chimes" "marimba" "xylophone" "vibraphone" "glockenspiel"
     "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "cajon" "woodblock" "blurred-glass"
     "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
+    "tam-tam" "crash" "snare" "floor-tom" "rolled-bars" "mbira" "tube-marimba" "open-strings"
+    "bowed-string" "rubbed-bowl" "creaking-door" "brook" "dripping-tap"
 };
 
 fn parse(text: &str) -> Patch {

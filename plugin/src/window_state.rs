@@ -14,17 +14,18 @@ pub(crate) enum Page {
     #[default]
     Noise,
     Impacts,
+    Touch,
     Scatter,
     Partials,
     Engine,
 }
 
 impl Page {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Noise, Self::Impacts, Self::Scatter, Self::Partials, Self::Engine];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Noise, Self::Impacts, Self::Touch, Self::Scatter, Self::Partials, Self::Engine];
 
     pub(crate) fn name(self) -> &'static str {
-        ["Noise", "Impacts", "Scatter", "Partials", "Engine"][self as usize]
+        ["Noise", "Impacts", "Touch", "Scatter", "Partials", "Engine"][self as usize]
     }
 }
 

@@ -30,7 +30,7 @@ struct Player {
 
 impl BodyPitch {
     pub(super) fn body_key(self, object: usize, anchor: Anchor, setup: &Setup) -> BodyKey {
-        BodyKey { part: setup.id, object, pitch: self.key, anchor }
+        BodyKey { part: setup.id, object, pitch: self.key, anchor, is_played: true }
     }
 }
 
@@ -126,14 +126,16 @@ impl Player {
             Touch::Stroke(stroke, gain) => (Some(stroke), gain),
             Touch::Held | Touch::Linked => (None, 0.0),
         };
+        let is_played = !matches!(touch, Touch::Linked);
         let request = BodyRequest {
-            key: self.pitch.body_key(index, self.route.anchor, setup),
+            key: BodyKey { is_played, ..self.pitch.body_key(index, self.route.anchor, setup) },
             owner: self.owner,
             route: self.route,
             steering: self.steering,
             strongest_hz: (object.strongest_hz * ratio) as f32,
             harmonic_hz: object.harmonic_hz.map(|hz| (hz * ratio) as f32),
-            is_played: !matches!(touch, Touch::Linked),
+            // No stroke brings a partner's own level into its motion.
+            radiation: if is_played { 1.0 } else { object.amplitude },
             settings: setup.settings.body,
             stroke,
         };

@@ -1,6 +1,8 @@
 //! What the library's output must be, measured through its public surface.
 
 mod automation;
+mod bodies;
+mod bubbles;
 mod budget;
 mod clips;
 mod controllers;
@@ -17,6 +19,7 @@ mod patch;
 mod pedals;
 mod playing;
 mod realtime;
+mod rebase;
 mod scatter;
 mod session;
 mod space;
@@ -24,4 +27,5 @@ mod survival;
 mod takes;
 mod textures;
 mod tones;
+mod wash;
 mod windows;

@@ -1,8 +1,8 @@
 //! Patches and performances that several tests use.
 
 use fracas_dsp::{
-    Clip, Config, Curve, Event, Hit, Hrtf, Instrument, Knob, Mode, Note, Notes, Object, Partials,
-    Patch, Residual, Take, Track, TrackPoint,
+    Body, Clip, Config, Curve, Event, Hit, Hrtf, Instrument, Knob, Material, Mode, Note, Notes,
+    Object, Partials, Patch, Residual, Shape, Take, Track, TrackPoint,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -86,6 +86,23 @@ pub(crate) fn patch(modes: &[Mode], settings: &str) -> Patch {
     for (id, value) in settings.split_whitespace().map(|setting| setting.split_once('=').unwrap()) {
         patch.set(id, value).unwrap();
     }
+    patch
+}
+
+/// A patch of one shape, without noise.
+pub(crate) fn shaped(
+    shape: Shape,
+    material: &str,
+    frequency_hz: f64,
+    modes: usize,
+    settings: &str,
+) -> Patch {
+    let mut body = Body::new(shape, Material::find(material).unwrap());
+    body.frequency_hz = frequency_hz;
+    body.mode_count = modes;
+    body.beating = 0.0;
+    let mut patch = patch(&[], &format!("noise_level=off limiter=off {settings}"));
+    patch.objects = vec![Object::from_body("test", body)];
     patch
 }
 

@@ -7,9 +7,10 @@ use super::session::{Direction, Session};
 use super::widgets::{button, menu};
 use crate::window_state::{Page, ZOOMS};
 
-const PAGE_HELP: [&str; 5] = [
+const PAGE_HELP: [&str; 6] = [
     "The noise's colour, envelope, gusts, whistles and crackles.",
     "The objects and their modes.",
+    "How objects react to mallets, bows, wires and each other; and bubbles.",
     "How objects are struck, scattered, rubbed and placed.",
     "Imported tracks and textures.",
     "How the sound is computed, and how it is tuned.",

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: every figure is on one core at 48 kHz, beside a baseline from the same run.
 
 mod bands;
+mod bodies;
 mod modes;
 mod overload;
 mod partials;
@@ -30,6 +31,8 @@ pub(crate) enum Job {
     Partials,
     /// Impacts and recordings in binaural space
     Scene,
+    /// Objects that react, and bubbles
+    Bodies,
     /// The factory patches, as they are played
     Patches,
     /// The costliest playing that we know of
@@ -42,6 +45,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Modes => modes::run(with_peers)?,
             Job::Partials => partials::run(with_peers)?,
             Job::Scene => scene::run()?,
+            Job::Bodies => bodies::run()?,
             Job::Patches => patches::run()?,
             Job::Overload => overload::run()?,
             Job::Bands => bands::run(with_peers)?,
@@ -54,6 +58,12 @@ fn config(simd: SimdLevel) -> Config {
     let mut config = Config::new(RATE);
     config.simd = simd;
     config
+}
+
+/// The level that most users' machines have, or else the best of this one.
+fn usual_simd() -> SimdLevel {
+    let levels = SimdLevel::available();
+    *levels.iter().find(|level| level.name() == "AVX2").unwrap_or(&levels[0])
 }
 
 fn random() -> Xoshiro256PlusPlus {

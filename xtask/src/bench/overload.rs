@@ -6,11 +6,11 @@ use std::time::Instant;
 use anyhow::Result;
 use fracas_dsp::{
     Body, Clip, Curve, Event, Instrument, Knob, Material, Mode, Note, Notes, Object, Patch, Shape,
-    SimdLevel, Track, TrackPoint,
+    Track, TrackPoint,
 };
 use rand::RngExt;
 
-use super::{RATE, config, random};
+use super::{RATE, config, random, usual_simd};
 
 /// A wheel or a knob moves once in each block.
 const BLOCK: usize = 64;
@@ -23,6 +23,7 @@ const NOISE: &str = "noise_level=0 key_track=1 sweep=12 tilt=-2 gusts=1 whistle_
 const CRACKLES: &str = "noise_level=0 crackle_level=0 crackle_density=2000 gusts=1";
 const RAIN: &str = "scatter=rain scatter_density=4000 size_spread=0.5 variation=1";
 const LONG: &str = "ring=50 beating=3";
+const REACTING: &str = "mallet_weight=1 bow_level=0 tension=1 bloom=1 rattle=1 coupling=1 wash=1";
 const RUBBING: &str = "contact_level=0";
 
 #[derive(Clone, Copy)]
@@ -66,7 +67,12 @@ const CASES: &[(&str, Sound, Playing, &[&str])] = &[
     ("the same, blurred", Sound::Plate(2048), Playing::Held, &[RAIN, LONG, "blur=0.5"]),
     ("the same, gliding", Sound::Plate(2048), Playing::Held, &[RAIN, LONG, "glide=12"]),
     ("rain on 8 modes, gliding", Sound::Plate(8), Playing::Held, &[RAIN, LONG, "glide=12"]),
-    ("bubbles", Sound::Plate(1), Playing::Held, &[RAIN, "ring=50 glide=12 place_spread=1"]),
+    (
+        "rain on one mode, gliding",
+        Sound::Plate(1),
+        Playing::Held,
+        &[RAIN, "ring=50 glide=12 place_spread=1"],
+    ),
     (
         "bouncing on 2,048 modes",
         Sound::Plate(2048),
@@ -78,6 +84,15 @@ const CASES: &[(&str, Sound, Playing, &[&str])] = &[
     ("rubbing under automation", Sound::Plate(2048), Playing::Automated, &[LONG, RUBBING]),
     ("750 notes a second on 65,536 modes", Sound::Table, Playing::Mashed, &[LONG]),
     ("the same, rubbed", Sound::Table, Playing::Mashed, &[LONG, RUBBING]),
+    ("reacting bodies, bent", Sound::Plate(2048), Playing::Bent, &[LONG, REACTING]),
+    ("the same, 750 notes a second", Sound::Plate(2048), Playing::Mashed, &[LONG, REACTING]),
+    ("the same, on 16 modes", Sound::Plate(16), Playing::Mashed, &[LONG, REACTING]),
+    (
+        "20,000 large bubbles on each key",
+        Sound::Nothing,
+        Playing::Held,
+        &["bubble_level=0 bubble_density=20000 bubble_size=30"],
+    ),
     ("16 tracks, bent", Sound::Tracks(16), Playing::Bent, &["loop=on"]),
     ("5,000 tracks, bent", Sound::Tracks(5000), Playing::Bent, &["loop=on speed=8"]),
     ("the same, 750 notes a second", Sound::Tracks(5000), Playing::Mashed, &["loop=on speed=8"]),
@@ -95,8 +110,7 @@ const EVERYTHING: &[&str] = &[
 ];
 
 pub(super) fn run() -> Result<()> {
-    let levels = SimdLevel::available();
-    let simd = levels.iter().find(|level| level.name() == "AVX2").unwrap_or(&levels[0]);
+    let simd = usual_simd();
     println!(
         "\n{:<52}{:>9}{:>14}",
         format!("Worst cases, {}", simd.name()),
@@ -104,7 +118,7 @@ pub(super) fn run() -> Result<()> {
         "worst 0.1 s"
     );
     for &(name, sound, playing, settings) in CASES {
-        let mut instrument = Instrument::new(&patch(sound, settings)?, &config(*simd))?;
+        let mut instrument = Instrument::new(&patch(sound, settings)?, &config(simd))?;
         // The work is the same in each round, so the least time of a stretch is the one without interruptions.
         let mut loads = play(&mut instrument, playing)?;
         for _ in 0..2 {

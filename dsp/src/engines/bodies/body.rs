@@ -4,7 +4,8 @@ use std::f32::consts::{FRAC_PI_2, LOG2_E, PI};
 use std::ops::Range;
 
 use super::bloom::{self, Bloom};
-use super::bow::Bow;
+use super::bow::{Bow, EXTRA_CREEP};
+use super::bowing::{Bowing, Pitch};
 use super::commands::{BodyControl, BodyKey, BodyMode, BodyRequest, Stroke};
 use super::head::Head;
 use super::lanes::{self, Lanes, PortLanes, Ports, Tuning};
@@ -32,25 +33,6 @@ const HEAD_REACH_S: f32 = 0.02;
 /// At full rest, the mallet takes so much of its port's speed in a second.
 const FULL_REST_PER_S: f32 = 1500.0;
 
-/// A bow's force, over its speed and the string's impedance, at pressures of 0, 0.25, 0.5, 0.75 and 1. A string plays
-/// a full tone from about 2 to 8, and creaks above 20.
-const BOW_FORCES: [f32; 5] = [1.0, 3.0, 4.2, 6.0, 45.0];
-
-/// Anything else takes this part of that force. A bowl has no harmonics to follow a harder grip, and would groan.
-const BOWL_FORCE: f32 = 0.04;
-
-/// The bow's speed for an amplitude of one, on a string and on anything else.
-const STRING_SPEED: f32 = 0.1;
-const BOWL_SPEED: f32 = 0.6;
-
-/// The hair and the finger add so many nepers to each period of a string, and so many times the square of a harmonic's
-/// number. Without that loss, the tone would take seconds to settle.
-const STRING_LOSS: f32 = 0.02;
-const STRING_TREBLE_LOSS: f32 = 7e-4;
-
-/// A string is bowed at this part of its length.
-const BOW_POINT: f32 = 0.11;
-
 /// A bow drags the object to one side. That offset is taken out below this frequency.
 const OFFSET_HZ: f32 = 12.0;
 
@@ -64,21 +46,20 @@ pub(super) struct Body {
     pub route: Route,
     pub steering: Steering,
     pub control: BodyControl,
-    is_played: bool,
     /// It has not yet lasted for a whole tick, so no link has reached it.
     pub is_new: bool,
     pub is_cut: bool,
     /// Whether anything touches it during this tick.
     pub is_touched: bool,
-    /// This is the sum of its modes' squared amplitudes, and that after the hardest hit.
+    /// This is the sum of its modes' squared amplitudes, that after an ideal strike, and that after the last mallet's hardest.
     pub power: f32,
+    ideal_power: f32,
     full_power: f32,
+    /// It is heard with this gain.
+    radiation: f32,
     /// It ends at this power.
     floor: f32,
-    /// These are the turns in a sample of its strongest mode and, on a string, of its fundamental.
-    pub strongest_turns: f32,
-    harmonic_turns: Option<f32>,
-    strongest_decay: f32,
+    pub pitch: Pitch,
     /// The last stroke glides by so many octaves, and has faded by so many nepers.
     glide_octaves: f32,
     faded: f32,
@@ -99,7 +80,7 @@ pub(super) struct Body {
     pub bloom: Bloom,
     /// The bloom takes its next step in so many ticks. With `None`, it has left the poles as they were.
     ticks_to_bloom: Option<usize>,
-    /// This follows the offset, once the body has been bowed.
+    /// This follows the offset, once the body has been pitch.
     offset: f32,
     offset_rate: f32,
     random: Random,
@@ -121,16 +102,15 @@ impl Body {
             route: request.route,
             steering: request.steering,
             control: BodyControl::default(),
-            is_played: request.is_played,
             is_new: true,
             is_cut: false,
             is_touched: false,
             power: 0.0,
+            ideal_power: 0.0,
             full_power: 0.0,
+            radiation: request.radiation,
             floor: 0.0,
-            strongest_turns: 0.0,
-            harmonic_turns: None,
-            strongest_decay: 0.0,
+            pitch: Pitch::default(),
             glide_octaves: 0.0,
             faded: 0.0,
             tuning: Tuning::default(),
@@ -153,7 +133,7 @@ impl Body {
 
     /// Its amplitude at the listener.
     pub(super) fn loudness(&self) -> f32 {
-        (self.power * self.route.power_gain()).sqrt()
+        self.radiation * (self.power * self.route.power_gain()).sqrt()
     }
 
     /// So many of its groups are stepped together with the contacts during this tick.
@@ -179,16 +159,15 @@ impl Body {
         let rate_hz = config.sample_rate_hz as f32;
         self.owner = request.owner;
         self.steering = request.steering;
-        self.is_played = request.is_played;
         self.control.settings = request.settings;
         if let Some(stroke) = request.stroke {
             self.glide_octaves = stroke.glide_semitones / 12.0;
             self.faded = 0.0;
         }
-        self.strongest_turns = request.strongest_hz / rate_hz;
-        self.harmonic_turns = request.harmonic_hz.map(|hz| hz / rate_hz);
+        self.pitch.strongest_turns = request.strongest_hz / rate_hz;
+        self.pitch.harmonic_turns = request.harmonic_hz.map(|hz| hz / rate_hz);
         self.ports = Default::default();
-        self.full_power = 0.0;
+        self.ideal_power = 0.0;
         let head = request.stroke.filter(|stroke| stroke.weight > 0.0);
         let mut stroke_power = 0.0;
         for (index, BodyMode { mode, far_gain, stroke_gain }) in modes.enumerate() {
@@ -204,12 +183,12 @@ impl Body {
             }
             lanes.decay.0[lane] = mode.decay_per_s * LOG2_E / rate_hz;
             if index == 0 {
-                self.strongest_decay = mode.decay_per_s / rate_hz;
+                self.pitch.strongest_decay = mode.decay_per_s / rate_hz;
             }
-            self.full_power += mode.gain * mode.gain;
+            self.ideal_power += mode.gain * mode.gain;
             stroke_power += stroke_gain * stroke_gain;
             let (im, re) = (mode.phase_rad - FRAC_PI_2).sin_cos();
-            let bow_shape = self.bow_shape(turns, mode.gain);
+            let bow_shape = self.pitch.bow_shape(turns, mode.gain);
             if let Some(ports) = self.ports.get_mut(index / LANES) {
                 ports.axis[0].0[lane] = re;
                 ports.axis[1].0[lane] = im;
@@ -217,14 +196,23 @@ impl Body {
                 ports.shapes.bow.0[lane] = bow_shape;
                 // Wires and joints are too wide to feel the highest modes.
                 ports.shapes.far.0[lane] =
-                    far_gain / (1.0 + (turns / self.strongest_turns / 6.0).powi(2));
+                    far_gain / (1.0 + (turns / self.pitch.strongest_turns / 6.0).powi(2));
             }
             if head.is_none() || index / LANES >= TOUCHED_GROUPS {
                 lanes.state[0].0[lane] += stroke_gain * re;
                 lanes.state[1].0[lane] += stroke_gain * im;
             }
         }
+        // A soft mallet leaves out most of an ideal strike's energy, and its hardest hit must still bloom.
+        match request.stroke {
+            Some(Stroke { strength, .. }) if stroke_power > 1e-24 => {
+                self.full_power = stroke_power / (strength * strength)
+            }
+            _ if self.full_power == 0.0 => self.full_power = self.ideal_power,
+            _ => {}
+        }
         self.scale_ports();
+        self.pitch.strongest_share = self.ports[0].shapes.bow.0[0].powi(2);
         self.bloom = Bloom::new(groups);
         self.stop_bloom(groups);
         self.ringing_groups = groups.len();
@@ -246,14 +234,6 @@ impl Body {
         self.tune(groups, config);
     }
 
-    /// A string's harmonics all meet the bow alike. Of anything else it takes the strongest and the lowest.
-    fn bow_shape(&self, turns: f32, gain: f32) -> f32 {
-        match self.harmonic_turns {
-            Some(fundamental) => (PI * BOW_POINT * (turns / fundamental).round()).sin(),
-            None => gain / (1.0 + (turns / self.strongest_turns / 1.5).powi(2)),
-        }
-    }
-
     /// Gives every port a mobility of one, except a string's bow, and works out how each moves the others.
     fn scale_ports(&mut self) {
         type Shape = fn(&mut PortLanes) -> &mut Block;
@@ -268,7 +248,7 @@ impl Body {
         let mut lengths = shapes.map(|shape| product(&mut self.ports, shape, shape).sqrt());
         let [mallet_length, bow_length, _] = &mut lengths;
         self.touched_amplitude = *mallet_length;
-        if self.harmonic_turns.is_some() {
+        if self.pitch.harmonic_turns.is_some() {
             *bow_length = 1.0;
         }
         for (shape, length) in shapes.into_iter().zip(lengths) {
@@ -312,7 +292,11 @@ impl Body {
         self.wires.sample(&mut self.random)
     }
 
-    pub(super) fn remove_offset(&mut self, samples: &mut [f32]) {
+    /// Turns its motion into what is heard.
+    pub(super) fn radiate(&mut self, samples: &mut [f32]) {
+        if self.radiation != 1.0 {
+            samples.iter_mut().for_each(|sample| *sample *= self.radiation);
+        }
         if self.offset_rate > 0.0 {
             for sample in samples {
                 *sample -= self.offset;
@@ -329,12 +313,12 @@ impl Body {
             run!(config.simd, lanes::settle(&mut groups[..ringing], self.floor.max(1e-20)));
         self.power = power;
         self.floor = self.floor.max(power * (-2.0 * AUDIBLE_HALVINGS).exp2());
-        self.control = match (self.is_cut, self.is_played) {
+        self.control = match (self.is_cut, self.key.is_played) {
             (true, _) => BodyControl::default(),
             (false, true) => control,
             (false, false) => BodyControl { bow_amplitude: 0.0, is_key_down: false, ..control },
         };
-        self.faded += self.strongest_decay * config.tick_samples() as f32;
+        self.faded += self.pitch.strongest_decay * config.tick_samples() as f32;
         // A group that has died away may be the next one that the bloom fills.
         let blooms = self.control.settings.bloom > 0.0 && self.power > 1e-4 * self.full_power;
         self.ringing_groups = if blooms { groups.len() } else { heard };
@@ -358,32 +342,26 @@ impl Body {
     }
 
     fn set_contacts(&mut self, groups: &mut [Lanes], config: &Config) {
-        let BodyControl { settings, bow_amplitude, bow_speed, .. } = self.control;
+        let settings = self.control.settings;
         let rate_hz = config.sample_rate_hz as f32;
         self.head.take_if(|head| head.is_done() || self.is_cut);
         self.rest = -(-FULL_REST_PER_S * self.control.rest().powi(3) / rate_hz).exp_m1();
         let ratio = self.steering.ratio;
-        self.wires.set(&settings, self.touched_amplitude, self.strongest_turns * ratio, rate_hz);
+        let swing = self.touched_amplitude * (self.full_power / self.ideal_power.max(1e-30)).sqrt();
+        self.wires.set(&settings, swing, self.pitch.strongest_turns * ratio, rate_hz);
 
-        let place = 4.0 * settings.bow_pressure;
-        let below = (place as usize).min(3);
-        let step = BOW_FORCES[below + 1] / BOW_FORCES[below];
-        let slowness = bow_speed.clamp(0.05, 1.0).powf(-settings.bow_pressure.powi(4));
-        let force = BOW_FORCES[below] * step.powf(place - below as f32) * slowness;
-        let (speed, grip) = match self.harmonic_turns {
-            Some(turns) => (STRING_SPEED, 4.0 * turns * ratio * force),
-            // It must also make up for what the mode loses, and at the very top it grips as it would a string.
-            None => {
-                let share = BOWL_FORCE.powf(1.0 - (place - 3.0).max(0.0));
-                (
-                    BOWL_SPEED,
-                    4.0 * self.strongest_turns * ratio * force * share
-                        + 40.0 * self.strongest_decay,
-                )
-            }
-        };
-        let speed = speed * bow_amplitude * self.full_power.sqrt();
-        self.bow.move_to(speed, grip.min(4.0) * speed, config.tick_samples());
+        let mut bowing = Bowing::default();
+        if self.control.bow_amplitude > 0.0 {
+            let creep = run!(config.simd, lanes::creep(groups, &self.ports));
+            bowing = self.pitch.bowing(
+                &self.control,
+                ratio,
+                creep + EXTRA_CREEP * self.mobilities.bow.bow,
+                rate_hz,
+            );
+        }
+        let speed = bowing.speed * self.ideal_power.sqrt();
+        self.bow.move_to(speed, bowing.grip * speed, config.tick_samples());
         if self.bow.is_on() {
             self.offset_rate = (2.0 * PI * OFFSET_HZ / rate_hz).min(0.1);
         }
@@ -438,12 +416,12 @@ impl Body {
             cut: halvings(Steering::CUT_PER_S),
             fastest: 32.0 / config.tick_samples() as f32,
         };
-        if let Some(turns) = self.harmonic_turns
-            && self.bow.is_on()
-        {
-            let turns = turns * self.steering.ratio;
-            tuning.damping += STRING_LOSS * turns * LOG2_E;
-            tuning.treble_damping = STRING_TREBLE_LOSS / turns * LOG2_E;
+        if self.bow.is_on() {
+            self.pitch.add_bow_losses(
+                self.steering.ratio,
+                self.control.settings.bow_pressure,
+                &mut tuning,
+            );
         }
         if tuning != self.tuning {
             self.tuning = tuning;

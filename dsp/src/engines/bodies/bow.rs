@@ -7,8 +7,15 @@ use crate::math::{Random, flush_below};
 const STATIC_FRICTION: f32 = 0.8;
 const SLIDING_FRICTION: f32 = 0.3;
 
+/// Friction is halfway down at a slip of so many times the bow's speed.
+const KNEE: f32 = 3.0;
+
 /// The hair's grip varies by this part from sample to sample, which is the breath in a bowed tone.
-const GRAIN: f32 = 0.08;
+const GRAIN: f32 = 0.03;
+
+/// Friction goes by the port's speed a little over halfway through the impulse. At just half, a stuck bow would ring at
+/// the highest frequency. With much more, it would creep on for ever without slipping.
+pub(super) const EXTRA_CREEP: f32 = 0.005;
 
 #[derive(Default)]
 pub(super) struct Bow {
@@ -41,11 +48,12 @@ impl Bow {
     pub(super) fn touch(&mut self, port_speed: f32, mobility: f32, random: &mut Random) -> f32 {
         self.speed = (self.speed + self.speed_step).max(0.0);
         self.press = (self.press + self.press_step).max(0.0);
+        let mobility = (0.5 + EXTRA_CREEP) * mobility;
         let lag = self.speed - port_speed;
         // The most that friction can change the port's speed by.
         let grip = self.press * mobility * (1.0 + GRAIN * random.signed());
-        // Friction is halfway down at a slip as fast as the bow. The slip is the larger root of a quadratic.
-        let knee = self.speed;
+        // The slip is the larger root of a quadratic.
+        let knee = self.speed * KNEE;
         let linear = lag.abs() - knee - SLIDING_FRICTION * grip;
         let discriminant = linear * linear + 4.0 * knee * (lag.abs() - STATIC_FRICTION * grip);
         let slip = if discriminant >= 0.0 { (linear + discriminant.sqrt()) / 2.0 } else { 0.0 };

@@ -12,6 +12,8 @@ pub(crate) struct BodyKey {
     pub object: usize,
     pub pitch: f32,
     pub anchor: Anchor,
+    /// The player's bow and hand reach it. Otherwise it rings only by what other bodies pass on.
+    pub is_played: bool,
 }
 
 /// One mode of a body.
@@ -35,8 +37,8 @@ pub(crate) struct BodyRequest {
     pub strongest_hz: f32,
     /// If its modes are harmonics, as a string's are, this is their fundamental.
     pub harmonic_hz: Option<f32>,
-    /// The player's bow and hand reach it. Otherwise it rings only by what other bodies pass on.
-    pub is_played: bool,
+    /// This is the gain from its motion to what is heard.
+    pub radiation: f32,
     pub settings: BodySettings,
     pub stroke: Option<Stroke>,
 }

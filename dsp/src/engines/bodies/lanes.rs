@@ -145,6 +145,21 @@ pub(super) fn step<S: Simd>(
     (heard.reduce_sum(), speeds)
 }
 
+/// The speed at which the bow's port gives way to a steady impulse of one in each sample. That is due to the decays.
+#[inline(always)]
+pub(super) fn creep<S: Simd>(simd: S, groups: &[Lanes], ports: &[PortLanes]) -> f32 {
+    let mut sum = splat(simd, 0.0);
+    for (lanes, ports) in groups.iter().zip(ports) {
+        for at in parts::<S>() {
+            let Complex { re, im } = Complex::load(simd, &lanes.pole, at);
+            let shape = load(simd, &ports.shapes.bow.0, at);
+            let lost = (-re.mul_add(re, im * im) + 1.0).max(0.0);
+            sum += shape * shape * lost / ((re - 1.0) * (re - 1.0) + im * im).max(1e-12);
+        }
+    }
+    sum.reduce_sum() / 2.0
+}
+
 /// Gives the modes these impulses, at once.
 pub(super) fn push(groups: &mut [Lanes], ports: &[PortLanes], impulses: Ports<f32>) {
     for (lanes, PortLanes { axis, shapes }) in groups.iter_mut().zip(ports) {

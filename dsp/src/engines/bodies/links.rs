@@ -75,7 +75,11 @@ fn angle(a: &Body, b: &Body, sample_rate_hz: f32) -> f32 {
     let is_one_note =
         a.owner == b.owner && (a.key.pitch, a.key.anchor) == (b.key.pitch, b.key.anchor);
     if is_one_note {
-        ONE_NOTE * coupling * coupling * TAU * a.strongest_turns.min(b.strongest_turns).min(0.5)
+        ONE_NOTE
+            * coupling
+            * coupling
+            * TAU
+            * a.pitch.strongest_turns.min(b.pitch.strongest_turns).min(0.5)
     } else if a.owner.part == b.owner.part && a.control.is_held && b.control.is_held {
         SYMPATHY_PER_S * coupling / sample_rate_hz
     } else {

@@ -11,6 +11,7 @@
 mod bloom;
 mod body;
 mod bow;
+mod bowing;
 mod commands;
 mod head;
 mod lanes;
@@ -228,7 +229,7 @@ impl BodyBank {
             run!(self.config.simd, self => touch(count));
         }
         for (body, samples) in self.bodies.iter_mut().zip(self.samples.chunks_mut(tick)) {
-            body.remove_offset(&mut samples[..count]);
+            body.radiate(&mut samples[..count]);
             buses.mix(body.route.feeds, &samples[..count]);
         }
     }

@@ -78,13 +78,19 @@ fn the_energy_never_exceeds_what_mallet_and_bow_put_in() {
                 let object = dice.random_range(0..objects.len());
                 let (lowest_hz, is_string, modes) = &objects[object];
                 let request = BodyRequest {
-                    key: BodyKey { part: PartId::FIRST, object, pitch: 60.0, anchor: route.anchor },
+                    key: BodyKey {
+                        part: PartId::FIRST,
+                        object,
+                        pitch: 60.0,
+                        anchor: route.anchor,
+                        is_played: true,
+                    },
                     owner: Owner::NOBODY,
                     route,
                     steering: Steering::NONE,
                     strongest_hz: *lowest_hz,
                     harmonic_hz: is_string.then_some(*lowest_hz),
-                    is_played: true,
+                    radiation: 1.0,
                     settings: now.settings,
                     stroke: Some(Stroke {
                         weight: end(dice),

@@ -23,9 +23,13 @@ const MASS: f32 = 6e-4;
 /// A wire leaves a landing at this part of the speed that it came with.
 const RESTITUTION: f32 = 0.5;
 
-/// The clicks' amplitude for each unit of speed, at full rattle. They fall by 60 dB in this time.
+/// The clicks' amplitude for each unit of speed, at full rattle.
 const CLICK_GAIN: f32 = 0.5;
-const CLICK_T60_S: f32 = 0.02;
+
+/// A landing clicks, which gives a buzz the body's pitch. The wire then rings on with a part of that power.
+const CLICK_T60_S: f32 = 0.012;
+const RING_T60_S: f32 = 0.22;
+const RING_SHARE: f32 = 0.03;
 
 #[derive(Clone, Copy, Default)]
 struct Wire {
@@ -38,6 +42,13 @@ struct Wire {
     launch_speed: f32,
 }
 
+/// A power, and the factor on it from one sample to the next.
+#[derive(Default)]
+struct Fading {
+    power: f32,
+    fall: f32,
+}
+
 #[derive(Default)]
 pub(super) struct Wires {
     wires: [Wire; WIRES],
@@ -46,20 +57,20 @@ pub(super) struct Wires {
     least_pull: f32,
     flying: usize,
     last_surface_speed: f32,
-    /// The clicks are noise with this power, through a band-pass filter.
-    power: f32,
-    fall: f32,
+    /// The clicks are noise with the power of both, through a band-pass filter.
+    click: Fading,
+    ring: Fading,
     gain: f32,
     filter: BandPass,
 }
 
 impl Wires {
     pub(super) fn is_on(&self) -> bool {
-        self.mass > 0.0 || self.power > 0.0
+        self.mass > 0.0 || self.is_heard()
     }
 
     pub(super) fn is_heard(&self) -> bool {
-        self.power > 0.0
+        self.ring.power > 0.0
     }
 
     /// `swing` is the port's speed after the hardest hit, and `turns` are those of the strongest mode in a sample.
@@ -71,7 +82,10 @@ impl Wires {
         sample_rate_hz: f32,
     ) {
         self.mass = MASS * settings.rattle;
-        self.power = flush_below(self.power, (1e-6 * swing).powi(2));
+        for (fading, t60_s) in [(&mut self.click, CLICK_T60_S), (&mut self.ring, RING_T60_S)] {
+            fading.power = flush_below(fading.power, (1e-5 * swing).powi(2).max(1e-24));
+            fading.fall = (-2.0 * NEPERS_PER_T60 / t60_s / sample_rate_hz).exp();
+        }
         if !self.is_on() {
             *self = Self::default();
             return;
@@ -84,8 +98,10 @@ impl Wires {
             // No two springs are in tune with each other, or the wires would land together.
             wire.stiffness = (radians * (0.3 + 0.6 * (f32::from(index) * 0.618).fract())).powi(2);
         }
-        self.fall = (-2.0 * NEPERS_PER_T60 / CLICK_T60_S / sample_rate_hz).exp();
-        self.gain = CLICK_GAIN * settings.rattle.sqrt();
+        // What rings when the knob is turned to zero rings out.
+        if settings.rattle > 0.0 {
+            self.gain = CLICK_GAIN * settings.rattle;
+        }
         self.filter.set(settings.rattle_hz / sample_rate_hz);
     }
 
@@ -108,7 +124,8 @@ impl Wires {
                 wire.height += wire.speed - surface_speed;
                 if wire.height < 0.0 {
                     let landing = (surface_speed - wire.speed).max(0.0);
-                    self.power += landing * landing;
+                    self.click.power += landing * landing;
+                    self.ring.power += RING_SHARE * landing * landing;
                     closing = (1.0 + RESTITUTION) * landing;
                     *wire = Wire { height: 0.0, launch_speed: 0.0, ..*wire };
                 }
@@ -130,11 +147,14 @@ impl Wires {
 
     /// The next sample of the clicks.
     pub(super) fn sample(&mut self, random: &mut Random) -> f32 {
-        if self.power == 0.0 {
+        if !self.is_heard() {
             return 0.0;
         }
-        self.power *= self.fall;
-        self.gain * self.power.sqrt() * self.filter.process(random.signed())
+        self.click.power *= self.click.fall;
+        self.ring.power *= self.ring.fall;
+        self.gain
+            * (self.click.power + self.ring.power).sqrt()
+            * self.filter.process(random.signed())
     }
 }
 
@@ -159,8 +179,10 @@ impl BandPass {
     fn process(&mut self, input: f32) -> f32 {
         let band = (self.band + self.slope * (input - self.low))
             / (1.0 + self.slope * (self.slope + Self::DAMPING));
-        self.low += 2.0 * self.slope * band;
+        let low = self.low + self.slope * band;
+        self.low = 2.0 * low - self.low;
         self.band = 2.0 * band - self.band;
-        self.gain * band
+        // Some of the low pass gives a wire its body, and takes the hiss off the top.
+        self.gain * (0.7 * band + 0.5 * low)
     }
 }

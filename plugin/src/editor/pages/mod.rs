@@ -1,4 +1,4 @@
-//! The five pages. Each is a picture that can be touched, over the knobs that belong to it.
+//! The pages. Each is a picture that can be touched, over the knobs that belong to it.
 
 mod engine;
 mod impacts;
@@ -6,6 +6,7 @@ mod noise;
 mod partials;
 mod scatter;
 mod settings;
+mod touch;
 
 use egui::Ui;
 
@@ -19,6 +20,7 @@ use crate::window_state::Page;
 pub(super) struct Pages {
     noise: noise::Noise,
     impacts: impacts::Impacts,
+    touch: touch::Touch,
     partials: partials::Partials,
     engine: engine::Engine,
 }
@@ -36,6 +38,7 @@ impl Pages {
         ui.push_id(page.name(), |ui| match page {
             Page::Noise => self.noise.show(ui, session, live),
             Page::Impacts => self.impacts.show(ui, session, live),
+            Page::Touch => self.touch.show(ui, session, live),
             Page::Scatter => scatter::show(ui, session, live, dialogs),
             Page::Partials => self.partials.show(ui, session, live),
             Page::Engine => self.engine.show(ui, session, &mut files.worker, dialogs),

@@ -4,11 +4,13 @@ mod deck;
 mod dial;
 mod fields;
 mod plot;
+mod spectrogram;
 
 pub(super) use deck::{DECK_HEIGHT, deck};
 pub(super) use dial::{control, short_text};
 pub(super) use fields::{Number, arrow, button, menu, tab, text, titled};
 pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit, pen_stroke};
+pub(super) use spectrogram::Spectrogram;
 
 use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 
