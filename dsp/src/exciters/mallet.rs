@@ -160,13 +160,15 @@ impl Mallet {
         let top = Mode::new(f64::from(law.top_hz) * self.ratio(object), 1.0, 0.0);
         let octaves = object.octaves.iter().copied().fold(0.0, f32::max);
         let voiced = Voicing { beating_hz: 0.0, ..self.voicing }.apply(top, octaves, 0);
-        let friction = (self.pitch_ratio as f32).powi(2) - 1.0;
         // The same power is spread over more hertz.
         law.density *= voiced.gain.powi(2) * law.top_hz / voiced.frequency_hz as f32;
         law.top_hz = voiced.frequency_hz as f32;
         law.density_exponent = (law.density_exponent + self.voicing.brightness / 3.0103).min(0.0);
-        law.decay_per_s *= (1.0 + law.friction_share * friction) / (self.size * self.ring);
-        Some(WashStrike {
+        law.decay_per_s /= self.size * self.ring;
+        law.friction_per_s *= (self.pitch_ratio as f32).powi(2) / (self.size * self.ring);
+        let can_sound =
+            (1.0..1e5).contains(&law.top_hz) && law.density < 1e6 && law.decay_at(1.0).is_finite();
+        can_sound.then_some(WashStrike {
             law,
             amount: self.wash,
             gain: self.gain * gain,

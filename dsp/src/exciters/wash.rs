@@ -109,8 +109,7 @@ impl Washes {
                     * amplitude
                     * law.density
                     * over_top.powf(law.density_exponent);
-                let decay = (law.decay_per_s * over_top.powf(law.decay_exponent) * self.tick_s)
-                    .clamp(1e-6, 5.0);
+                let decay = (law.decay_at(over_top) * self.tick_s).clamp(1e-6, 5.0);
                 let means = first_means(decay, tick.remaining);
                 wash.densities.present[band] =
                     flush_below(density * means.present * means.present, FLOOR);

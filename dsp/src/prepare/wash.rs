@@ -9,7 +9,7 @@ const CROWD: usize = 24;
 /// The law is taken from at least so many modes, if the object has them.
 const LEAST_MODES: usize = 8;
 
-/// Both laws are powers of the frequency. Their values are those at the top, at note 60.
+/// Density and decay are powers of the frequency. Their values are those at the top, at note 60.
 #[derive(Clone, Copy)]
 pub(crate) struct WashLaw {
     pub top_hz: f32,
@@ -20,8 +20,8 @@ pub(crate) struct WashLaw {
     pub density_exponent: f32,
     pub decay_per_s: f32,
     pub decay_exponent: f32,
-    /// The part of the decay that goes with the square of a transposition.
-    pub friction_share: f32,
+    /// This adds to the decay, and goes with the square of the frequency. Only a shape has it.
+    pub friction_per_s: f32,
     /// The variance of neighbours' decays, over their squared mean. The slowest has this part of the mean.
     pub decay_spread: f32,
     pub slowest_share: f32,
@@ -41,7 +41,7 @@ impl Range {
             centre_hz: mean(modes, frequency_hz),
             density: modes.iter().map(|each| power(each)).sum::<f32>()
                 / (to_hz - from_hz).max(0.05 * to_hz),
-            decay_per_s: mean(modes, |each| each.mode.decay_per_s).max(1e-3),
+            decay_per_s: mean(modes, |each| each.mode.decay_per_s - each.friction_per_s).max(1e-3),
         }
     }
 }
@@ -75,23 +75,32 @@ impl WashLaw {
         let decay_exponent = exponent(|range| range.decay_per_s, 1.0).clamp(0.0, 2.0);
 
         let high = &modes[middle..];
-        let share = |each: &Resonance| {
-            each.mode.decay_per_s
-                / upper.decay_per_s
-                / (frequency_hz(each) / upper.centre_hz).powf(decay_exponent)
-        };
         let to_top = top_hz / upper.centre_hz;
-        Some(Self {
+        let mut law = Self {
             top_hz,
             overlaps: modes.len() >= CROWD,
             density: upper.density * to_top.powf(density_exponent),
             density_exponent,
             decay_per_s: upper.decay_per_s * to_top.powf(decay_exponent),
             decay_exponent,
-            friction_share: mean(high, |each| each.friction_per_s) / upper.decay_per_s,
-            decay_spread: mean(high, |each| (share(each) - 1.0).powi(2)).min(1.0),
-            slowest_share: high.iter().map(|each| share(each)).fold(1.0, f32::min).max(0.3),
-        })
+            friction_per_s: mean(high, |each| {
+                each.friction_per_s * (top_hz / frequency_hz(each)).powi(2)
+            }),
+            decay_spread: 0.0,
+            slowest_share: 1.0,
+        };
+        let usual = law;
+        let share =
+            |each: &Resonance| each.mode.decay_per_s / usual.decay_at(frequency_hz(each) / top_hz);
+        law.decay_spread = mean(high, |each| (share(each) - 1.0).powi(2)).min(1.0);
+        law.slowest_share = high.iter().map(|each| share(each)).fold(1.0, f32::min).max(0.3);
+        Some(law)
+    }
+
+    /// The decay in a second, at so many times the top's frequency.
+    pub(crate) fn decay_at(&self, over_top: f32) -> f32 {
+        self.decay_per_s * over_top.powf(self.decay_exponent)
+            + self.friction_per_s * over_top * over_top
     }
 
     /// The part of the power at a frequency that is the wash's, and not the modes'.

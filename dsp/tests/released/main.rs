@@ -104,9 +104,21 @@ impl Take {
     }
 
     fn assert_unchanged(&self) {
-        assert_eq!(self.changed(&self.fingerprints(|_| ()), self.blocks), []);
+        self.assert_unchanged_except(&[]);
+    }
+
+    /// Each of these patches may differ up to its own level.
+    fn assert_unchanged_except(&self, exceptions: &[(&str, f64)]) {
+        let mut changed = self.changed(&self.fingerprints(|_| ()), self.blocks);
+        changed.retain(|(name, error_db)| {
+            !exceptions.iter().any(|(excepted, most_db)| name == excepted && error_db < most_db)
+        });
+        assert_eq!(changed, []);
     }
 }
+
+/// A bent or rubbed strike of many modes now goes back to the pool, and then has the pool's own error.
+const REBASED_DB: f64 = -70.0;
 
 #[test]
 fn notes_sound_as_released() {
@@ -122,18 +134,20 @@ fn notes_at_a_high_rate_sound_as_released() {
 #[test]
 fn bends_and_pressure_sound_as_released_except_for_a_crowd_of_pieces() {
     let take = Take { name: "bends", score: scores::bends, rate_hz: 44_100.0, blocks: 28 };
-    let changed = take.changed(&take.fingerprints(|_| ()), take.blocks);
-    assert!(matches!(changed[..], [("stream", _)]), "{changed:?}");
+    take.assert_unchanged_except(&[("stream", -30.0), ("gong", REBASED_DB)]);
 }
 
 #[test]
 fn the_pedal_sounds_as_released() {
-    Take { name: "pedal", score: scores::pedal, blocks: 24, ..NOTES }.assert_unchanged();
+    Take { name: "pedal", score: scores::pedal, blocks: 24, ..NOTES }
+        .assert_unchanged_except(&[("scrape", REBASED_DB)]);
 }
 
+/// Back in the pool, a strike of `timpani` follows the azimuth a frame later, as one that was never bent does.
 #[test]
 fn automation_sounds_as_released() {
-    Take { name: "automation", score: scores::automation, blocks: 28, ..NOTES }.assert_unchanged();
+    Take { name: "automation", score: scores::automation, blocks: 28, ..NOTES }
+        .assert_unchanged_except(&[("xylophone", REBASED_DB), ("timpani", -28.0)]);
 }
 
 #[test]

@@ -33,6 +33,11 @@ fn everything(knob: Knob) -> Patch {
         ("scatter_time", _) => "scatter_time=0.1",
         ("click_level" | "click_decay", _) => "click_level=0 hardness=0",
         (_, "Crackles") => "crackle_level=-6 crackle_colour=50 crackle_density=300",
+        (_, "Bow") => "bow_level=0",
+        ("rattle" | "rattle_colour", _) => "rattle=0.9 rattle_colour=200",
+        ("wash", _) => "wash=0.7 noise_level=-20 partials_level=-20 sample_level=-20",
+        (_, "Mallet" | "Reaction") => "mallet_weight=0.1 mallet_rest=0.2 bloom=0.5 coupling=0.3",
+        (_, "Bubbles") => "bubble_level=12 bubble_size=22 bubble_spread=0.1 bubble_density=900",
         _ => "",
     };
     let modes = [Mode::new(110.0, 1.0, 5.0), Mode::new(170.0, 0.5, 5.0)];
@@ -52,7 +57,11 @@ fn everything(knob: Knob) -> Patch {
 /// Held, bent and released notes, and then soft ones and rain, for the knobs that act on new strikes.
 fn notes(knob: Knob) -> Vec<(usize, Event)> {
     let mut score = vec![(0, on(60)), (0, on(55)), (0, on(36)), (0, midi([0x91, 58, 100]))];
-    score.extend([(9, midi([0xE1, 0, 66])), (1400, off(55)), (1500, turn("strike_level", -24.0))]);
+    score.extend([
+        (9, midi([0xE1, 0, 66])),
+        (1400, off(55)),
+        (1500, turn("strike_level", if knob.id() == "wash" { 0.0 } else { -24.0 })),
+    ]);
     score.push((1500, turn("scatter", if knob.id() == "scatter_time" { 3.0 } else { 4.0 })));
     score.extend([(2100, midi([0x90, 62, 50])), (2800, midi([0x90, 57, 50]))]);
     score

@@ -1,12 +1,14 @@
 //! Objects that react to a mallet, a bow, wires, each other and their own energy.
 
-use fracas_dsp::{Event, Knob, Mode, Note, Object, Patch, Shape};
+use fracas_dsp::{Config, Event, Instrument, Knob, Mode, Note, Object, Patch, Shape, SimdLevel};
 use rand::RngExt;
 
 use crate::measure::{
     Spectrum, assert_near, db, formula, peak, pitch_hz, power, roughness, snr_db,
 };
-use crate::session::{Player, RATE, UNIT, midi, off, on, patch, play_at, random, shaped, turn};
+use crate::session::{
+    Player, RATE, UNIT, midi, off, on, patch, play_at, random, run, shaped, turn,
+};
 
 const SECOND: usize = RATE as usize;
 
@@ -46,10 +48,12 @@ fn a_roll_in_step_with_the_object_settles_under_a_mallet_and_grows_without_one()
     let [added, met] = ["", "mallet_weight=0.7"].map(|settings| {
         let out = player.left(&table(&[Mode::new(260.0, 0.1, 0.86)], settings), &roll, 2 * SECOND);
         let level = |stroke: usize| power(&out[2400 * stroke + 600..][..1500]);
-        [db(level(39) / level(0)), db(level(39) / level(20))]
+        [0..20, 20..40].map(|strokes| db(strokes.map(level).fold(0.0, f64::max) / level(0)))
     });
-    println!("a roll gains {added:.1?} dB by added strikes, and {met:.1?} by a mallet");
-    assert!(added[0] > 24.0 && met[0] < 8.0 && met[1].abs() < 0.5);
+    println!(
+        "in one and two seconds, a roll gains {added:.1?} dB by added strikes, and {met:.1?} by a mallet"
+    );
+    assert!(added[1] > added[0] + 2.0 && added[1] > 24.0 && met[1] < 8.0 && met[1] < met[0] + 2.0);
 }
 
 #[test]
@@ -119,7 +123,7 @@ fn a_body_glides_as_a_linear_strike_does() {
 
 #[test]
 fn a_loud_gong_blooms_for_over_half_a_second_and_a_soft_one_stays_dark() {
-    let gong = shaped(Shape::Plate, "bronze", 28.0, 600, "hardness=0.12 bloom=0.4");
+    let gong = shaped(Shape::Plate, "bronze", 28.0, 600, "hardness=0 bloom=0.4");
     let mut player = Player::new();
     let [loud, soft] = [1.0, 0.1].map(|speed| {
         let out = player.left(&gong, &at_speed(speed), 3 * SECOND);
@@ -206,9 +210,8 @@ fn a_bowed_bowl_or_glass_grows_into_a_pure_tone_and_rings_on() {
 #[test]
 fn a_slow_heavy_bow_creaks_far_under_the_objects_pitch_and_faster_as_it_speeds_up() {
     let mut player = Player::new();
-    let [slow, fast] = [0.1, 0.4].map(|intensity| {
-        let settings =
-            format!("strike_level=off bow_level=0 bow_pressure=0.95 intensity={intensity}");
+    let [slow, fast] = [0.05, 0.4].map(|intensity| {
+        let settings = format!("strike_level=off bow_level=0 bow_pressure=1 intensity={intensity}");
         let out = player.left(
             &shaped(Shape::Plate, "wood", 300.0, 32, &settings),
             &[(0, on(60))],
@@ -221,7 +224,7 @@ fn a_slow_heavy_bow_creaks_far_under_the_objects_pitch_and_faster_as_it_speeds_u
         2 * rough.windows(4).filter(is_slip).count()
     });
     println!("a hinge slips {slow} and {fast} times a second");
-    assert!(slow > 5 && fast > slow * 5 / 4 && fast < 150);
+    assert!((10..100).contains(&slow) && fast > slow * 3 / 2);
 }
 
 #[test]
@@ -315,5 +318,32 @@ fn with_every_knob_at_an_end_the_sound_stays_bounded_and_dies_away() {
             peak(&out[9 * tenth..]),
             peak(&out)
         );
+    }
+}
+
+#[test]
+fn every_simd_level_plays_bodies_and_bubbles_alike() {
+    let cases = [
+        ("mallet_weight=0.3 tension=0.3 bloom=0.5 coupling=0.5 wash=1", 60.0),
+        ("impact_level=off bubble_level=0 bubble_density=3000", 70.0),
+        ("strike_level=off bow_level=0", 30.0),
+    ];
+    for (settings, least_db) in cases {
+        let string = shaped(Shape::String, "steel", 200.0, 150, settings);
+        let render = |simd| {
+            let mut config = Config::new(RATE);
+            config.simd = simd;
+            run(
+                &mut Instrument::new(&string, &config).unwrap(),
+                &[(0, on(60)), (500, on(48))],
+                4800,
+            )
+            .concat()
+        };
+        let best = render(SimdLevel::best());
+        for simd in SimdLevel::available() {
+            let snr_db = snr_db(&render(simd), &best);
+            assert!(snr_db > least_db, "{settings}, {}: {snr_db}", simd.name());
+        }
     }
 }

@@ -33,19 +33,19 @@ fn a_bubble_has_the_pitch_and_the_decay_of_its_radius() {
 #[test]
 fn a_bubble_near_the_surface_rises_by_a_tenth_for_each_neper() {
     let out = one_bubble("bubble_size=10 bubble_rise=1", 60);
-    let at_100_ms = pitch_hz(&out[4800 - 512..4800 + 512], RATE, 100.0..2000.0);
-    assert_near(at_100_ms, 300.0 * (1.0 + 0.1 * 20.2 * 0.1), 4.0);
+    let at_25_ms = pitch_hz(&out[1200 - 512..1200 + 512], RATE, 100.0..2000.0);
+    assert_near(at_25_ms, 300.0 * (1.0 + 0.1 * 20.2 * 0.025), 2.0);
 }
 
 #[test]
-fn a_crowd_keeps_its_level_at_any_density_and_reaches_as_high_as_its_spread() {
+fn a_crowd_ten_times_as_dense_is_little_louder_and_reaches_as_high_as_its_spread() {
     let mut player = Player::new();
     let mut spectrum = |settings: &str| {
         Spectrum::of(&player.left(&water(settings), &[(0, on(60))], 96_000)[24_000..], RATE, 1024)
     };
     let [many, most] = ["bubble_density=2000", "bubble_density=20000"]
         .map(|density| db(spectrum(density).power(0.0..24_000.0)));
-    assert_near(many, most, 2.0);
+    assert!((0.0..4.0).contains(&(most - many)));
     let [narrow, wide] = [0.2, 0.8].map(|spread| {
         let spectrum = spectrum(&format!("bubble_density=5000 bubble_spread={spread}"));
         db(spectrum.power(4000.0..8000.0) / spectrum.power(500.0..1000.0))

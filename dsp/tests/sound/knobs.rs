@@ -19,6 +19,10 @@ fn stage(knob: Knob) -> Patch {
         (_, "Gusts") => "impact_level=off gusts=0.5 gust_rate=2",
         (_, "Whistles") => "impact_level=off whistle_level=0",
         (_, "Crackles") => "impact_level=off crackle_level=20 crackle_density=200",
+        (_, "Bow") => "noise_level=off strike_level=off bow_level=0",
+        (_, "Bubbles") => "noise_level=off impact_level=off bubble_level=0",
+        ("mallet_weight", _) => "noise_level=off hardness=0.2",
+        ("rattle_colour", _) => "noise_level=off rattle=1",
         (_, "Scatter") => "noise_level=off scatter=pour scatter_density=200",
         (_, "Contact") => "noise_level=off strike_level=off contact_level=0",
         (_, "Partials") => "noise_level=off impact_level=off speed=2",
@@ -27,6 +31,12 @@ fn stage(knob: Knob) -> Patch {
     let mut patch = patch(&random_modes(5, 40), settings);
     if knob.id() == "sample_level" {
         patch.objects[0] = Object::from_clip("clip", random_clip(5));
+    }
+    if knob.id() == "mallet_weight" {
+        patch.objects[0].modes = vec![Mode::new(200.0, 1.0, 5.0)];
+    }
+    if knob.id() == "coupling" {
+        patch.objects.push(patch.objects[0].clone());
     }
     if knob.group() == "Partials" {
         let points = vec![TrackPoint::new(0.0, 200.0, 0.2), TrackPoint::new(0.2, 900.0, 0.2)];

@@ -6,7 +6,7 @@ use fracas_dsp::{Config, Curve, Event, Instrument, Knob, Object, Patch, SimdLeve
 use crate::measure::{peak, snr_db};
 use crate::session::{
     RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score,
-    random_take, run, turn,
+    random_score_of, random_take, run, turn,
 };
 
 #[global_allocator]
@@ -73,6 +73,9 @@ fn the_output_does_not_depend_on_the_block_size() {
 /// which each have their own.
 #[test]
 fn every_simd_level_plays_the_same() {
+    // A contact that sticks or lands can make much of a rounding error, so bodies have a test of their own.
+    let linear_knobs = Knob::all().take_while(|knob| knob.group() != "Mallet").count();
+    let linear_score = || random_score_of(linear_knobs, 8, 20_000);
     let is_in_place = |(_, event): &(usize, Event)| match event {
         Event::Knob(knob, _) => {
             knob.group() != "Space" && !matches!(knob.id(), "pan" | "place_spread")
@@ -83,13 +86,11 @@ fn every_simd_level_plays_the_same() {
     let placed: Vec<_> =
         (0..6_u8).map(|n| (999 * usize::from(n), hit_at([f32::from(n) - 2.0, 1.0, 0.0]))).collect();
     let mut played = vec![(0, turn("place_spread", 0.0))];
-    played.extend(random_score(8, 20_000).into_iter().filter(is_in_place).chain(placed.clone()));
+    played.extend(linear_score().into_iter().filter(is_in_place).chain(placed.clone()));
     played.sort_by_key(|(sample, _)| *sample);
-    for (space, score, least_db) in [
-        ("stereo", random_score(8, 20_000), 90.0),
-        ("binaural", placed, 90.0),
-        ("binaural", played, 85.0),
-    ] {
+    for (space, score, least_db) in
+        [("stereo", linear_score(), 90.0), ("binaural", placed, 90.0), ("binaural", played, 85.0)]
+    {
         let render = |simd| {
             let mut config = Config::new(RATE);
             let mut patch = busy_patch();

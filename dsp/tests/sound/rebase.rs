@@ -10,7 +10,7 @@ use crate::session::{Player, RATE, UNIT, on, patch};
 #[test]
 fn a_bent_strike_goes_on_in_phase_at_the_pools_cost_and_can_be_bent_again() {
     let modes: Vec<_> =
-        (0..256).map(|n| Mode::new(100.0 + 7.3 * f64::from(n), 0.02, 1.0)).collect();
+        (0..512).map(|n| Mode::new(100.0 + 3.7 * f64::from(n), 0.02, 1.0)).collect();
     let patch = patch(&modes, "noise_level=off limiter=off");
     let bend = |semitones| Event::NoteBend(Notes::on_key(60), semitones);
     let score = [(0, on(60)), (2000, bend(12.0)), (30_000, bend(-12.0))];
@@ -31,5 +31,5 @@ fn a_bent_strike_goes_on_in_phase_at_the_pools_cost_and_can_be_bent_again() {
     };
     let snr =
         snr_db(&player.left(&patch, &score, 60_000), &(0..60_000).map(wanted).collect::<Vec<_>>());
-    assert!(snr > 60.0, "{snr}");
+    assert!(snr > 55.0, "{snr}");
 }

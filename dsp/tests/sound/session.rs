@@ -130,6 +130,11 @@ pub(crate) fn midi(bytes: [u8; 3]) -> Event {
 
 /// Notes, hits, moves, wheels, pedals and turns of every knob, about one in a hundred samples.
 pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
+    random_score_of(Knob::all().len(), seed, length)
+}
+
+/// The same with only so many of the first knobs.
+pub(crate) fn random_score_of(knobs: usize, seed: u64, length: usize) -> Vec<(usize, Event)> {
     let mut random = random(seed);
     let mut times: Vec<_> = (0..length / 100).map(|_| random.random_range(0..length)).collect();
     times.sort_unstable();
@@ -155,7 +160,7 @@ pub(crate) fn random_score(seed: u64, length: usize) -> Vec<(usize, Event)> {
             random.random_range(-48.0..48.0),
         ),
         _ => {
-            let knob = Knob::all().nth(random.random_range(0..Knob::all().len())).unwrap();
+            let knob = Knob::all().nth(random.random_range(0..knobs)).unwrap();
             Event::Knob(knob, random.random_range(knob.range()[0]..=knob.range()[1]))
         }
     };

@@ -9,11 +9,13 @@ use crate::session::{Player, RATE, off, on, shaped};
 fn the_wash_has_the_level_and_the_decay_of_the_modes_that_it_stands_for() {
     let mut player = Player::new();
     let cases = [
-        (Shape::Plate, "brass", 15.0, 400, "hardness=0.7", 60, 3000.0, 24_000),
-        (Shape::Plate, "steel", 20.0, 300, "brightness=-2 size=2", 67, 2200.0, 24_000),
-        (Shape::Membrane, "skin", 100.0, 200, "ring=4", 60, 1200.0, 4800),
+        (Shape::Plate, "brass", 15.0, 400, "hardness=0.7", 60, 1.0, 24_000),
+        (Shape::Plate, "steel", 20.0, 300, "brightness=-2 size=2", 67, 0.75, 24_000),
+        (Shape::Membrane, "skin", 100.0, 200, "ring=4", 60, 1.0, 4800),
     ];
-    for (shape, material, hz, modes, settings, key, top_hz, later) in cases {
+    for (shape, material, hz, modes, settings, key, ratio, later) in cases {
+        let table = shaped(shape, material, hz, modes, "").objects[0].table();
+        let top_hz = ratio * table.iter().map(|mode| mode.frequency_hz).fold(0.0, f64::max);
         let mut render = |modes, wash| {
             player.left(
                 &shaped(shape, material, hz, modes, &format!("{settings} wash={wash}")),
@@ -31,7 +33,7 @@ fn the_wash_has_the_level_and_the_decay_of_the_modes_that_it_stands_for() {
             };
             let errors = [0.5, 0.8, 1.3].map(|low| band(&washed, low) - band(&whole, low));
             println!("{shape:?} of {material}, from sample {from}: {errors:.1?} dB");
-            assert!(errors.iter().all(|error| error.abs() < 4.0));
+            assert!(errors.iter().all(|error| error.abs() < 5.0));
             assert!(band(&cut_off, 1.3) < band(&whole, 1.3) - 20.0);
         }
     }

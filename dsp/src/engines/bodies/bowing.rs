@@ -86,8 +86,10 @@ impl Pitch {
             };
             (BOWL_SPEED, grip, 2.0 * TAU * turns)
         };
-        // With more grip than this, the bow would stay stuck and silent.
-        let grip = (wanted * slowness) / (1.0 + (wanted * slowness * creep).powi(4)).powf(0.25);
+        // With more grip than this, the bow would stay stuck and silent. The slower it goes, the nearer it comes to that.
+        let nearness = 1.0 - 0.35 * (control.bow_speed * heaviness).min(1.0);
+        let grip = (wanted * slowness)
+            / (1.0 + (wanted * slowness * creep / (1.15 * nearness)).powi(4)).powf(0.25);
         // A hard grip drags the object far before it slips, which would be very loud.
         Bowing { speed: speed * control.bow_amplitude / (grip / loud_grip).max(1.0), grip }
     }

@@ -101,8 +101,8 @@ impl Wires {
         // What rings when the knob is turned to zero rings out.
         if settings.rattle > 0.0 {
             self.gain = CLICK_GAIN * settings.rattle;
+            self.filter.set(settings.rattle_hz / sample_rate_hz);
         }
-        self.filter.set(settings.rattle_hz / sample_rate_hz);
     }
 
     /// Returns the impulse on a port that has this speed and a mobility of one.

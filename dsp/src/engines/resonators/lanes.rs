@@ -1,10 +1,10 @@
 //! Resonators with a running state, and their kernels.
 
 use std::f32::consts::LOG2_E;
+use std::f64::consts::TAU;
 
 use crate::engines::shared::{
-    AUDIBLE_HALVINGS, GLIDE_NEPERS, Group, HIGHEST_TURNS, SLOWEST_DECAY, Steering, can_sound,
-    flushed, pole,
+    AUDIBLE_HALVINGS, GLIDE_NEPERS, Group, HIGHEST_TURNS, SLOWEST_DECAY, can_sound, flushed, pole,
 };
 use crate::math::simd::*;
 use crate::model::Mode;
@@ -91,23 +91,20 @@ impl Lanes {
         self.decay.0.iter_mut().for_each(|decay| *decay -= damping);
     }
 
-    /// Modes that go on from the next sample as these would under a steering.
-    pub(super) fn modes(
-        &self,
-        steering: Steering,
-        sample_rate_hz: f64,
-    ) -> impl Iterator<Item = Mode> {
-        let turns = move |lane: usize| self.turns.0[lane] * steering.ratio;
-        (0..LANES).filter(move |lane| turns(*lane) < HIGHEST_TURNS).map(move |lane| {
-            let [re, im] = self.state.each_ref().map(|part| part.0[lane]);
-            let own_per_s = self.decay.0[lane].max(SLOWEST_DECAY) / LOG2_E * sample_rate_hz as f32;
-            Mode {
-                frequency_hz: f64::from(turns(lane)) * sample_rate_hz,
-                gain: re.hypot(im),
-                decay_per_s: own_per_s + steering.damping_per_s,
-                phase_rad: re.atan2(-im),
-            }
-        })
+    /// Modes that go on from the next sample as these would. They follow the poles, rounding and all.
+    pub(super) fn modes(&self, ratio: f32, sample_rate_hz: f64) -> impl Iterator<Item = Mode> {
+        (0..LANES).filter(move |lane| self.turns.0[*lane] * ratio < HIGHEST_TURNS).map(
+            move |lane| {
+                let [re, im] = self.state.each_ref().map(|part| part.0[lane]);
+                let [pole_re, pole_im] = self.pole.each_ref().map(|part| f64::from(part.0[lane]));
+                Mode {
+                    frequency_hz: pole_im.atan2(pole_re) / TAU * sample_rate_hz,
+                    gain: re.hypot(im),
+                    decay_per_s: (-pole_re.hypot(pole_im).ln() * sample_rate_hz) as f32,
+                    phase_rad: re.atan2(-im),
+                }
+            },
+        )
     }
 
     /// The group as it is at `age`.

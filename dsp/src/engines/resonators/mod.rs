@@ -26,6 +26,9 @@ const MOST_MODES: usize = 65_536;
 /// it out again.
 const STEADY_S: f64 = 0.25;
 
+/// So many modes take under half a per cent of a core. They stay, since they follow a wheel or a pan sooner here.
+const FEW_MODES: usize = 256;
+
 /// Under a limit, no resonator takes so much that fewer than these would fit.
 const LEAST_RESONATORS: usize = 4;
 
@@ -213,6 +216,9 @@ impl ResonatorBank {
         &mut self,
         take: impl FnOnce(&mut dyn Iterator<Item = Mode>, Rebase) -> bool,
     ) {
+        if self.pairs.len() * PAIR_MODES <= FEW_MODES {
+            return;
+        }
         let sample_rate_hz = self.config.sample_rate_hz;
         let is_steady = |resonator: &Resonator| {
             !(resonator.glides
@@ -225,8 +231,10 @@ impl ResonatorBank {
         let resonator = &mut self.resonators[index];
         let Resonator { route, owner, steering, floor, .. } = *resonator;
         let pairs = &mut self.pairs[resonator.pairs.clone()];
-        let modes =
-            pairs.as_flattened().iter().flat_map(|lanes| lanes.modes(steering, sample_rate_hz));
+        let modes = pairs
+            .as_flattened()
+            .iter()
+            .flat_map(|lanes| lanes.modes(steering.ratio, sample_rate_hz));
         self.work += resonator.modes * cost::VOICING;
         if take(&mut { modes }, Rebase { route, owner, steering, floor: floor.sqrt() }) {
             self.resonators.remove(index);
