@@ -246,14 +246,21 @@ impl Body {
             ports.iter_mut().map(of_group).sum()
         };
         let mut lengths = shapes.map(|shape| product(&mut self.ports, shape, shape).sqrt());
-        let [mallet_length, bow_length, _] = &mut lengths;
+        let [mallet_length, bow_length, far_length] = &mut lengths;
+        // With this sign, a partner begins in phase with what sets it ringing, and does not cancel it.
+        *far_length =
+            far_length.copysign(self.ports[0].shapes.far.0[0] * self.ports[0].shapes.mallet.0[0]);
         self.touched_amplitude = *mallet_length;
         if self.pitch.harmonic_turns.is_some() {
             *bow_length = 1.0;
         }
         for (shape, length) in shapes.into_iter().zip(lengths) {
             let scaled = |value: f32| {
-                if length > 1e-9 && value.abs() > 1e-6 * length { value / length } else { 0.0 }
+                if length.abs() > 1e-9 && value.abs() > 1e-6 * length.abs() {
+                    value / length
+                } else {
+                    0.0
+                }
             };
             for ports in &mut self.ports {
                 shape(ports).0 = shape(ports).0.map(scaled);

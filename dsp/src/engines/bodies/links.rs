@@ -62,7 +62,7 @@ impl Links {
     pub(super) fn exchange(&self, bodies: &mut [Body]) {
         for &Link { from, to, sine, shrink } in &self.0 {
             let [a, b] = [bodies[from].speeds.far, bodies[to].speeds.far];
-            for (index, impulse) in [(from, shrink * a + sine * b), (to, shrink * b - sine * a)] {
+            for (index, impulse) in [(from, shrink * a - sine * b), (to, shrink * b + sine * a)] {
                 bodies[index].impulses.far += impulse;
                 bodies[index].speeds.far += impulse;
             }
