@@ -133,8 +133,8 @@ impl Bloom {
     /// no band goes negative and the sum stays, however fast the flow is.
     fn diffuse(&self, powers: &[f32; BANDS], flow: f32) -> ([f32; BANDS], [f32; BANDS + 1]) {
         let mut pipes = [0.0; BANDS + 1];
-        for band in 1..self.count {
-            pipes[band] = flow * self.edges[band] * 2.0 / (self.width(band - 1) + self.width(band));
+        for (band, pipe) in (1..self.count).zip(&mut pipes[1..]) {
+            *pipe = flow * self.edges[band] * 2.0 / (self.width(band - 1) + self.width(band));
         }
         // Going up, each band takes in those below it as one, with their room and their power.
         let mut rooms = [0.0; BANDS];
