@@ -38,7 +38,7 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
         ("Next patch", "rain"),
         ("Next patch", "downpour"),
         ("Previous patch", "rain"),
-        ("Previous patch", "splash"),
+        ("Previous patch", "dripping-tap"),
     ] {
         desk.click(step);
         assert_eq!(desk.patch().name, name);
