@@ -21,9 +21,15 @@ pub struct Config {
     pub max_modes: usize,
     /// The instructions that the kernels use. The default is the best that this processor has.
     pub simd: SimdLevel,
+    /// Stereo outputs, from 1 to [`MAX_OUTPUTS`](Self::MAX_OUTPUTS). The default is 1. A part whose output is missing
+    /// sounds on the first.
+    pub outputs: usize,
 }
 
 impl Config {
+    /// The most stereo outputs.
+    pub const MAX_OUTPUTS: usize = 8;
+
     /// The default capacities at this sample rate.
     pub fn new(sample_rate_hz: f64) -> Self {
         Self {
@@ -31,6 +37,7 @@ impl Config {
             max_strikes: 2048,
             max_modes: DEFAULT_MAX_MODES,
             simd: SimdLevel::best(),
+            outputs: 1,
         }
     }
 
@@ -45,6 +52,7 @@ impl Config {
             (1..=1 << 24).contains(&max_modes),
             "the limit on modes is {max_modes}; it must be from 1 to 16777216"
         );
+        ensure!((1..=Self::MAX_OUTPUTS).contains(&self.outputs), "there are {} outputs; there must be from 1 to 8", self.outputs);
         Ok(())
     }
 

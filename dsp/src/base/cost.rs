@@ -68,3 +68,6 @@ pub(crate) const BUBBLE_TICK: usize = 24;
 /// The wash of one strike: working it out, and playing it for a tick.
 pub(crate) const WASH_BIRTH: usize = 1500;
 pub(crate) const WASH_TICK: usize = 40;
+
+/// Following a note's own modulation for a tick.
+pub(crate) const NOTE_MODULATION: usize = 150;

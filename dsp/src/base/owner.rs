@@ -3,12 +3,26 @@
 /// Names a note for as long as anything of it rings. Later notes have larger ids.
 pub(crate) type NoteId = std::num::NonZeroU64;
 
+/// A part keeps so many notes. An id's remainder by this is its note's slot.
+pub(crate) const NOTE_SLOTS: usize = 256;
+
 /// One of an instrument's parts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct PartId(u8);
 
 impl PartId {
     pub(crate) const FIRST: Self = Self(0);
+
+    pub(crate) const COUNT: usize = 16;
+
+    pub(crate) fn new(index: usize) -> Self {
+        Self((index % Self::COUNT) as u8)
+    }
+
+    /// Below [`COUNT`](Self::COUNT).
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0) % Self::COUNT
+    }
 }
 
 /// The MIDI channel that a sound belongs to.

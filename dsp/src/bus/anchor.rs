@@ -24,13 +24,6 @@ pub(crate) enum Anchor {
 }
 
 impl Anchor {
-    pub(crate) fn without_channel(self) -> Self {
-        match self {
-            Self::Knobs { pan, .. } => Self::Knobs { pan, channel: ChannelId::NONE },
-            Self::Fixed(_) | Self::Source(_) => self,
-        }
-    }
-
     /// A nearby anchor that many sounds can share, and the gain that makes up for the difference.
     pub(crate) fn shared(self) -> (Self, f32) {
         let coarse = |value: f32| (4.0 * value).round() / 4.0;

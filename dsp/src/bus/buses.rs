@@ -46,7 +46,16 @@ impl Buses {
     /// Both channels of a bus, to add to.
     pub(crate) fn bus(&mut self, bus: usize) -> Stereo<&mut [f32]> {
         self.is_used[bus] = true;
+        self.peek(bus)
+    }
+
+    /// The same, only to read.
+    pub(crate) fn peek(&mut self, bus: usize) -> Stereo<&mut [f32]> {
         self.channels[bus].each_mut().map(|channel| &mut channel[self.span.clone()])
+    }
+
+    pub(crate) fn is_used(&self, bus: usize) -> bool {
+        self.is_used[bus]
     }
 
     /// Adds a sound that goes from one feed to the other over the frame.
@@ -87,7 +96,7 @@ impl Buses {
     }
 
     pub(crate) fn are_clusters_silent(&self) -> bool {
-        !self.is_used[1..].contains(&true)
+        !self.is_used[1..=CLUSTERS / 2].contains(&true)
     }
 
     /// How far a sample of the tick lies into the frame, from 0 to 1.

@@ -48,6 +48,11 @@ impl Faders {
         self.0[channel.index()] = fader;
     }
 
+    /// Each, and then one more.
+    pub(crate) fn then(self, next: Fader) -> Self {
+        Self(self.0.map(|fader| fader.then(next)))
+    }
+
     /// The factors on the power at the left and the right, by the channel's index.
     pub(crate) fn powers(&self) -> [Stereo<f32>; ChannelId::COUNT] {
         self.0.map(|fader| fader.balance().map(|gain| gain * gain))

@@ -8,10 +8,15 @@ mod route;
 pub(crate) use anchor::{AHEAD, Anchor, Bearing, NEAREST_M};
 pub(crate) use buses::Buses;
 pub(crate) use faders::{Fader, Faders};
-pub(crate) use route::{Feed, Route};
+pub(crate) use route::{Feed, Layer, Origin, Route};
 
 /// In binaural, so many directions can be filtered at once.
 pub(crate) const CLUSTERS: usize = 16;
 
-/// Each bus has two channels. The first bus is the output's, and every channel of the others is one cluster.
-pub(crate) const BUSES: usize = 1 + CLUSTERS / 2;
+/// Each bus has two channels. The first bus is the first output's. Every channel of the next ones is one cluster, and
+/// the further outputs come last.
+pub(crate) const BUSES: usize = CLUSTERS / 2 + Config::MAX_OUTPUTS;
+
+pub(crate) fn bus_of_output(output: usize) -> usize {
+    if output == 0 { 0 } else { CLUSTERS / 2 + output }
+}

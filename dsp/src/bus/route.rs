@@ -8,6 +8,8 @@ use crate::math::{Edges, Stereo};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Feed {
     cluster: Option<u8>,
+    /// Without a cluster, it goes straight to this output.
+    output: u8,
     pub gains: Stereo<f32>,
 }
 
@@ -20,7 +22,11 @@ impl Feed {
             Some(0) => Stereo { left: ears.power().sqrt(), right: 0.0 },
             Some(_) => Stereo { left: 0.0, right: ears.power().sqrt() },
         };
-        Self { cluster: cluster.map(|cluster| cluster as u8), gains }
+        Self { cluster: cluster.map(|cluster| cluster as u8), output: 0, gains }
+    }
+
+    pub(crate) fn on_output(self, output: usize) -> Self {
+        Self { output: output as u8, ..self }
     }
 
     pub(crate) fn cluster(self) -> Option<usize> {
@@ -28,7 +34,7 @@ impl Feed {
     }
 
     pub(crate) fn bus(self) -> usize {
-        self.cluster().map_or(0, |cluster| 1 + cluster / 2)
+        self.cluster().map_or(bus_of_output(self.output.into()), |cluster| 1 + cluster / 2)
     }
 
     pub(crate) fn times(self, factor: f32) -> Self {
@@ -36,8 +42,25 @@ impl Feed {
     }
 }
 
+/// Which of its part's levels a sound follows.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Layer {
+    Modes,
+    Samples,
+}
+
+/// Whose knobs place a sound and set its level.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Origin {
+    pub part: PartId,
+    /// There is a note only if that has its own modulation.
+    pub note: Option<NoteId>,
+    pub layer: Layer,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Route {
+    pub origin: Origin,
     pub anchor: Anchor,
     pub bearing: Bearing,
     /// Each ear gets about this much of the sound. Masking goes by these gains, and so does what is only panned.
@@ -51,7 +74,8 @@ impl Route {
     pub(crate) fn direct(gains: Stereo<f32>) -> Self {
         let feed = Feed::new(None, gains);
         let anchor = Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE };
-        Self { anchor, bearing: Bearing::CENTRE, ears: feed.gains, feeds: Edges::both(feed) }
+        let origin = Origin { part: PartId::FIRST, note: None, layer: Layer::Modes };
+        Self { origin, anchor, bearing: Bearing::CENTRE, ears: feed.gains, feeds: Edges::both(feed) }
     }
 
     pub(crate) fn is_changing(&self) -> bool {

@@ -35,8 +35,8 @@ pub(super) struct Declaration {
     pub help: &'static str,
 }
 
-/// A number that applies to the whole patch and is cheap to move. Each is a host parameter, a key in
-/// a patch file, a name for `--set` and a control in the editor.
+/// A number that is cheap to move. Each is a host parameter, a key in a patch file,
+/// a name for `--set` and a control in the editor.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Knob(pub(super) usize);
 

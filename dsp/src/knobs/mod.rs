@@ -2,11 +2,14 @@
 
 mod bands;
 mod knob;
+mod scope;
 mod table;
 mod taper;
 mod values;
 
 pub(crate) use bands::{BAND_KNOBS, KnobBands, band_octaves, band_position};
 pub use knob::{Knob, KnobScale};
+pub(crate) use scope::{LFOS, MACROS, Scope, lfo, macro_knob, strip};
+pub(crate) use taper::Taper;
 pub(crate) use table::*;
 pub(crate) use values::KnobValues;

@@ -61,15 +61,19 @@ macro_rules! knobs {
         $($group:literal { $($constant:ident $id:literal $name:literal $kind:expr, $help:literal;)+ })+
         bands: $($band:literal)+;
         $($later_group:literal { $($later:ident $later_id:literal $later_name:literal $later_kind:expr, $later_help:literal;)+ })+
+        lfos: $($lfo:literal)+;
+        macros: $($macro:literal)+;
+        parts: $($part:literal)+;
     ) => {
         #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "only numbers the constants")]
         enum Index { $($($constant,)+)+ FirstBand }
 
         #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "only numbers the constants")]
-        enum LaterIndex { $($($later,)+)+ }
+        enum LaterIndex { $($($later,)+)+ FirstLfo }
 
         pub(super) const FIRST_BAND: usize = Index::FirstBand as usize;
         pub(super) const FORMAT_1_KNOBS: usize = FIRST_BAND + [$($band),+].len();
+        pub(super) const FIRST_LFO: usize = FORMAT_1_KNOBS + LaterIndex::FirstLfo as usize;
 
         $($(pub(crate) const $constant: Knob = Knob(Index::$constant as usize);)+)+
         $($(pub(crate) const $later: Knob = Knob(FORMAT_1_KNOBS + LaterIndex::$later as usize);)+)+
@@ -81,6 +85,34 @@ macro_rules! knobs {
                 "The noise's level around this band's centre.",
             ),)+
             $($(declare($later_id, $later_name, $later_group, $later_kind, $later_help),)+)+
+            $(
+                declare(
+                    concat!("lfo_", $lfo, "_rate"), concat!("LFO ", $lfo, " Rate"), concat!("LFO ", $lfo),
+                    ratio([0.01, 50.0], 2.0, "Hz"), "How often it repeats, or takes a new random value.",
+                ),
+                declare(
+                    concat!("lfo_", $lfo, "_shape"), concat!("LFO ", $lfo, " Shape"), concat!("LFO ", $lfo),
+                    choice(&["sine", "triangle", "saw", "square", "wander", "steps"], 0), "The last two are random: smooth, and held.",
+                ),
+                declare(
+                    concat!("lfo_", $lfo, "_sync"), concat!("LFO ", $lfo, " Sync"), concat!("LFO ", $lfo),
+                    choice(&["off", "16", "8", "4", "2", "1", "1/2", "1/3", "1/4", "1/6", "1/8"], 0), "The host's beats in one period, in place of the rate.",
+                ),
+                declare(
+                    concat!("lfo_", $lfo, "_per_note"), concat!("LFO ", $lfo, " Per Note"), concat!("LFO ", $lfo),
+                    switch(false), "Each note has its own, which starts with it.",
+                ),
+            )+
+            $(declare(
+                concat!("macro_", $macro), concat!("Macro ", $macro), "Macros", amount(0.0),
+                "Turns whatever the patch's modulation gives it.",
+            ),)+
+            $(
+                declare(concat!("part", $part, "_level"), concat!("Part ", $part, " Level"), "Parts", level(24.0, 0.0), "The part's level in the mix."),
+                declare(concat!("part", $part, "_pan"), concat!("Part ", $part, " Pan"), "Parts", bipolar(1.0, ""), "Moves all of the part to the left or the right."),
+                declare(concat!("part", $part, "_tune"), concat!("Part ", $part, " Tune"), "Parts", bipolar(48.0, "st"), "Transposes the part."),
+                declare(concat!("part", $part, "_mute"), concat!("Part ", $part, " Mute"), "Parts", switch(false), "Silences the part. It still sets off and chokes others."),
+            )+
         ];
     };
 }
@@ -205,4 +237,14 @@ knobs! {
         BUBBLE_SPREAD "bubble_spread" "Bubble Spread" amount(0.6), "How far the others reach below that: up to five octaves. The small ones are the more common.";
         BUBBLE_RISE "bubble_rise" "Bubble Rise" amount(0.3), "The share that lies near the surface, and so rises in pitch, as a drip does.";
     }
+    "Trigger" {
+        TRIGGER_DELAY "trigger_delay" "Trigger Delay" seconds(10.0, 0.0), "How long after its cause a part that is set off begins.";
+        TRIGGER_RATE "trigger_rate" "Trigger Rate" ratio([0.02, 200.0], 2.0, "/s"), "How often it repeats. That goes with the intensity of the note that sets it off.";
+        TRIGGER_JITTER "trigger_jitter" "Trigger Jitter" amount(0.0), "From even times and equal velocities to wholly random ones.";
+        TRIGGER_CHANCE "trigger_chance" "Trigger Chance" amount(1.0), "The share of its causes that set it off.";
+        TRIGGER_HOLD "trigger_hold" "Trigger Hold" seconds(30.0, 0.1), "How long each of its notes is held.";
+    }
+    lfos: 1 2 3 4;
+    macros: 1 2 3 4 5 6 7 8;
+    parts: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16;
 }

@@ -21,3 +21,29 @@ impl Knob {
         }
     }
 }
+
+/// A knob's taper, worked out once.
+#[derive(Clone, Copy)]
+pub(crate) struct Taper {
+    lowest: f32,
+    span: f32,
+    power: f32,
+}
+
+impl Taper {
+    pub(crate) fn of(knob: Knob) -> Self {
+        let [lowest, highest] = knob.range();
+        Self { lowest, span: highest - lowest, power: knob.taper() }
+    }
+
+    pub(crate) fn travel(self, value: f32) -> f32 {
+        let part = (value - self.lowest) / self.span;
+        if self.power == 1.0 { part } else { part.powf(self.power) }
+    }
+
+    /// A travel past either end gives that end.
+    pub(crate) fn value(self, travel: f32) -> f32 {
+        let travel = travel.clamp(0.0, 1.0);
+        self.lowest + self.span * if self.power == 1.0 { travel } else { travel.powf(self.power.recip()) }
+    }
+}

@@ -1,9 +1,11 @@
 //! A recording that is played as it is.
 
+use std::ops::Range;
+
 use super::pcm::Pcm;
 use crate::base::{Error, RATES_HZ, check_rate, ensure};
 
-/// One channel of audio, held in sixteen bits under its own peak. A copy shares the samples.
+/// One or two channels of audio, held in 16 or 24 bits under their own peak. A copy shares the samples.
 ///
 /// ```
 /// use fracas_dsp::{Clip, Object, Patch};
@@ -16,23 +18,69 @@ use crate::base::{Error, RATES_HZ, check_rate, ensure};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clip {
     pub(crate) sample_rate_hz: f64,
+    /// The channels take turns in it.
     pub(crate) pcm: Pcm,
+    channels: usize,
+    loop_frames: Option<Range<usize>>,
 }
 
 impl Clip {
-    /// The most samples: 87 s at 48 kHz.
+    /// The most samples in a channel: 87 s at 48 kHz.
     pub const MAX_SAMPLES: usize = 1 << 22;
 
-    /// The rate is from 1,000 to 768,000, and the samples must not all be silent.
+    /// One channel in 16 bits. The rate is from 1,000 to 768,000, and the samples must not all be silent.
     pub fn new(sample_rate_hz: f64, samples: &[f32]) -> Result<Self, Error> {
         Self::check_length(samples.len())?;
-        Self::from_pcm(sample_rate_hz, Pcm::new(samples)?)
+        Self::from_pcm(sample_rate_hz, 1, Pcm::new(samples, 16)?)
     }
 
-    pub(crate) fn from_pcm(sample_rate_hz: f64, pcm: Pcm) -> Result<Self, Error> {
+    /// As [`new`](Self::new), in 24 bits, for one channel or for a left and a right of the same length.
+    pub fn with_channels(sample_rate_hz: f64, channels: &[&[f32]]) -> Result<Self, Error> {
+        let length = channels.first().map_or(0, |first| first.len());
+        Self::check_length(length)?;
+        ensure!(channels.iter().all(|channel| channel.len() == length), "the clip's channels differ in length");
+        let samples: Vec<_> = (0..length).flat_map(|frame| channels.iter().map(move |channel| channel[frame])).collect();
+        Self::from_pcm(sample_rate_hz, channels.len(), Pcm::new(&samples, 24)?)
+    }
+
+    pub(crate) fn from_pcm(sample_rate_hz: f64, channels: usize, pcm: Pcm) -> Result<Self, Error> {
         check_rate(sample_rate_hz, RATES_HZ)?;
-        Self::check_length(pcm.values().len())?;
-        Ok(Self { sample_rate_hz, pcm })
+        ensure!((1..=2).contains(&channels), "the clip has {channels} channels; it must have 1 or 2");
+        ensure!(pcm.values().len().is_multiple_of(channels), "the clip's channels differ in length");
+        Self::check_length(pcm.values().len() / channels)?;
+        Ok(Self { sample_rate_hz, pcm, channels, loop_frames: None })
+    }
+
+    /// The same with a loop of at least 16 samples, or with none. A note repeats the loop until it has been released.
+    pub fn looped(self, frames: Option<Range<usize>>) -> Result<Self, Error> {
+        let length = self.samples().len();
+        if let Some(Range { start, end }) = frames {
+            ensure!(end <= length && end.saturating_sub(start) >= 16, "the loop is from sample {start} to {end}; it must have 16 or more of the clip's {length}");
+        }
+        Ok(Self { loop_frames: frames, ..self })
+    }
+
+    /// The samples that a held note repeats.
+    pub fn loop_frames(&self) -> Option<Range<usize>> {
+        self.loop_frames.clone()
+    }
+
+    /// 1 or 2.
+    pub fn channel_count(&self) -> usize {
+        self.channels
+    }
+
+    /// Of all channels together.
+    pub(crate) fn sample_count(&self) -> usize {
+        self.pcm.values().len()
+    }
+
+    pub(crate) fn needs_format_2(&self) -> bool {
+        self.channels > 1 || self.pcm.bits > 16 || self.loop_frames.is_some()
+    }
+
+    pub(crate) fn channel(&self, index: usize) -> impl ExactSizeIterator<Item = f32> {
+        self.pcm.values().skip(index).step_by(self.channels)
     }
 
     fn check_length(count: usize) -> Result<(), Error> {
@@ -41,9 +89,9 @@ impl Clip {
         Ok(())
     }
 
-    /// As they are played.
+    /// Those of its first channel, as they are played.
     pub fn samples(&self) -> impl ExactSizeIterator<Item = f32> {
-        self.pcm.values()
+        self.channel(0)
     }
 
     /// How long it lasts at note 60.

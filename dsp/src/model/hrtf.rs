@@ -59,7 +59,7 @@ impl Hrtf {
         let taps: Vec<_> =
             responses().flatten().map(|&tap| (f64::from(tap) * gain) as f32).collect();
         let directions = kept.iter().map(|(direction, _)| *direction).collect();
-        Self::from_parts(name.into(), sample_rate_hz, directions, Pcm::new(&taps)?)
+        Self::from_parts(name.into(), sample_rate_hz, directions, Pcm::new(&taps, 16)?)
     }
 
     pub(crate) fn from_parts(

@@ -1,9 +1,14 @@
 //! What a sound is, in hertz, seconds and decibels, and its form as text.
 
+mod modulation;
+mod parts;
 mod settings;
 mod text;
+mod zone;
 
+pub use modulation::{Envelope, Modulation, Source};
 pub use settings::Setting;
+pub(crate) use zone::{Cause, Zone};
 
 use crate::base::{Error, ensure};
 use crate::knobs::{Knob, KnobValues};
@@ -12,7 +17,7 @@ use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
 /// All clips together may have so many samples.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;
 
-/// A sound. The default one is flat noise, with no object.
+/// A sound, which may have further [parts](Self::parts). The default one is flat noise, with no object.
 ///
 /// ```
 /// use fracas_dsp::{Mode, Object, Patch};
@@ -51,12 +56,20 @@ pub struct Patch {
     pub partials: Partials,
     /// The head for `space = "binaural"`. With `None`, it is a model.
     pub hrtf: Option<Hrtf>,
+    /// What moves its knobs: at most [`Modulation::MAX_ROUTES`].
+    pub modulation: Vec<Modulation>,
+    /// The lines that [`Source::Envelope`] follows.
+    pub envelopes: [Envelope; 2],
+    /// What the macros are called. One that does nothing has no name.
+    pub macro_names: [String; MACROS],
+    pub(crate) zone: Zone,
+    pub(crate) further_parts: Vec<Patch>,
     pub(crate) is_binaural: bool,
     pub(crate) knobs: KnobValues,
 }
 
 impl Patch {
-    /// The most objects in a patch.
+    /// The most objects in a part.
     pub const MAX_OBJECTS: usize = 64;
 
     /// The longest text that [`from_toml`](Self::from_toml) reads: 64 MiB.
@@ -72,8 +85,16 @@ impl Patch {
         self.knobs.set(knob, value);
     }
 
-    /// Sets a [`Knob`], or a setting such as `space` or `noise_engine`, from text.
+    /// Sets a [`Knob`], or a setting such as `space` or `noise_engine`, from text. An id such as `part2.size` reaches a
+    /// further part.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
+        match parts::split_id(id) {
+            Some((part, id)) => self.set_in_part(part, id, text),
+            None => self.set_own(id, text),
+        }
+    }
+
+    fn set_own(&mut self, id: &str, text: &str) -> Result<(), Error> {
         if let Some(setting) = Setting::all().find(|setting| setting.id() == id) {
             return setting.apply(self, text);
         }
@@ -84,6 +105,21 @@ impl Patch {
 
     /// Says why the patch cannot be played, or saved and opened again, if it cannot.
     pub fn check(&self) -> Result<(), Error> {
+        self.check_parts()?;
+        for (index, part) in self.parts().enumerate() {
+            part.check_own(index == 0).map_err(|error| if index == 0 { error } else { error.at(format_args!("part {}", index + 1)) })?;
+        }
+        let clips = self.parts().flat_map(|part| &part.objects).filter_map(|object| object.clip.as_ref());
+        let samples: usize = clips.map(|clip| clip.sample_count()).sum();
+        ensure!(
+            samples <= MOST_CLIP_SAMPLES,
+            TooLarge,
+            "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
+        );
+        self.check_own_text()
+    }
+
+    fn check_own(&self, is_first_part: bool) -> Result<(), Error> {
         let count = self.objects.len();
         ensure!(
             count <= Self::MAX_OBJECTS,
@@ -96,14 +132,14 @@ impl Patch {
                 .check()
                 .map_err(|error| error.at(format_args!("object {index} ({:?})", object.name)))?;
         }
-        let clips = self.objects.iter().filter_map(|object| object.clip.as_ref());
-        let samples: usize = clips.map(|clip| clip.samples().len()).sum();
-        ensure!(
-            samples <= MOST_CLIP_SAMPLES,
-            TooLarge,
-            "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
-        );
-        self.partials.check()?;
-        self.check_own_text()
+        let routes = self.modulation.len();
+        ensure!(routes <= Modulation::MAX_ROUTES, TooLarge, "it has {routes} routes of modulation; the limit is {}", Modulation::MAX_ROUTES);
+        for (number, route) in (1..).zip(&self.modulation) {
+            route.check(is_first_part).map_err(|error| error.at(format_args!("modulation {number}")))?;
+        }
+        for (number, envelope) in (1..).zip(&self.envelopes) {
+            envelope.check().map_err(|error| error.at(format_args!("envelope_{number}")))?;
+        }
+        self.partials.check()
     }
 }

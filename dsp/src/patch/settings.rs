@@ -7,10 +7,10 @@ use crate::model::{NoiseEngine, PartialWindow, Partials};
 /// A value of a patch that takes time to apply, so that hosts cannot automate it. [`Patch::set`] reaches it.
 #[derive(Clone, Copy)]
 pub struct Setting {
-    id: &'static str,
-    range: fn() -> String,
-    get: fn(&Patch) -> String,
-    set: fn(&mut Patch, &str) -> Option<()>,
+    pub(super) id: &'static str,
+    pub(super) range: fn() -> String,
+    pub(super) get: fn(&Patch) -> String,
+    pub(super) set: fn(&mut Patch, &str) -> Option<()>,
 }
 
 const WINDOWS: [(&str, PartialWindow); 2] =
@@ -30,7 +30,7 @@ fn named<T>(choices: [(&str, T); 2], text: &str) -> Option<T> {
     choices.into_iter().find(|(name, _)| *name == text).map(|(_, value)| value)
 }
 
-const SETTINGS: [Setting; 6] = [
+pub(super) const SETTINGS: [Setting; 6] = [
     Setting {
         id: "seed",
         range: || format!("0 to {}", u32::MAX),
@@ -83,8 +83,13 @@ const SETTINGS: [Setting; 6] = [
 
 impl Setting {
     /// Every setting.
-    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
-        SETTINGS.into_iter()
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        SETTINGS.into_iter().chain(ZONE_SETTINGS)
+    }
+
+    /// Whether the whole instrument has one of it, and not each part its own.
+    pub fn is_global(self) -> bool {
+        ["seed", "noise_engine", "space"].contains(&self.id)
     }
 
     /// Its name in files and on the command line, which never changes.

@@ -33,8 +33,8 @@ pub(crate) struct PreparedObject {
     /// If its strongest modes are harmonics, as a string's are, this is their fundamental.
     pub harmonic_hz: Option<f64>,
     pub wash: Option<WashLaw>,
-    /// What it plays in place of modes.
-    pub clip: Option<Arc<PreparedClip>>,
+    /// What it plays in place of modes: each channel of a recording.
+    pub clips: Vec<Arc<PreparedClip>>,
     pub residual: Option<PreparedResidual>,
     /// The factor on its frequencies that brings a take to note 60.
     pub transposition: f64,
@@ -49,18 +49,19 @@ impl PreparedObject {
         let fundamental_hz = object.fundamental_hz();
         resonances.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
         let decays = resonances.iter().map(|each| each.mode.decay_per_s - each.friction_per_s);
-        let clip =
-            object.clip.as_ref().map(|source| Arc::new(PreparedClip::new(source, config.simd)));
+        let channels = object.clip.iter().flat_map(|clip| (0..clip.channel_count()).map(move |channel| (clip, channel)));
+        let clips: Vec<_> = channels.map(|(clip, channel)| Arc::new(PreparedClip::new(clip, channel, config.simd))).collect();
+        let clip = clips.iter().max_by(|a, b| a.peak.total_cmp(&b.peak));
         let strongest_hz = resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Self {
-            strongest_hz: clip.as_ref().map_or(strongest_hz, |clip| clip.strongest_hz().into()),
+            strongest_hz: clip.map_or(strongest_hz, |clip| clip.strongest_hz().into()),
             harmonic_hz: is_harmonic(&resonances, fundamental_hz).then_some(fundamental_hz),
             wash: WashLaw::of(&resonances),
             octaves: resonances
                 .iter()
                 .map(|each| (each.mode.frequency_hz / fundamental_hz).log2() as f32)
                 .collect(),
-            amplitude: match &clip {
+            amplitude: match clip {
                 Some(clip) => CLIP_GAIN * clip.peak,
                 // A shaker may be all noise, and must still count as struck.
                 None if resonances.is_empty() && object.residual.is_some() => 1.0,
@@ -68,7 +69,7 @@ impl PreparedObject {
             },
             slowest_decay_per_s: decays.fold(f32::INFINITY, f32::min),
             resonances,
-            clip,
+            clips,
             residual: object
                 .residual
                 .as_ref()
@@ -123,9 +124,9 @@ impl Choice {
 pub(crate) struct ObjectSet(Vec<Arc<PreparedObject>>);
 
 impl ObjectSet {
-    /// A set of these objects, which shares those that this one has already.
-    pub(crate) fn changed_to(&self, objects: &[Object], config: &Config) -> Self {
-        let known = |object: &Object| self.0.iter().find(|known| known.source == *object).cloned();
+    /// A set of these objects, which shares those that the `known` sets have already.
+    pub(crate) fn new(objects: &[Object], known: &[Self], config: &Config) -> Self {
+        let known = |object: &Object| known.iter().flat_map(|set| &set.0).find(|known| known.source == *object).cloned();
         Self(
             objects
                 .iter()

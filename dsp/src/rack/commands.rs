@@ -28,7 +28,7 @@ pub(crate) struct ModalStrike {
 
 impl<T> Rack<T> {
     /// Finds the route of a sound that is about to start with this amplitude.
-    pub(crate) fn route(&mut self, anchor: Anchor, amplitude: f32) -> Route {
+    pub(crate) fn route(&mut self, origin: Origin, anchor: Anchor, amplitude: f32) -> Route {
         // The first strike's attack would be softened by a level that is still on its way.
         if !self.has_modes() {
             self.mode_level.settle();
@@ -36,12 +36,12 @@ impl<T> Rack<T> {
         if self.sampler.len() == 0 {
             self.sample_level.settle();
         }
-        self.space.route(anchor, amplitude)
+        self.space.route(origin, anchor, amplitude)
     }
 
     /// The gains for a strike's noise, which has no route and follows the faders by itself.
-    pub(crate) fn ears_before_fader(&self, anchor: Anchor) -> Stereo<f32> {
-        self.space.ears_before_fader(anchor)
+    pub(crate) fn ears_before_fader(&self, origin: Origin, anchor: Anchor) -> Stereo<f32> {
+        self.space.ears_before_fader(origin, anchor)
     }
 
     /// The pool plays a strike, unless it glides. Only the resonators can do that.
@@ -65,7 +65,19 @@ impl<T> Rack<T> {
     }
 
     pub(crate) fn start_tracks(&mut self, request: &TrackRequest, faders: &Faders) {
-        self.tracks.start(request, faders, self.limits().for_tracks());
+        let limits = self.limits().for_tracks();
+        let part = request.owner.part.index();
+        self.parts_with_tracks = self.parts_with_tracks.max(part + 1);
+        self.tracks[part].start(request, faders, limits);
+    }
+
+    pub(crate) fn tracks(&mut self, part: PartId) -> &mut TrackMixer {
+        &mut self.tracks[part.index()]
+    }
+
+    /// Fades out the looped samples of the owners that have a decay for that.
+    pub(crate) fn release_loops(&mut self, release_per_s: impl Fn(Owner) -> Option<f32>) {
+        self.sampler.release_loops(release_per_s);
     }
 
     /// Lets a note's force drive these modes, until [`end_drives`](Self::end_drives) is told otherwise.
@@ -115,19 +127,21 @@ impl<T> Rack<T> {
     }
 
     pub(crate) fn start_bubble(&mut self, bubble: &Bubble) {
-        if self.bubbles.len() == 0 {
-            self.bubble_level.settle();
+        let output = &mut self.outputs[self.space.sources.output(bubble.owner.part)];
+        if output.bubbles.len() == 0 {
+            output.bubble_level.settle();
         }
-        self.bubbles.start(bubble);
+        output.bubbles.start(bubble);
     }
 
     /// Follows the notes. The pool cannot change what rings, so it hands over each strike that is bent or damped.
     pub(crate) fn steer(
         &mut self,
+        part: PartId,
         steering: impl Fn(Owner) -> Option<Steering> + Copy,
         faders: &Faders,
     ) {
-        self.space.sources.set_faders(faders);
+        self.space.sources.set_faders(part, faders);
         let has_changed = |owner, old| steering(owner).is_some_and(|new| new != old);
         self.pool.hand_over(has_changed, |strike| self.resonators.adopt(strike));
         self.resonators.steer(steering);
@@ -137,10 +151,12 @@ impl<T> Rack<T> {
 
     pub(crate) fn steer_tracks(
         &mut self,
+        part: PartId,
         control: impl Fn(Owner) -> TrackControl,
         faders: &Faders,
     ) {
-        self.tracks.steer(control, faders, self.limits().for_tracks());
+        let limits = self.limits().for_tracks();
+        self.tracks[part.index()].steer(control, faders, limits);
     }
 
     /// Fades out these owners' strikes and samples, and forgets those that wait.
@@ -148,7 +164,7 @@ impl<T> Rack<T> {
         self.pool.silence_owners(is_meant);
         self.resonators.silence(is_meant);
         self.bodies.silence(is_meant);
-        self.bubbles.silence(is_meant);
+        self.outputs.iter_mut().for_each(|output| output.bubbles.silence(is_meant));
         self.sampler.silence(is_meant);
         self.queue.forget(is_meant);
     }
@@ -157,16 +173,22 @@ impl<T> Rack<T> {
     pub(crate) fn set_levels(&mut self, volume: f32, mode_gain: f32, sample_gain: f32) {
         self.mode_level.move_to(volume * mode_gain);
         self.sample_level.move_to(volume * sample_gain);
-        self.bubble_level.move_to(volume);
+        self.outputs.iter_mut().for_each(|output| output.bubble_level.move_to(volume));
         self.samples_over_modes = sample_gain / mode_gain.max(1e-4);
     }
 
     pub(crate) fn set_limiter(&mut self, is_on: bool) {
-        self.output.is_limited = is_on;
+        self.is_limited = is_on;
     }
 
-    pub(crate) fn set_placement(&mut self, placement: Placement) {
-        self.space.sources.set_placement(placement);
+    /// Places a part, or one of its notes.
+    pub(crate) fn set_place(&mut self, part: PartId, note: Option<NoteId>, place: Place) {
+        self.space.sources.set_place(part, note, place);
+    }
+
+    /// An output that the rack lacks stands for the first.
+    pub(crate) fn set_output(&mut self, part: PartId, output: usize) {
+        self.space.sources.set_output(part, if output < self.outputs.len() { output } else { 0 });
     }
 
     pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {

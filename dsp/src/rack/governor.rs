@@ -36,6 +36,12 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// What each of so many parts may take.
+    pub(crate) fn shared(&self, parts: usize) -> Self {
+        let share = |bins: usize| bins / parts.max(1);
+        Self { crackles: share(self.crackles), bubbles: share(self.bubbles), bends: share(self.bends), tracks: self.tracks.map(share), ..*self }
+    }
+
     pub(super) fn for_tracks(&self) -> TrackLimits {
         TrackLimits { bends: self.bends, tracks: self.tracks }
     }

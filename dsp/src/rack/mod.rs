@@ -6,8 +6,8 @@
 //! | [`commands`] | What a part can ask for, and which engine does it |
 //! | [`queue`], [`schedule`] | When a strike may start |
 //! | [`work`], [`governor`] | What all this costs, and the limits that follow |
-//! | [`noise`], [`noise_banks`] | Band powers to samples |
-//! | [`output`], [`limiter`] | One latency, and the sum |
+//! | [`noise_input`], [`noise`], [`noise_banks`] | Band powers to samples |
+//! | [`output`], [`limiter`] | Each output: one latency, and the sum |
 
 mod activity;
 mod commands;
@@ -15,18 +15,19 @@ mod governor;
 mod limiter;
 mod noise;
 mod noise_banks;
+mod noise_input;
 mod output;
 mod queue;
 mod schedule;
 mod work;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use activity::{Activity, Landing};
 pub(crate) use commands::ModalStrike;
 pub(crate) use governor::Limits;
-pub(crate) use noise::NoiseOutput;
 pub(crate) use noise_banks::NoiseBanks;
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
@@ -40,8 +41,10 @@ use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
 use crate::math::{Ramp, Stereo};
+use crate::math::resample::Sinc;
 use crate::space::{HrirTable, Space};
 use governor::Governor;
+use noise_input::NoiseInput;
 use output::Output;
 use queue::StrikeQueue;
 use work::WorkMeter;
@@ -51,8 +54,9 @@ const MOST_LANDINGS: usize = 32;
 /// What a rack needs of a patch. It takes time to build, so that is done off the audio thread.
 #[derive(Clone)]
 pub(crate) struct RackTables {
-    pub noise: NoiseBanks,
-    pub tracks: TrackBanks,
+    /// These are the banks of each output, and those of each of the sixteen parts.
+    pub noise: Vec<NoiseBanks>,
+    pub tracks: Vec<TrackBanks>,
     /// There is a table only in binaural.
     pub hrirs: Option<HrirTable>,
     /// Holding these keeps the sampler from ever freeing a recording.
@@ -64,12 +68,14 @@ pub(crate) struct Rack<T> {
     pool: ImpactPool,
     resonators: ResonatorBank,
     bodies: BodyBank,
-    bubbles: BubbleBank,
     sampler: Sampler,
-    pub tracks: TrackMixer,
-    pub noise: NoiseOutput,
+    /// Each part has its own. Only so many have had any tracks since the last reset.
+    tracks: Vec<TrackMixer>,
+    parts_with_tracks: usize,
+    noise: NoiseInput,
     space: Space,
-    output: Output,
+    outputs: Vec<Output>,
+    is_limited: bool,
     queue: StrikeQueue<T>,
     governor: Governor,
     meter: WorkMeter,
@@ -78,7 +84,6 @@ pub(crate) struct Rack<T> {
     old_clips: Vec<Arc<PreparedClip>>,
     mode_level: Ramp,
     sample_level: Ramp,
-    bubble_level: Ramp,
     /// The budget and the clusters weigh the recordings against the modes by this factor.
     samples_over_modes: f32,
     /// This holds one of the levels over a tick.
@@ -90,16 +95,18 @@ pub(crate) struct Rack<T> {
 
 impl<T> Rack<T> {
     pub(crate) fn new(config: &Config, tables: RackTables) -> Result<Self, Error> {
+        let sinc = Arc::new(Sinc::new());
         Ok(Self {
             pool: ImpactPool::with_buses(config, BUSES)?,
             resonators: ResonatorBank::new(config),
             bodies: BodyBank::new(config),
-            bubbles: BubbleBank::new(config),
             sampler: Sampler::new(config),
-            tracks: TrackMixer::new(config, tables.tracks)?,
-            noise: NoiseOutput::new(config, tables.noise),
+            tracks: tables.tracks.into_iter().map(|banks| TrackMixer::new(config, banks, sinc.clone())).collect::<Result<_, _>>()?,
+            parts_with_tracks: 0,
+            noise: NoiseInput::new(),
             space: Space::new(config, tables.hrirs),
-            output: Output::new(config),
+            outputs: tables.noise.into_iter().map(|banks| Output::new(config, banks)).collect(),
+            is_limited: true,
             queue: StrikeQueue::new(),
             governor: Governor::new(config),
             meter: WorkMeter::default(),
@@ -107,7 +114,6 @@ impl<T> Rack<T> {
             old_clips: Vec::new(),
             mode_level: Ramp::new(config.ramp_samples()),
             sample_level: Ramp::new(config.ramp_samples()),
-            bubble_level: Ramp::new(config.ramp_samples()),
             samples_over_modes: 1.0,
             gains: vec![0.0; config.tick_samples()],
             landings: VecDeque::with_capacity(MOST_LANDINGS),
@@ -116,16 +122,17 @@ impl<T> Rack<T> {
         })
     }
 
-    pub(crate) fn reset(&mut self, seed: u32) {
+    pub(crate) fn reset(&mut self, seed: u64) {
         self.pool.reset();
         self.resonators.reset();
-        self.bodies.reset(seed.into());
-        self.bubbles.reset();
+        self.bodies.reset(seed);
         self.sampler.reset();
-        self.tracks.reset();
-        self.noise.reset(seed);
+        self.tracks.iter_mut().for_each(TrackMixer::reset);
+        self.parts_with_tracks = 0;
         self.space.reset();
-        self.output.reset(self.latency_samples());
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            output.reset(own_seed(seed, index));
+        }
         self.queue.clear();
         self.governor.reset();
         self.meter = WorkMeter::default();
@@ -136,26 +143,27 @@ impl<T> Rack<T> {
     /// A copy of the tables that are in use.
     pub(crate) fn tables(&self) -> RackTables {
         RackTables {
-            noise: self.noise.banks().clone(),
-            tracks: self.tracks.banks().clone(),
+            noise: self.outputs.iter().map(|output| output.noise.banks().clone()).collect(),
+            tracks: self.tracks.iter().map(|tracks| tracks.banks().clone()).collect(),
             hrirs: self.space.hrirs().cloned(),
             clips: self.clips.clone(),
         }
     }
 
     /// Takes these tables, and leaves in their place memory that is done with.
-    pub(crate) fn load(&mut self, tables: &mut RackTables, seed: u32) {
-        self.noise.load(&mut tables.noise, seed);
-        self.tracks.load(&mut tables.tracks);
+    pub(crate) fn load(&mut self, tables: &mut RackTables, seed: u64) {
+        for (index, (output, banks)) in self.outputs.iter_mut().zip(&mut tables.noise).enumerate() {
+            output.load(banks, own_seed(seed, index));
+        }
+        self.tracks.iter_mut().zip(&mut tables.tracks).for_each(|(tracks, banks)| tracks.load(banks));
         self.space.load(&mut tables.hrirs);
         self.sampler.keep(&tables.clips, &self.clips);
         std::mem::swap(&mut self.clips, &mut self.old_clips);
         std::mem::swap(&mut self.clips, &mut tables.clips);
-        self.output.set_latency(self.latency_samples());
     }
 
     pub(crate) fn latency_samples(&self) -> usize {
-        self.noise.banks().latency_samples()
+        self.outputs[0].noise.banks().latency_samples()
     }
 
     /// The moment of the next sample.
@@ -167,20 +175,19 @@ impl<T> Rack<T> {
     pub(crate) fn is_silent(&self) -> bool {
         !self.has_undelayed_sound()
             && self.queue.is_empty()
-            && self.bubbles.len() == 0
-            && self.noise.is_silent()
-            && self.output.is_silent()
+            && self.outputs.iter().all(Output::is_silent)
     }
 
     fn has_modes(&self) -> bool {
         !self.pool.is_silent() || !self.resonators.is_silent() || self.bodies.len() > 0
     }
 
-    fn has_undelayed_sound(&self) -> bool {
+    /// Whether any strike, sample or track sounds.
+    pub(crate) fn has_undelayed_sound(&self) -> bool {
         self.has_modes()
             || self.sampler.len() > 0
             || !self.space.is_silent()
-            || !self.tracks.is_silent()
+            || !self.tracks[..self.parts_with_tracks].iter().all(TrackMixer::is_silent)
     }
 
     pub(crate) fn activity(&self) -> Activity {
@@ -192,26 +199,26 @@ impl<T> Rack<T> {
             modes: self.pool.modes()
                 + self.resonators.modes()
                 + self.bodies.modes()
-                + self.bubbles.len(),
+                + self.bubbles(),
             work: self.pool.work() + self.meter.last_frame,
             clusters: self.space.clusters(),
-            position_s: self.tracks.position_s(),
+            position_s: self.tracks.iter().find_map(TrackMixer::position_s),
         }
+    }
+
+    fn bubbles(&self) -> usize {
+        self.outputs.iter().map(|output| output.bubbles.len()).sum()
     }
 
     pub(crate) fn take_landings(&mut self) -> impl Iterator<Item = Landing> {
         self.landings.drain(..)
     }
 
-    /// Overwrites both channels, which lie within one tick. `push` writes the force of a note that drives its object.
-    pub(crate) fn process(
-        &mut self,
-        left: &mut [f32],
-        right: &mut [f32],
-        push: impl FnMut(Owner, &mut [f32]),
-    ) {
-        let length = left.len();
-        self.output.expect(length, self.has_undelayed_sound());
+    /// Overwrites a `span` of the outputs, which lies within one tick. What has no output that is so long goes to the
+    /// first. `push` writes the force of a note that drives its object.
+    pub(crate) fn process(&mut self, outputs: &mut [[&mut [f32]; 2]], span: Range<usize>, push: impl FnMut(Owner, &mut [f32])) {
+        let length = span.len();
+        let is_heard = self.has_undelayed_sound();
         let buses = &mut self.space.buses;
         let gains = &mut self.gains[..length];
         buses.advance(length);
@@ -222,17 +229,45 @@ impl<T> Rack<T> {
         buses.scale(gains);
         self.sample_level.fill(gains);
         self.sampler.process(buses, gains);
-        let output_bus = buses.bus(0);
-        left.copy_from_slice(output_bus.left);
-        right.copy_from_slice(output_bus.right);
-        self.tracks.process(left, right);
-
+        for (index, tracks) in self.tracks[..self.parts_with_tracks].iter_mut().enumerate() {
+            if tracks.is_silent() {
+                tracks.rest(length);
+            } else {
+                let bus = self.space.buses.bus(bus_of_output(self.space.sources.output(PartId::new(index))));
+                tracks.process(bus.left, bus.right);
+            }
+        }
         let offset = self.tick.offset;
-        let noise = &self.noise.samples()[offset..];
-        let binaural = &self.space.binaural()[offset..];
-        self.output.process(Stereo { left, right }, noise, binaural, self.space.lag());
+        self.write_outputs(outputs, span, is_heard);
         let tick_samples = self.config.tick_samples();
         self.tick = Tick::at((offset + length) % tick_samples, tick_samples);
+    }
+
+    fn write_outputs(&mut self, channels: &mut [[&mut [f32]; 2]], span: Range<usize>, is_heard: bool) {
+        let offset = self.tick.offset;
+        let (Some((first, further)), Some((first_channels, further_channels))) = (self.outputs.split_first_mut(), channels.split_first_mut()) else {
+            return;
+        };
+        let (bus, binaural, lag) = self.space.first_output();
+        first.gather(bus, is_heard, offset, Some((binaural, lag)));
+        for index in 0..further.len().max(further_channels.len()) {
+            let taken = further_channels.get_mut(index).and_then(|[left, right]| left.get_mut(span.clone()).zip(right.get_mut(span.clone())));
+            let bus = bus_of_output(1 + index);
+            let output = further.get_mut(index).filter(|output| output.is_awake || self.space.buses.is_used(bus));
+            let Some(output) = output else {
+                taken.into_iter().flat_map(<[_; 2]>::from).for_each(|channel| channel.fill(0.0));
+                continue;
+            };
+            output.is_awake = true;
+            let is_used = self.space.buses.is_used(bus);
+            output.gather(self.space.buses.peek(bus), is_used, offset, None);
+            match taken {
+                Some((left, right)) => output.write(left, right, self.is_limited),
+                None => first.samples.iter_mut().zip(&output.samples[..span.len()]).for_each(|(sum, own)| *sum += *own),
+            }
+        }
+        let [left, right] = first_channels;
+        first.write(&mut left[span.clone()], &mut right[span], self.is_limited);
     }
 
     /// Comes straight after a tick's last samples. The engines work ahead, and the space follows what has moved.
@@ -259,15 +294,24 @@ impl<T> Rack<T> {
 
     /// Renders the noise that the parts have sent, and adds up the work of the tick that has ended, with theirs.
     pub(crate) fn begin_tick(&mut self, limits: &Limits, parts_work: Work) {
-        if self.bubbles.len() > 0 {
-            self.charge_budget(self.bubbles.len() * cost::BUBBLE_TICK);
-            self.bubbles.add_tick(&mut self.bubble_level, self.noise.tones());
+        self.charge_budget(self.bubbles() * cost::BUBBLE_TICK);
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            output.begin_tick(index > 0);
         }
-        self.noise.render();
-        self.tracks.end_tick(limits.for_tracks());
-        self.charge_budget(parts_work.budgeted + self.tracks.bend_work());
-        let track_work = self.tracks.take_work() + self.tracks.noise_work();
-        self.charge_with_engines(track_work + parts_work.other);
+        let sounding = self.tracks[..self.parts_with_tracks].iter().filter(|tracks| !tracks.is_silent()).count();
+        let mut work = parts_work;
+        for tracks in &mut self.tracks[..self.parts_with_tracks] {
+            tracks.end_tick(limits.shared(sounding).for_tracks());
+            work.budgeted += tracks.bend_work();
+            work.other += tracks.take_work() + tracks.noise_work();
+        }
+        self.charge_budget(work.budgeted);
+        self.charge_with_engines(work.other);
         self.settle_work();
     }
+}
+
+/// The seed of a part or an output. The first has the patch's own, as a patch of one part does.
+pub(crate) fn own_seed(seed: u64, index: usize) -> u64 {
+    if index == 0 { seed } else { derive(seed, 1000 + index as u64) }
 }

@@ -1,4 +1,4 @@
-//! The noise's way out: band powers through two banks, the width, and the whistles kept in time with them.
+//! One output's noise: band powers through the banks, the width, and the whistles kept in time with them.
 
 use super::noise_banks::NoiseBanks;
 use crate::base::Config;
@@ -12,6 +12,9 @@ pub(crate) struct NoiseOutput {
     /// The parts add to these at the end of each tick.
     powers: StereoBandPowers,
     has_powers: bool,
+    /// Both channels have these powers in common.
+    centre: BandLevels,
+    has_centre: bool,
     tones: Vec<Stereo<f32>>,
     /// Tones are made at once, so they wait here for the noise of the same moment.
     tone_delay: Delay,
@@ -33,6 +36,8 @@ impl NoiseOutput {
             banks,
             powers: Stereo::both([0.0; BANDS]),
             has_powers: false,
+            centre: [0.0; BANDS],
+            has_centre: false,
             tones: vec![Stereo::SILENT; tick_samples],
             tone_delay: Delay::new(LONGEST_LATENCY_KNOTS * tick_samples, config.ramp_samples()),
             tone_ticks_left: 0,
@@ -43,7 +48,7 @@ impl NoiseOutput {
         }
     }
 
-    pub(super) fn reset(&mut self, seed: u32) {
+    pub(super) fn reset(&mut self, seed: u64) {
         self.tone_delay.reset(self.tone_delay_samples());
         self.tone_ticks_left = 0;
         self.samples.fill(Stereo::SILENT);
@@ -57,7 +62,7 @@ impl NoiseOutput {
     }
 
     /// Fades over to `banks` if they are of another engine, and leaves in their place some that are done with.
-    pub(super) fn load(&mut self, banks: &mut NoiseBanks, seed: u32) {
+    pub(super) fn load(&mut self, banks: &mut NoiseBanks, seed: u64) {
         if banks.engine() != self.banks.engine() {
             std::mem::swap(&mut self.old_banks, &mut self.banks);
             std::mem::swap(&mut self.banks, banks);
@@ -89,10 +94,33 @@ impl NoiseOutput {
         &mut self.powers
     }
 
+    /// Adds the powers of a part that shares the banks with others. Its channels get as much in common as
+    /// [`set_width`](Self::set_width) would give them.
+    pub(super) fn add_with_width(&mut self, own: &StereoBandPowers, width: f32) {
+        let Stereo { left: own_share, right: other_share } = pan_gains(-width);
+        let Stereo { left, right } = &mut self.powers;
+        for band in 0..BANDS {
+            let both = own.left[band] + own.right[band];
+            let to_left = own_share * own_share * own.left[band] + other_share * other_share * own.right[band];
+            let to_right = (both - to_left).max(0.0);
+            let common = (own_share * other_share * both).min(to_left).min(to_right);
+            left[band] += to_left - common;
+            right[band] += to_right - common;
+            self.centre[band] += common;
+        }
+        self.has_powers = true;
+        self.has_centre = true;
+    }
+
     /// The next tick of narrow tones, to add to.
     pub(crate) fn tones(&mut self) -> &mut [Stereo<f32>] {
         self.tone_ticks_left = LONGEST_LATENCY_KNOTS + 2;
         &mut self.tones
+    }
+
+    /// Whether anything has been added since the last tick was made.
+    pub(super) fn is_fed(&self) -> bool {
+        self.has_powers || self.tone_ticks_left > 0
     }
 
     pub(super) fn samples(&self) -> &[Stereo<f32>] {
@@ -127,10 +155,11 @@ impl NoiseOutput {
                 channel.iter_mut().for_each(|power| *power = power.sqrt());
             }
         }
+        let centre = std::mem::take(&mut self.has_centre).then(|| std::mem::replace(&mut self.centre, [0.0; BANDS]).map(f32::sqrt));
         self.samples.fill(Stereo::SILENT);
-        self.banks.add(levels, &mut self.samples);
+        self.banks.add(levels, centre.as_ref(), &mut self.samples);
         if !self.old_banks.is_done() {
-            self.old_banks.add(levels, &mut self.samples);
+            self.old_banks.add(levels, centre.as_ref(), &mut self.samples);
         }
         if has_powers {
             *levels = Stereo::both([0.0; BANDS]);

@@ -1,4 +1,4 @@
-//! A noise bank for each channel, which can fade in or out when the engine changes.
+//! A noise bank for each channel and one for both, which can fade in or out when the engine changes.
 
 use crate::base::{Config, Error, RAMP_TICKS};
 use crate::engines::noise::{BandLevels, NoiseBank};
@@ -9,6 +9,8 @@ use crate::model::NoiseEngine;
 pub(crate) struct NoiseBanks {
     engine: NoiseEngine,
     banks: Stereo<NoiseBank>,
+    /// Both channels have this noise in common, which lets each part have its own width.
+    centre: NoiseBank,
     /// Their part of the power, in steps of which [`RAMP_TICKS`] are all. Two engines' noises are
     /// independent, so a fade in power keeps the level.
     share: usize,
@@ -20,7 +22,7 @@ pub(crate) struct NoiseBanks {
 impl NoiseBanks {
     pub(crate) fn new(config: &Config, engine: NoiseEngine) -> Result<Self, Error> {
         let bank = NoiseBank::new(config, engine, 0)?;
-        Ok(Self { engine, banks: Stereo::both(bank), share: 0, is_wanted: false, wait: 0 })
+        Ok(Self { engine, centre: bank.clone(), banks: Stereo::both(bank), share: 0, is_wanted: false, wait: 0 })
     }
 
     pub(crate) fn engine(&self) -> NoiseEngine {
@@ -31,9 +33,9 @@ impl NoiseBanks {
         self.banks.left.latency_samples()
     }
 
-    pub(super) fn reset(&mut self, seed: u32, is_wanted: bool) {
-        for (channel, bank) in (0..).zip(self.banks.each_mut()) {
-            bank.reset(derive(derive(seed.into(), self.engine as u64), channel));
+    pub(super) fn reset(&mut self, seed: u64, is_wanted: bool) {
+        for (channel, bank) in (0..).zip(self.banks.each_mut().into_iter().chain([&mut self.centre])) {
+            bank.reset(derive(derive(seed, self.engine as u64), channel));
         }
         self.share = if is_wanted { RAMP_TICKS } else { 0 };
         self.is_wanted = is_wanted;
@@ -51,7 +53,7 @@ impl NoiseBanks {
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.banks.left.is_silent() && self.banks.right.is_silent()
+        self.banks.left.is_silent() && self.banks.right.is_silent() && self.centre.is_silent()
     }
 
     /// Whether they have faded out.
@@ -60,7 +62,7 @@ impl NoiseBanks {
     }
 
     /// Takes a knot for each channel, and adds the samples of one tick.
-    pub(super) fn add(&mut self, levels: &Stereo<BandLevels>, samples: &mut [Stereo<f32>]) {
+    pub(super) fn add(&mut self, levels: &Stereo<BandLevels>, centre: Option<&BandLevels>, samples: &mut [Stereo<f32>]) {
         match (self.wait, self.is_wanted) {
             (1.., _) => self.wait -= 1,
             (0, true) => self.share = RAMP_TICKS.min(self.share + 1),
@@ -76,6 +78,10 @@ impl NoiseBanks {
         });
         for (sample, (&left, &right)) in samples.iter_mut().zip(out.left.iter().zip(out.right)) {
             *sample += Stereo { left, right };
+        }
+        if centre.is_some() || !self.centre.is_silent() {
+            let levels = centre.map_or([0.0; BANDS], |levels| levels.map(|level| level * gain));
+            samples.iter_mut().zip(self.centre.process(&levels)).for_each(|(sample, both)| *sample += Stereo::both(*both));
         }
     }
 }

@@ -1,69 +1,88 @@
-//! The last stage: all sounds are brought to one latency, summed and limited.
-
-use super::limiter::Limiter;
-use crate::base::Config;
-use crate::engines::noise::LONGEST_LATENCY_KNOTS;
-use crate::math::{Delay, Stereo};
+//! The last stage of one stereo output: its noise and bubbles are made, and all is brought to one latency and limited.
 
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
 
 pub(super) struct Output {
+    pub noise: NoiseOutput,
+    pub bubbles: BubbleBank,
+    pub bubble_level: Ramp,
     /// Without this, a strike would be heard before its own click, since the noise comes late.
     delay: Delay,
     /// The delay may hold sound for so many more samples.
     delayed_samples: usize,
     limiter: Limiter,
-    pub is_limited: bool,
+    /// A further output that is asleep costs nothing. It falls asleep only between two ticks.
+    pub is_awake: bool,
+    /// This holds the samples that are being played, before the limiter.
+    pub samples: Vec<Stereo<f32>>,
 }
 
 impl Output {
-    pub(super) fn new(config: &Config) -> Self {
+    pub(super) fn new(config: &Config, banks: NoiseBanks) -> Self {
         Self {
+            noise: NoiseOutput::new(config, banks),
+            bubbles: BubbleBank::new(config),
+            bubble_level: Ramp::new(config.ramp_samples()),
             delay: Delay::new(LONGEST_LATENCY_KNOTS * config.tick_samples(), config.ramp_samples()),
             delayed_samples: 0,
             limiter: Limiter::new(config.sample_rate_hz),
-            is_limited: true,
+            is_awake: true,
+            samples: vec![Stereo::SILENT; config.tick_samples()],
         }
     }
 
-    pub(super) fn reset(&mut self, latency_samples: usize) {
-        self.delay.reset(latency_samples);
+    pub(super) fn reset(&mut self, seed: u64) {
+        self.noise.reset(seed);
+        self.bubbles.reset();
+        self.delay.reset(self.noise.banks().latency_samples());
         self.delayed_samples = 0;
         self.limiter.reset();
+        self.is_awake = true;
     }
 
-    pub(super) fn set_latency(&mut self, samples: usize) {
-        self.delay.move_to(samples);
+    /// Takes these banks if they are of another engine, and leaves in their place some that are done with.
+    pub(super) fn load(&mut self, banks: &mut NoiseBanks, seed: u64) {
+        self.noise.load(banks, seed);
+        self.delay.move_to(self.noise.banks().latency_samples());
     }
 
     pub(super) fn is_silent(&self) -> bool {
-        self.delayed_samples == 0
+        self.delayed_samples == 0 && self.bubbles.len() == 0 && self.noise.is_silent()
     }
 
-    /// Notes whether so many samples that are about to go into the delay can be other than zero.
-    pub(super) fn expect(&mut self, samples: usize, are_heard: bool) {
-        self.delayed_samples = if are_heard {
-            self.delay.longest()
-        } else {
-            self.delayed_samples.saturating_sub(samples)
-        };
+    /// Makes the next tick of noise and bubbles. One that `may_sleep` does so once it is silent.
+    pub(super) fn begin_tick(&mut self, may_sleep: bool) {
+        if self.bubbles.len() > 0 {
+            self.bubbles.add_tick(&mut self.bubble_level, self.noise.tones());
+        }
+        if self.is_awake || self.noise.is_fed() {
+            self.noise.render();
+            self.is_awake = !(may_sleep && self.is_silent());
+            if !self.is_awake {
+                self.limiter.reset();
+            }
+        }
     }
 
-    /// Both channels first hold what has no latency. The `noise` has all of it already, and the `binaural` samples
-    /// have `binaural_lag` of it.
-    pub(super) fn process(
-        &mut self,
-        channels: Stereo<&mut [f32]>,
-        noise: &[Stereo<f32>],
-        binaural: &[Stereo<f32>],
-        binaural_lag: usize,
-    ) {
-        let samples = channels.left.iter_mut().zip(channels.right);
-        for ((left, right), (noise, binaural)) in samples.zip(noise.iter().zip(binaural)) {
-            let delayed = self.delay.exchange(Stereo { left: *left, right: *right });
-            self.delay.add_late(*binaural, binaural_lag);
-            let limited = self.limiter.process(delayed + *noise, self.is_limited);
+    /// Makes the samples from an offset in the tick. The `bus` has no latency yet, and can be other than zero if it
+    /// `is_heard`. The `binaural` samples of the tick have so much of the latency already.
+    pub(super) fn gather(&mut self, bus: Stereo<&mut [f32]>, is_heard: bool, offset: usize, binaural: Option<(&[Stereo<f32>], usize)>) {
+        let length = bus.left.len();
+        self.delayed_samples = if is_heard { self.delay.longest() } else { self.delayed_samples.saturating_sub(length) };
+        let noise = &self.noise.samples()[offset..][..length];
+        for (index, (sample, noise)) in self.samples.iter_mut().zip(noise).enumerate() {
+            *sample = self.delay.exchange(Stereo { left: bus.left[index], right: bus.right[index] }) + *noise;
+            if let Some((binaural, lag)) = binaural {
+                self.delay.add_late(binaural[offset + index], lag);
+            }
+        }
+    }
+
+    /// Overwrites both channels with the samples that have been gathered.
+    pub(super) fn write(&mut self, left: &mut [f32], right: &mut [f32], is_limited: bool) {
+        for ((left, right), sample) in left.iter_mut().zip(right).zip(&self.samples) {
+            let limited = self.limiter.process(*sample, is_limited);
             let out = limited.map(|sample| if sample.abs() < SILENCE { 0.0 } else { sample });
             *left = out.left;
             *right = out.right;

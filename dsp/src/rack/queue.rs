@@ -68,11 +68,12 @@ impl<T> Rack<T> {
         &mut self,
         request: T,
         owner: Owner,
+        origin: Origin,
         anchor: Anchor,
         amplitude: f32,
         timing: Timing,
     ) -> Admission {
-        let bearing = self.space.sources.bearing(anchor);
+        let bearing = self.space.sources.bearing(origin, anchor);
         let strength = amplitude * bearing.gain;
         if !(strength > FAINTEST && strength.is_finite()) {
             return Admission::Inaudible;

@@ -11,7 +11,7 @@ mod clusters;
 mod sources;
 
 pub(crate) use binaural::HrirTable;
-pub(crate) use sources::{Placement, Sources};
+pub(crate) use sources::{Place, Placement, Sources};
 
 use crate::base::Config;
 use crate::bus::{Anchor, Bearing, Buses, Feed, Route};
@@ -64,21 +64,27 @@ impl Space {
     }
 
     /// Finds the route of a new sound with this amplitude.
-    pub(crate) fn route(&mut self, anchor: Anchor, amplitude: f32) -> Route {
-        let bearing = self.sources.bearing(anchor);
-        let cluster = self.admit(bearing.direction, amplitude * bearing.gain);
-        let ears = self.ears(bearing);
-        Route { anchor, bearing, ears, feeds: Edges::both(Feed::new(cluster, ears)) }
+    pub(crate) fn route(&mut self, origin: Origin, anchor: Anchor, amplitude: f32) -> Route {
+        let bearing = self.sources.bearing(origin, anchor);
+        let cluster = if self.is_binaural(origin) { self.admit(bearing.direction, amplitude * bearing.gain) } else { None };
+        let ears = self.ears(origin, bearing);
+        let feed = Feed::new(cluster, ears).on_output(self.sources.output(origin.part));
+        Route { origin, anchor, bearing, ears, feeds: Edges::both(feed) }
     }
 
-    /// About what each ear gets of a sound at an anchor, before its channel's fader.
-    pub(crate) fn ears_before_fader(&self, anchor: Anchor) -> Stereo<f32> {
-        self.ears(self.sources.bearing(anchor.without_channel()))
+    /// About what each ear gets of a sound at an anchor, before its fader and its levels.
+    pub(crate) fn ears_before_fader(&self, origin: Origin, anchor: Anchor) -> Stereo<f32> {
+        self.ears(origin, self.sources.bare_bearing(origin, anchor))
+    }
+
+    /// Only the first output is ever binaural.
+    fn is_binaural(&self, origin: Origin) -> bool {
+        self.hrirs.is_some() && self.sources.output(origin.part) == 0
     }
 
     /// About what each ear gets. In stereo, it is exactly that.
-    fn ears(&self, bearing: Bearing) -> Stereo<f32> {
-        let width = if self.hrirs.is_some() { HEAD_WIDTH } else { 1.0 };
+    fn ears(&self, origin: Origin, bearing: Bearing) -> Stereo<f32> {
+        let width = if self.is_binaural(origin) { HEAD_WIDTH } else { 1.0 };
         pan_gains(width * bearing.direction[0]) * bearing.gain
     }
 
@@ -92,14 +98,10 @@ impl Space {
         Some(cluster)
     }
 
-    /// What the clusters add to the present tick. It is [`lag`](Self::lag) behind the output's bus.
-    pub(crate) fn binaural(&self) -> &[Stereo<f32>] {
-        self.convolver.output()
-    }
-
-    /// The lag in samples. It is less than the latency of any noise engine, and so hides in that.
-    pub(crate) fn lag(&self) -> usize {
-        self.convolver.lag()
+    /// The first output's bus, the tick that the clusters add to it, and how many samples that lags behind. The lag is
+    /// less than the latency of any noise engine, and so hides in that.
+    pub(crate) fn first_output(&mut self) -> (Stereo<&mut [f32]>, &[Stereo<f32>], usize) {
+        (self.buses.peek(0), self.convolver.output(), self.convolver.lag())
     }
 
     pub(crate) fn is_silent(&self) -> bool {
@@ -126,14 +128,14 @@ impl Space {
         mut visit_routes: impl FnMut(&mut dyn FnMut(&mut Route, f32)),
     ) {
         let have_moved = std::mem::take(&mut self.sources.have_moved);
-        let is_binaural = self.hrirs.is_some();
         let mut census = self.clusters.census();
         visit_routes(&mut |route, loudness| {
+            let is_binaural = self.is_binaural(route.origin);
             let bearing =
-                if have_moved { self.sources.bearing(route.anchor) } else { route.bearing };
+                if have_moved { self.sources.bearing(route.origin, route.anchor) } else { route.bearing };
             if bearing != route.bearing || route.feeds.end.cluster().is_some() != is_binaural {
                 route.bearing = bearing;
-                route.ears = self.ears(bearing);
+                route.ears = self.ears(route.origin, bearing);
             }
             if is_binaural {
                 census.count(route.feeds.end.cluster(), route.bearing.direction, loudness);
@@ -152,12 +154,12 @@ impl Space {
         self.has_changing_routes = false;
         visit_routes(&mut |route, _| {
             let present = route.feeds.end;
-            let cluster = if is_binaural {
+            let cluster = if self.is_binaural(route.origin) {
                 self.clusters.best(present.cluster(), route.bearing.direction)
             } else {
                 None
             };
-            route.feeds = Edges { start: present, end: Feed::new(cluster, route.ears) };
+            route.feeds = Edges { start: present, end: Feed::new(cluster, route.ears).on_output(self.sources.output(route.origin.part)) };
             self.has_changing_routes |= route.is_changing();
         });
     }

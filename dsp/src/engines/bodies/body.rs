@@ -158,6 +158,7 @@ impl Body {
         self.apply_impulses(groups);
         let rate_hz = config.sample_rate_hz as f32;
         self.owner = request.owner;
+        self.route.origin = request.route.origin;
         self.steering = request.steering;
         self.control.settings = request.settings;
         if let Some(stroke) = request.stroke {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::profile::{BANDS, BANDS_PER_OCTAVE, ProfileFrame, centre_hz};
 
-use super::clip::PreparedClip;
+use super::clip::{Loop, PreparedClip, Side};
 use crate::base::{Config, Owner, cost};
 use crate::bus::{Buses, Route};
 use crate::engines::shared::{BudgetClaim, MOST_CLAIMS, Steering, masking_band};
@@ -39,6 +39,8 @@ struct SampleVoice {
     level: f32,
     fall: f32,
     is_cut: bool,
+    /// A loop whose note has ended fades by so many nepers a second.
+    release_per_s: f32,
     /// A voice that the budget lets rest moves on unheard.
     is_awake: Edges<bool>,
 }
@@ -48,7 +50,27 @@ impl SampleVoice {
         let speed =
             self.request.ratio * f64::from(ratio) * self.clip.sample_rate_hz / sample_rate_hz;
         self.playhead.speed = PreparedClip::speed(speed);
-        self.fall = fall(damping_per_s, sample_rate_hz);
+        self.fall = fall(damping_per_s + self.release_per_s, sample_rate_hz);
+    }
+
+    /// A hit has no note to end it, so it plays a loop once.
+    fn looping(&self) -> Option<Loop> {
+        self.clip.looping.filter(|_| self.request.owner.note.is_some())
+    }
+
+    fn end(&self) -> u64 {
+        if self.looping().is_some() { u64::MAX } else { self.clip.end }
+    }
+
+    /// The channels of a stereo clip keep to their sides. In binaural, both lie at its one place.
+    fn on_own_side(&self, mut feed: Feed) -> Feed {
+        match self.clip.side {
+            Side::Both => {}
+            _ if feed.cluster().is_some() => feed = feed.times(0.5),
+            Side::Left => feed.gains.right = 0.0,
+            Side::Right => feed.gains.left = 0.0,
+        }
+        feed
     }
 
     fn cut(&mut self, sample_rate_hz: f64) {
@@ -145,6 +167,7 @@ impl Sampler {
             level: 1.0,
             fall: 1.0,
             is_cut: false,
+            release_per_s: 0.0,
             is_awake: Edges::both(true),
         };
         voice.steer(Steering::NONE, rate_hz);
@@ -159,6 +182,14 @@ impl Sampler {
             if let Some(steering) = steering(voice.request.owner) {
                 voice.steer(steering, self.config.sample_rate_hz);
             }
+        }
+    }
+
+    /// Fades out the loops whose owners have a decay for that, in nepers a second.
+    pub(crate) fn release_loops(&mut self, release_per_s: impl Fn(Owner) -> Option<f32>) {
+        for voice in self.voices.iter_mut().filter(|voice| voice.looping().is_some() && voice.release_per_s == 0.0) {
+            voice.release_per_s = release_per_s(voice.request.owner).unwrap_or(0.0);
+            voice.fall *= fall(voice.release_per_s, self.config.sample_rate_hz);
         }
     }
 
@@ -181,7 +212,7 @@ impl Sampler {
     pub(crate) fn process(&mut self, buses: &mut Buses, gains: &[f32]) {
         for voice in &mut self.voices {
             let Playhead { position, speed } = voice.playhead;
-            let left = voice.clip.end.saturating_sub(position).div_ceil(speed);
+            let left = voice.end().saturating_sub(position).div_ceil(speed);
             let count = left.min(gains.len() as u64) as usize;
             let is_heard = count > 0 && voice.is_awake != Edges::both(false);
             if is_heard {
@@ -199,7 +230,7 @@ impl Sampler {
             }
             if is_heard {
                 let feeds = voice.request.route.feeds.zip(voice.is_awake);
-                buses.mix(feeds.map(|(feed, is_awake)| feed.times(is_awake.into())), samples);
+                buses.mix(feeds.map(|(feed, is_awake)| voice.on_own_side(feed).times(is_awake.into())), samples);
             }
             voice.playhead.position += count as u64 * speed;
         }
@@ -212,7 +243,12 @@ impl Sampler {
             heard.map(|voice| cost::clip(PreparedClip::is_copied(voice.playhead))).sum();
         self.work += self.call_work()
             + frame_bins * self.config.tick_samples() / self.config.frame_samples();
-        self.voices.retain(|voice| voice.playhead.position < voice.clip.end && voice.level > 0.0);
+        for voice in &mut self.voices {
+            if let Some(Loop { turn, length }) = voice.looping() {
+                voice.playhead.position -= voice.playhead.position.saturating_sub(turn).next_multiple_of(length);
+            }
+        }
+        self.voices.retain(|voice| voice.playhead.position < voice.end() && voice.level > 0.0);
     }
 
     /// Lets `plan` say which voices are heard from the end of the frame that begins. With a `gain`, which is their

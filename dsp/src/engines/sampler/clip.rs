@@ -13,20 +13,46 @@ const MARGIN: usize = TAPS / 2 - 1;
 const LEVELS: usize = 14;
 const TOP_SPEED: f64 = (1 << LEVELS) as f64;
 
+/// A loop is written out for twice this many samples past its end, so that the filters never see a join.
+const LOOP_MARGIN: usize = 8192;
+
+/// Which of a clip's channels it is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Both,
+    Left,
+    Right,
+}
+
+/// A playhead that has passed `turn` goes back by `length`.
+#[derive(Clone, Copy)]
+pub(super) struct Loop {
+    pub turn: u64,
+    pub length: u64,
+}
+
+/// One channel of a clip.
 pub(crate) struct PreparedClip {
+    pub(super) side: Side,
+    pub(super) looping: Option<Loop>,
     /// Each with zeros on both sides.
     levels: Vec<Vec<f32>>,
     pub(super) profile: Profile,
     pub(super) sample_rate_hz: f64,
-    /// The position at which it ends.
+    /// The position at which it ends, unless it is looped.
     pub(super) end: u64,
     pub peak: f32,
 }
 
 impl PreparedClip {
-    pub(crate) fn new(clip: &Clip, simd: SimdLevel) -> Self {
+    pub(crate) fn new(clip: &Clip, channel: usize, simd: SimdLevel) -> Self {
         const BLOCK: usize = 256;
-        let samples = clip.samples().collect::<Vec<_>>();
+        let mut samples = clip.channel(channel).collect::<Vec<_>>();
+        let end = clip.loop_frames().map_or(samples.len(), |frames| frames.end);
+        if let Some(frames) = clip.loop_frames() {
+            samples.truncate(end);
+            (0..2 * LOOP_MARGIN).for_each(|index| samples.push(samples[frames.start + index]));
+        }
         let mut polyphase = Polyphase::new(BLOCK);
         let padded = |samples: &[f32]| [&[0.0; MARGIN][..], samples, &[0.0; TAPS]].concat();
         let mut levels = vec![padded(&samples)];
@@ -43,10 +69,16 @@ impl PreparedClip {
             levels.push(padded(&half));
         }
         Self {
+            side: match (clip.channel_count(), channel) {
+                (1, _) => Side::Both,
+                (_, 0) => Side::Left,
+                _ => Side::Right,
+            },
+            looping: clip.loop_frames().map(|frames| Loop { turn: (end + LOOP_MARGIN) as u64 * UNIT_SPEED, length: frames.len() as u64 * UNIT_SPEED }),
             levels,
             profile: Profile::new(&samples, clip.sample_rate_hz),
             sample_rate_hz: clip.sample_rate_hz,
-            end: samples.len() as u64 * UNIT_SPEED,
+            end: end as u64 * UNIT_SPEED,
             peak: peak(&samples),
         }
     }

@@ -1,5 +1,7 @@
 //! The notes' tracks with their releases and levels, added to the output.
 
+use std::sync::Arc;
+
 use super::players::{
     TrackBanks, TrackControl, TrackLimits, TrackRequest, TrackSettings, TrackState,
 };
@@ -20,7 +22,7 @@ pub(crate) struct TrackMixer {
     banks: TrackBanks,
     /// The banks of the patch before fade out, and then rest here until the next change.
     old_banks: TrackBanks,
-    sinc: Sinc,
+    sinc: Arc<Sinc>,
     gain: Ramp,
     /// A tick of one note.
     samples: Vec<f32>,
@@ -28,12 +30,12 @@ pub(crate) struct TrackMixer {
 }
 
 impl TrackMixer {
-    pub(crate) fn new(config: &Config, banks: TrackBanks) -> Result<Self, Error> {
+    pub(crate) fn new(config: &Config, banks: TrackBanks, sinc: Arc<Sinc>) -> Result<Self, Error> {
         Ok(Self {
             settings: TrackSettings::default(),
             banks,
             old_banks: TrackBanks::new(config, &Partials::default())?,
-            sinc: Sinc::new(),
+            sinc,
             gain: Ramp::new(config.ramp_samples()),
             samples: vec![0.0; config.tick_samples()],
             sample_rate_hz: config.sample_rate_hz as f32,
@@ -124,6 +126,11 @@ impl TrackMixer {
                 banks.advance_cursors(tick_s * f64::from(self.settings.speed));
             }
         }
+    }
+
+    /// Lets so many samples pass in silence.
+    pub(crate) fn rest(&mut self, samples: usize) {
+        self.gain.skip(samples);
     }
 
     /// Adds to both channels, which lie within one tick.

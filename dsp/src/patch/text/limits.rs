@@ -11,6 +11,10 @@ use crate::patch::Patch;
 /// A value can take 64 bytes once it is read, however short its text is.
 const MOST_VALUES: usize = 8_000_000;
 
+/// The most bytes for a number or a byte of a name, and for the knobs, the routes and the head together.
+const NUMBER: usize = 32;
+const REST: usize = 12 << 20;
+
 /// How much text there has been.
 #[derive(Default)]
 struct Tally {
@@ -53,18 +57,15 @@ impl Patch {
     /// Only a very large patch is written out to see.
     pub(in crate::patch) fn check_own_text(&self) -> Result<(), Error> {
         let mut tally = Tally::default();
-        if self.most_text_bytes() > Self::MAX_TEXT_BYTES {
+        if REST + self.parts().map(Self::most_text_bytes).sum::<usize>() > Self::MAX_TEXT_BYTES {
             _ = write!(tally, "{}", fmt::from_fn(|f| write::patch(f, self)));
         }
         // Writing stops at a limit, and loses the message on the way.
         tally.add("")
     }
 
+    /// For one part.
     fn most_text_bytes(&self) -> usize {
-        /// For a number or a byte of a name, and for the knobs, the curves and the head together.
-        const NUMBER: usize = 32;
-        const REST: usize = 12 << 20;
-
         let words = |text: &str| NUMBER * (1 + text.len());
         let object = |object: &Object| {
             let residual = object.residual.as_ref();
@@ -74,19 +75,20 @@ impl Patch {
                     .map_or(0, |it| 2 * it.curve().points().len() + numbers_in(it.envelopes()));
             words(&object.name)
                 + NUMBER * numbers
-                + 3 * object.clip.as_ref().map_or(0, |clip| clip.samples().len())
+                + 5 * object.clip.as_ref().map_or(0, Clip::sample_count)
         };
         let Partials { tracks, envelopes, .. } = &self.partials;
         let numbers = tracks.iter().map(|track| 4 * (track.points.len() + 1)).sum::<usize>()
             + numbers_in(envelopes);
+        let curves: usize = [&self.noise_curve, &self.attack_curve, &self.decay_curve].iter().map(|curve| 2 * curve.points().len()).sum();
         let texts = [
             self.name.as_str(),
             &self.description,
             self.tuning.name(),
             self.hrtf.as_ref().map_or("", Hrtf::name),
         ];
-        let texts = texts.into_iter().chain(self.tags.iter().map(String::as_str));
-        REST + NUMBER * numbers
+        let texts = texts.into_iter().chain(self.tags.iter().chain(&self.macro_names).map(String::as_str));
+        NUMBER * (numbers + curves)
             + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
     }
 }

@@ -81,8 +81,8 @@ pub(super) struct Outline<'a> {
     places: Vec<(usize, usize)>,
     /// Where the arrays and the data lie in the whole.
     lifted: Vec<Range<usize>>,
-    /// Batches of `[[track]]` tables.
-    tracks: Vec<Range<usize>>,
+    /// Batches of `[[track]]` tables, each with the index of its part.
+    tracks: Vec<(usize, Range<usize>)>,
 }
 
 impl<'a> Outline<'a> {
@@ -90,16 +90,22 @@ impl<'a> Outline<'a> {
     pub(super) fn new(whole: &'a str) -> Result<Self, Error> {
         let mut outline = Self::empty(whole);
         let mut start = 0;
-        let mut is_track = false;
-        let end = (whole.len(), false);
-        for (next, is_next_track) in table_headers(whole).chain([end]) {
-            match outline.tracks.last_mut() {
-                _ if !is_track => outline.add(start..next)?,
-                Some(batch) if batch.end == start && batch.len() < BATCH_BYTES => batch.end = next,
-                _ => outline.tracks.push(start..next),
+        let mut table = Table::Other;
+        let mut parts = 0;
+        for (next, next_table) in table_headers(whole).chain([(whole.len(), Table::Other)]) {
+            parts += usize::from(table == Table::Part);
+            let track_of = match table {
+                Table::Track => Some(0),
+                Table::PartTrack if parts > 0 => Some(parts),
+                _ => None,
+            };
+            match (track_of, outline.tracks.last_mut()) {
+                (None, _) => outline.add(start..next)?,
+                (Some(part), Some((last, batch))) if *last == part && batch.end == start && batch.len() < BATCH_BYTES => batch.end = next,
+                (Some(part), _) => outline.tracks.push((part, start..next)),
             }
             start = next;
-            is_track = is_next_track;
+            table = next_table;
         }
         Ok(outline)
     }
@@ -138,7 +144,7 @@ impl<'a> Outline<'a> {
             }
             self.places.push((self.text.len(), token.span.start));
             let is_list = token.kind == TokenKind::LeftSquareBracket
-                && key.is_some_and(|key| key != "object");
+                && key.is_some_and(|key| !["object", "part", "modulation"].contains(&key));
             if is_list {
                 let mut depth = 1;
                 let closing = tokens.find(|inner| {
@@ -272,11 +278,11 @@ impl<'a> Outline<'a> {
         })
     }
 
-    /// An outline for each batch of `[[track]]` tables.
-    pub(super) fn track_batches(&self) -> impl Iterator<Item = Result<Self, Error>> {
-        self.tracks.iter().map(|part| {
+    /// An outline for each batch of a part's `[[track]]` tables.
+    pub(super) fn track_batches(&self, part: usize) -> impl Iterator<Item = Result<Self, Error>> {
+        self.tracks.iter().filter(move |(of, _)| *of == part).map(|(_, span)| {
             let mut batch = Self::empty(self.whole);
-            batch.add(part.clone()).map(|()| batch)
+            batch.add(span.clone()).map(|()| batch)
         })
     }
 }
@@ -286,17 +292,28 @@ fn bare(key: &str) -> &str {
     key.trim_matches(['"', '\''])
 }
 
-/// Where each table begins, and whether it is a `[[track]]`.
-fn table_headers(whole: &str) -> impl Iterator<Item = (usize, bool)> {
+#[derive(Clone, Copy, PartialEq)]
+enum Table {
+    Track,
+    Part,
+    PartTrack,
+    Other,
+}
+
+/// Where each table begins, and what it is.
+fn table_headers(whole: &str) -> impl Iterator<Item = (usize, Table)> {
     let mut depth = 0;
     let mut starts_line = true;
     tokens(whole, 0..whole.len()).filter_map(move |token| {
         let is_header = depth == 0 && starts_line && token.kind == TokenKind::LeftSquareBracket;
         depth += token.nesting();
         starts_line = token.kind == TokenKind::Newline;
-        let words = || {
-            tokens(whole, token.span.start..whole.len()).take(4).map(|word| bare(&whole[word.span]))
+        let is = |path: &[&str]| {
+            let words = tokens(whole, token.span.start..whole.len()).map(|word| bare(&whole[word.span]));
+            words.take(path.len() + 3).eq(["[", "["].iter().chain(path).chain(&["]"]).copied())
         };
-        is_header.then(|| (token.span.start, words().eq(["[", "[", "track", "]"])))
+        let kinds: [(&[&str], _); 3] = [(&["track"], Table::Track), (&["part"], Table::Part), (&["part", ".", "track"], Table::PartTrack)];
+        let table = || kinds.iter().find(|(path, _)| is(path)).map_or(Table::Other, |(_, table)| *table);
+        is_header.then(|| (token.span.start, table()))
     })
 }

@@ -32,11 +32,52 @@ struct PatchText {
     object: Vec<Spanned<ObjectText>>,
     track: List<TrackText>,
     hrtf: Option<Spanned<HrtfText>>,
+    macro_names: List<String>,
+    keys: List<u32>,
+    velocities: List<u32>,
+    channel: Word,
+    root: Word,
+    choke: Word,
+    mono: Word,
+    output: Word,
+    trigger: Word,
+    trigger_by: Word,
+    level: Word,
+    pan: Word,
+    tune: Word,
+    mute: Word,
+    modulation: Vec<Spanned<ModulationText>>,
+    envelope_1: Option<Spanned<EnvelopeText>>,
+    envelope_2: Option<Spanned<EnvelopeText>>,
+    part: Vec<Spanned<PatchText>>,
+}
+
+/// A number or a word, if it is there.
+type Word = Option<Spanned<Value>>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ModulationText {
+    source: String,
+    target: String,
+    amount: f32,
+    times: Option<String>,
+    #[serde(default)]
+    takes_over: bool,
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct EnvelopeText {
+    points: List<[f32; 2]>,
+    hold_s: Option<f32>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
 struct TrackBatch {
     track: Vec<TrackText>,
+    part: Option<Box<TrackBatch>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -99,6 +140,10 @@ struct TakeText {
 #[serde(deny_unknown_fields)]
 struct ClipText {
     sample_rate_hz: f64,
+    channels: Option<usize>,
+    bits: Option<u32>,
+    loop_start: Option<usize>,
+    loop_end: Option<usize>,
     peak: f32,
     data: Data,
 }
@@ -139,40 +184,97 @@ impl Patch {
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         super::limits::check_text(text)?;
         let outline = &Outline::new(text)?;
-        let text: PatchText = outline.parse(check_format)?;
-        let noise = &text.noise;
+        let mut text: PatchText = outline.parse(check_format)?;
+        let further = std::mem::take(&mut text.part);
         let mut patch = Self {
-            name: text.name,
-            description: text.description,
+            description: std::mem::take(&mut text.description),
             tags: outline.values(&text.tags)?,
-            noise_curve: curve(outline, &noise.curve)?,
-            attack_curve: curve(outline, &noise.attack_curve)?,
-            decay_curve: curve(outline, &noise.decay_curve)?,
-            tuning: text.tuning.map_or(Ok(Tuning::default()), |text| tuning(outline, text))?,
-            hrtf: text.hrtf.map(|text| hrtf(outline, text)).transpose()?,
-            objects: text
-                .object
-                .into_iter()
-                .map(|text| object(outline, text))
-                .collect::<Result<_, _>>()?,
+            hrtf: text.hrtf.take().map(|text| hrtf(outline, text)).transpose()?,
             ..Self::default()
         };
-        patch.partials.tracks = tracks(outline, &text.track)?;
-        patch.partials.envelopes = envelopes(
-            outline,
-            &noise.envelope_frequencies_hz,
-            &noise.envelopes,
-            noise.packed.as_ref(),
-        )?;
-        for (id, value) in text.settings.into_iter().chain(text.knobs) {
-            outline.convert(value, |value| {
-                ensure!(!value.is_array(), "{id} is an array; it must be one number or word");
-                patch.set(&id, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        let names = outline.values(&text.macro_names)?;
+        if names.len() > MACROS {
+            let error = Error::new(ErrorKind::TooLarge, format!("there are {} names for {MACROS} macros", names.len()));
+            return Err(outline.fault_in(&text.macro_names, error));
+        }
+        patch.macro_names.iter_mut().zip(names).for_each(|(own, name)| *own = name);
+        read_part(outline, text, 0, &mut patch)?;
+        for (index, text) in (1..).zip(further) {
+            let text = outline.convert(text, |text| {
+                ensure!(index < Self::MAX_PARTS, TooLarge, "this is part {}; the limit is {}", index + 1, Self::MAX_PARTS);
+                ensure!(text.part.is_empty() && text.hrtf.is_none(), "parts and a head belong to the whole instrument, and not to a part");
+                Ok(text)
             })?;
+            patch.further_parts.push(Self::default());
+            read_part(outline, text, index, &mut patch)?;
         }
         patch.check()?;
         Ok(patch)
     }
+}
+
+/// Reads what a part has for itself, into the part with this index.
+fn read_part(outline: &Outline, text: PatchText, index: usize, patch: &mut Patch) -> Result<(), Error> {
+    let Some(part) = patch.part_mut(index) else { return Ok(()) };
+    let noise = &text.noise;
+    part.name = text.name;
+    part.noise_curve = curve(outline, &noise.curve)?;
+    part.attack_curve = curve(outline, &noise.attack_curve)?;
+    part.decay_curve = curve(outline, &noise.decay_curve)?;
+    part.tuning = text.tuning.map_or(Ok(Tuning::default()), |text| tuning(outline, text))?;
+    part.objects = text.object.into_iter().map(|text| object(outline, text)).collect::<Result<_, _>>()?;
+    part.partials.tracks = tracks(outline, &text.track, index)?;
+    part.partials.envelopes = envelopes(outline, &noise.envelope_frequencies_hz, &noise.envelopes, noise.packed.as_ref())?;
+    for route in text.modulation {
+        part.modulation.push(outline.convert(route, |route| modulation(&route, index == 0))?);
+    }
+    for (own, text) in part.envelopes.iter_mut().zip([text.envelope_1, text.envelope_2]) {
+        let Some(text) = text else { continue };
+        let points = outline.values(&text.get_ref().points)?;
+        *own = Envelope { points, hold_s: text.get_ref().hold_s };
+        outline.convert(text, |_| own.check())?;
+    }
+    for (id, list) in [("keys", &text.keys), ("velocities", &text.velocities)] {
+        let ends: Vec<_> = outline.values(list)?.iter().map(u32::to_string).collect();
+        if !ends.is_empty() {
+            part.set(id, &ends.join("-")).map_err(|error| outline.fault_in(list, error))?;
+        }
+    }
+
+    let zone = [
+        ("channel", text.channel),
+        ("root", text.root),
+        ("choke", text.choke),
+        ("mono", text.mono),
+        ("output", text.output),
+        ("trigger", text.trigger),
+        ("trigger_by", text.trigger_by),
+    ];
+    let zone = zone.into_iter().filter_map(|(id, value)| Some((id.to_owned(), value?)));
+    for (id, value) in text.settings.into_iter().chain(text.knobs).chain(zone) {
+        outline.convert(value, |value| patch.set_in_part(index, &id, &word(&id, &value)?))?;
+    }
+    let strip = knobs::strip(PartId::new(index)).named();
+    for ((id, knob), value) in strip.into_iter().zip([text.level, text.pan, text.tune, text.mute]) {
+        value.map(|value| outline.convert(value, |value| patch.set(knob.id(), &word(id, &value)?))).transpose()?;
+    }
+    Ok(())
+}
+
+fn word(id: &str, value: &Value) -> Result<String, Error> {
+    ensure!(!value.is_array(), "{id} is an array; it must be one number or word");
+    Ok(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+}
+
+fn modulation(text: &ModulationText, is_in_first_part: bool) -> Result<Modulation, Error> {
+    let route = Modulation {
+        source: Source::find(&text.source)?,
+        target: Knob::find(&text.target)?,
+        amount: text.amount,
+        times: text.times.as_deref().map(Source::find).transpose()?,
+        takes_over: text.takes_over,
+    };
+    route.check(is_in_first_part).map(|()| route)
 }
 
 fn curve(outline: &Outline, points: &List<[f32; 2]>) -> Result<Curve, Error> {
@@ -185,16 +287,17 @@ fn tuning(outline: &Outline, text: Spanned<TuningText>) -> Result<Tuning, Error>
 }
 
 /// Reads the tracks that are written as one array, and those written as `[[track]]` tables.
-fn tracks(outline: &Outline, inline: &List<TrackText>) -> Result<Vec<Track>, Error> {
+fn tracks(outline: &Outline, inline: &List<TrackText>, part: usize) -> Result<Vec<Track>, Error> {
     let track = |outline: &Outline, text: &TrackText| {
         let points = outline
             .items(&text.points, |batch, row| batch.convert(row, |numbers| point(&numbers)))?;
         Ok(Track { points, phase_rad: text.phase_rad })
     };
     let mut tracks = outline.items(inline, |batch, text| track(batch, text.get_ref()))?;
-    for batch in outline.track_batches() {
+    for batch in outline.track_batches(part) {
         let batch = batch?;
-        for text in batch.parse::<TrackBatch>(|_| Ok(()))?.track {
+        let texts = batch.parse::<TrackBatch>(|_| Ok(()))?;
+        for text in texts.part.map_or(texts.track, |part| part.track) {
             tracks.push(track(&batch, &text)?);
         }
     }
@@ -225,8 +328,16 @@ fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error>
     let at_object = |error| outline.fault(place, error);
     let text = text.into_inner();
     let clip = |text: ClipText| {
-        let pcm = Pcm::from_text(text.peak, &outline.string(&text.data)?);
-        pcm.and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, pcm)).map_err(at_object)
+        let pcm = Pcm::from_text(text.peak, text.bits.unwrap_or(16), &outline.string(&text.data)?);
+        let clip = pcm.and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, text.channels.unwrap_or(1), pcm));
+        let looped = |clip: Clip| match (text.loop_start, text.loop_end) {
+            (None, None) => Ok(clip),
+            (start, end) => {
+                let frames = start.unwrap_or(0)..end.unwrap_or(clip.samples().len());
+                clip.looped(Some(frames))
+            }
+        };
+        clip.and_then(looped).map_err(at_object)
     };
     let residual = |text: ResidualText| {
         let envelopes = envelopes(
@@ -259,7 +370,7 @@ fn hrtf(outline: &Outline, text: Spanned<HrtfText>) -> Result<Hrtf, Error> {
             text.name,
             text.sample_rate_hz,
             directions,
-            Pcm::from_text(text.peak, &data)?,
+            Pcm::from_text(text.peak, 16, &data)?,
         )
     })
 }

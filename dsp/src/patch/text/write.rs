@@ -1,6 +1,7 @@
 //! A patch as TOML text, laid out for people to read and compare: one mode or point a line.
 
 use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
 use super::NEWEST_FORMAT;
 use super::packed::Packed;
@@ -22,38 +23,95 @@ fn quoted(text: &str) -> impl Display {
 }
 
 pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
-    let is_new = |object: &Object| object.take.is_some() || object.residual.is_some();
-    let needs_newest = patch.objects.iter().any(is_new) || patch.knobs.need_format_2();
-    writeln!(f, "format = {}", if needs_newest { NEWEST_FORMAT } else { 1 })?;
+    writeln!(f, "format = {}", if needs_format_2(patch) { NEWEST_FORMAT } else { 1 })?;
     writeln!(f, "name = {}", quoted(&patch.name))?;
     writeln!(f, "description = {}", quoted(&patch.description))?;
     writeln!(f, "tags = {}", toml::Value::from(patch.tags.clone()))?;
-    writeln!(f, "\n[settings]")?;
-    for setting in Setting::all() {
-        let text = setting.text(patch);
-        writeln!(
-            f,
-            "{} = {}",
-            setting.id(),
-            if text.parse::<f64>().is_ok() { text } else { quoted(&text).to_string() }
-        )?;
+    if let Some(last) = patch.macro_names.iter().rposition(|name| !name.is_empty()) {
+        writeln!(f, "macro_names = {}", toml::Value::from(patch.macro_names[..=last].to_vec()))?;
     }
-    writeln!(f, "\n[knobs]")?;
-    for knob in Knob::all().filter(|&knob| patch.knob(knob) != knob.default_value()) {
-        match knob.word(patch.knob(knob)) {
-            Some(word) => writeln!(f, "{} = {}", knob.id(), quoted(word))?,
-            None => writeln!(f, "{} = {:?}", knob.id(), patch.knob(knob))?,
+    for (index, own) in patch.parts().enumerate() {
+        if index > 0 {
+            writeln!(f, "\n[[part]]\nname = {}", quoted(&own.name))?;
+        }
+        zone(f, own)?;
+        for (key, knob) in knobs::strip(PartId::new(index)).named() {
+            turned_knob(f, key, knob, patch)?;
+        }
+        part(f, own, index == 0)?;
+    }
+    patch.hrtf.iter().try_for_each(|each| hrtf(f, each))
+}
+
+fn needs_format_2(patch: &Patch) -> bool {
+    let is_new = |object: &Object| object.take.is_some() || object.residual.is_some() || object.clip.as_ref().is_some_and(Clip::needs_format_2);
+    patch.objects.iter().any(is_new)
+        || patch.knobs.need_format_2()
+        || patch.part_count() > 1
+        || patch.zone != Zone::default()
+        || !patch.modulation.is_empty()
+        || patch.envelopes.iter().any(|envelope| !envelope.points.is_empty())
+        || patch.macro_names.iter().any(|name| !name.is_empty())
+}
+
+fn setting(f: &mut Formatter, id: &str, text: &str) -> fmt::Result {
+    if text.parse::<f64>().is_ok() { writeln!(f, "{id} = {text}") } else { writeln!(f, "{id} = {}", quoted(text)) }
+}
+
+fn zone(f: &mut Formatter, part: &Patch) -> fmt::Result {
+    let usual = Patch::default();
+    for each in ZONE_SETTINGS.into_iter().filter(|each| each.text(part) != each.text(&usual)) {
+        let text = each.text(part);
+        match text.split_once('-') {
+            Some((low, high)) => writeln!(f, "{} = [{low}, {high}]", each.id())?,
+            None => setting(f, each.id(), &text)?,
         }
     }
-    tuning(f, &patch.tuning)?;
-    writeln!(f, "\n[noise]")?;
-    curve(f, "curve", "frequency_hz, dB", &patch.noise_curve)?;
-    curve(f, "attack_curve", "frequency_hz, doublings", &patch.attack_curve)?;
-    curve(f, "decay_curve", "frequency_hz, doublings", &patch.decay_curve)?;
-    envelopes(f, "noise", &patch.partials.envelopes)?;
-    patch.objects.iter().try_for_each(|each| object(f, each))?;
-    patch.partials.tracks.iter().try_for_each(|each| track(f, each))?;
-    patch.hrtf.iter().try_for_each(|each| hrtf(f, each))
+    Ok(())
+}
+
+/// Writes nothing for a knob at its default.
+fn turned_knob(f: &mut Formatter, key: &str, knob: Knob, patch: &Patch) -> fmt::Result {
+    match (patch.knob(knob), knob.word(patch.knob(knob))) {
+        (value, _) if value == knob.default_value() => Ok(()),
+        (_, Some(word)) => writeln!(f, "{key} = {}", quoted(word)),
+        (value, None) => writeln!(f, "{key} = {value:?}"),
+    }
+}
+
+/// Writes a part's tables. Those of the first have the instrument's knobs and settings too.
+fn part(f: &mut Formatter, part: &Patch, is_first: bool) -> fmt::Result {
+    let within = if is_first { "" } else { "part." };
+    writeln!(f, "\n[{within}settings]")?;
+    for each in SETTINGS.into_iter().filter(|each| is_first || !each.is_global()) {
+        setting(f, each.id(), &each.text(part))?;
+    }
+    writeln!(f, "\n[{within}knobs]")?;
+    let is_beside_its_part = |knob: &Knob| knob.strip_part().is_some_and(|strip| strip.index() < part.part_count());
+    for knob in Knob::all().filter(|knob| (is_first || !knob.is_global()) && !is_beside_its_part(knob)) {
+        turned_knob(f, knob.id(), knob, part)?;
+    }
+    part.modulation.iter().try_for_each(|each| modulation(f, within, each))?;
+    for (number, envelope) in (1..).zip(&part.envelopes).filter(|(_, each)| !each.points.is_empty()) {
+        writeln!(f, "\n[{within}envelope_{number}]")?;
+        envelope.hold_s.iter().try_for_each(|hold_s| writeln!(f, "hold_s = {hold_s:?}"))?;
+        rows(f, "points", "time_s, value", &envelope.points, |f, [time_s, value]| write!(f, "{time_s:?}, {value:?}"))?;
+    }
+    tuning(f, within, &part.tuning)?;
+    writeln!(f, "\n[{within}noise]")?;
+    curve(f, "curve", "frequency_hz, dB", &part.noise_curve)?;
+    curve(f, "attack_curve", "frequency_hz, doublings", &part.attack_curve)?;
+    curve(f, "decay_curve", "frequency_hz, doublings", &part.decay_curve)?;
+    envelopes(f, &format!("{within}noise"), &part.partials.envelopes)?;
+    part.objects.iter().try_for_each(|each| object(f, within, each))?;
+    part.partials.tracks.iter().try_for_each(|each| track(f, within, each))
+}
+
+fn modulation(f: &mut Formatter, within: &str, route: &Modulation) -> fmt::Result {
+    let Modulation { source, target, amount, times, takes_over } = route;
+    writeln!(f, "\n[[{within}modulation]]\nsource = \"{source}\"\ntarget = \"{}\"\namount = {amount:?}", target.id())?;
+    times.iter().try_for_each(|times| writeln!(f, "times = \"{times}\""))?;
+    if *takes_over { writeln!(f, "takes_over = true") } else { Ok(()) }
 }
 
 /// `table` is the one that is being written.
@@ -81,8 +139,8 @@ fn envelopes(f: &mut Formatter, table: &str, envelopes: &NoiseEnvelopes) -> fmt:
     )
 }
 
-fn track(f: &mut Formatter, track: &Track) -> fmt::Result {
-    writeln!(f, "\n[[track]]\nphase_rad = {:?}", track.phase_rad)?;
+fn track(f: &mut Formatter, within: &str, track: &Track) -> fmt::Result {
+    writeln!(f, "\n[[{within}track]]\nphase_rad = {:?}", track.phase_rad)?;
     rows(f, "points", "time_s, frequency_hz, amplitude, noise", &track.points, |f, point| {
         write!(f, "{:?}, {:?}, {:?}", point.time_s, point.frequency_hz, point.amplitude)?;
         if point.noise == 0.0 { Ok(()) } else { write!(f, ", {:?}", point.noise) }
@@ -95,16 +153,16 @@ fn curve(f: &mut Formatter, key: &str, columns: &str, curve: &Curve) -> fmt::Res
     })
 }
 
-fn tuning(f: &mut Formatter, tuning: &Tuning) -> fmt::Result {
+fn tuning(f: &mut Formatter, within: &str, tuning: &Tuning) -> fmt::Result {
     if tuning.frequencies_hz().is_empty() {
         return Ok(());
     }
-    writeln!(f, "\n[tuning]\nname = {}", quoted(tuning.name()))?;
+    writeln!(f, "\n[{within}tuning]\nname = {}", quoted(tuning.name()))?;
     writeln!(f, "frequencies_hz = {:?}", tuning.frequencies_hz())
 }
 
-fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
-    writeln!(f, "\n[[object]]\nname = {}", quoted(&object.name))?;
+fn object(f: &mut Formatter, within: &str, object: &Object) -> fmt::Result {
+    writeln!(f, "\n[[{within}object]]\nname = {}", quoted(&object.name))?;
     object.key.iter().try_for_each(|key| writeln!(f, "key = {key}"))?;
     object.chokes.iter().try_for_each(|key| writeln!(f, "chokes = {key}"))?;
     if let Some(Take { pitch, velocity }) = object.take {
@@ -122,14 +180,21 @@ fn object(f: &mut Formatter, object: &Object) -> fmt::Result {
         |f, row| f.write_str(format!("{row:?}").trim_matches(['[', ']'])),
     )?;
     if let Some(clip) = &object.clip {
-        write!(f, "[object.clip]\nsample_rate_hz = {:?}\n{}", clip.sample_rate_hz, clip.pcm)?;
+        writeln!(f, "[{within}object.clip]\nsample_rate_hz = {:?}", clip.sample_rate_hz)?;
+        if clip.channel_count() > 1 {
+            writeln!(f, "channels = {}", clip.channel_count())?;
+        }
+        if let Some(Range { start, end }) = clip.loop_frames() {
+            writeln!(f, "loop_start = {start}\nloop_end = {end}")?;
+        }
+        write!(f, "{}", clip.pcm)?;
     }
     if let Some(residual) = &object.residual {
-        writeln!(f, "[object.residual]")?;
+        writeln!(f, "[{within}object.residual]")?;
         curve(f, "curve", "frequency_hz, dB", residual.curve())?;
-        envelopes(f, "object.residual", residual.envelopes())?;
+        envelopes(f, &format!("{within}object.residual"), residual.envelopes())?;
     }
-    object.body.iter().try_for_each(|each| body(f, each))
+    object.body.iter().try_for_each(|each| body(f, within, each))
 }
 
 fn hrtf(f: &mut Formatter, hrtf: &Hrtf) -> fmt::Result {
@@ -141,8 +206,8 @@ fn hrtf(f: &mut Formatter, hrtf: &Hrtf) -> fmt::Result {
     write!(f, "{}", hrtf.taps)
 }
 
-fn body(f: &mut Formatter, body: &Body) -> fmt::Result {
-    writeln!(f, "[object.body]\nshape = {}", quoted(body.shape.id()))?;
+fn body(f: &mut Formatter, within: &str, body: &Body) -> fmt::Result {
+    writeln!(f, "[{within}object.body]\nshape = {}", quoted(body.shape.id()))?;
     writeln!(f, "material = {}", quoted(body.material.id()))?;
     writeln!(f, "frequency_hz = {:?}\nmode_count = {}", body.frequency_hz, body.mode_count)?;
     writeln!(f, "level_db = {:?}\nring = {:?}", body.level_db, body.ring)?;
