@@ -1,9 +1,9 @@
-//! The one entry: events in, audio out. A part decides what is played, and the rack sounds it.
+//! The one entry: events in, audio out. The parts decide what is played, and the rack sounds it.
 
 use crate::base::{Config, Error, ErrorKind, PartId};
 use crate::control::Event;
 use crate::knobs::{self, Knob};
-use crate::part::{Part, Rack};
+use crate::part::{Parts, Rack};
 use crate::patch::Patch;
 use crate::prepare::{PreparedPatch, Preparer};
 use crate::rack::{Activity, Landing};
@@ -23,7 +23,9 @@ const ENGINE_TAIL_LATENCIES: usize = 17;
 pub struct Instrument {
     config: Config,
     seed: u32,
-    part: Part,
+    parts: Parts,
+    /// This part alone is heard.
+    solo: Option<usize>,
     rack: Rack,
     /// This holds the host's audio that goes with the samples being played.
     input: Vec<f32>,
@@ -33,12 +35,13 @@ impl Instrument {
     /// Designs the engines and takes all memory.
     pub fn new(patch: &Patch, config: &Config) -> Result<Self, Error> {
         patch.check()?;
-        let PreparedPatch { seed, part, tables, .. } =
+        let PreparedPatch { seed, parts, tables, .. } =
             Preparer::new(config, patch)?.prepare_checked(patch)?;
         let mut instrument = Self {
             config: *config,
             seed,
-            part: Part::new(PartId::FIRST, part, config),
+            parts: Parts::new(parts.into_iter(), config),
+            solo: None,
             rack: Rack::new(config, tables)?,
             input: vec![0.0; config.tick_samples()],
         };
@@ -48,7 +51,7 @@ impl Instrument {
 
     /// What makes further patches ready for this instrument.
     pub fn preparer(&self) -> Preparer {
-        Preparer::sharing(&self.config, self.rack.tables(), self.part.prepared())
+        Preparer::sharing(&self.config, self.rack.tables(), self.parts.objects())
     }
 
     /// Plays `patch` from the next sample, and leaves in its place memory that is done with: drop that on
@@ -64,59 +67,97 @@ impl Instrument {
 
     /// As [`load`](Self::load), with an error if the patch was prepared for another sample rate.
     pub fn try_load(&mut self, patch: &mut PreparedPatch) -> Result<(), Error> {
-        if patch.sample_rate_hz != self.config.sample_rate_hz {
+        if patch.sample_rate_hz != self.config.sample_rate_hz || patch.tables.noise.len() != self.config.outputs {
             return Err(Error::new(
                 ErrorKind::WrongSampleRate,
-                "the patch was prepared for another sample rate; use this instrument's own preparer",
+                "the patch was prepared for another sample rate or other outputs; use this instrument's own preparer",
             ));
         }
         self.seed = patch.seed;
-        self.part.load(&mut patch.part);
-        self.rack.load(&mut patch.tables, self.seed);
-        Knob::all().for_each(|knob| self.follow(knob));
+        self.parts.load(&mut patch.parts, self.seed.into(), &mut self.rack);
+        self.rack.load(&mut patch.tables, self.seed.into());
+        self.parts.follow(&mut self.rack);
         Ok(())
     }
 
     /// Makes the instrument equal to a new one with the present patch and knobs.
     pub fn reset(&mut self) {
-        self.part.reset_controllers();
+        self.parts.reset_controllers();
         self.restart();
     }
 
     /// As [`reset`](Self::reset), but the wheels and the pedals stay where they are. Call it when a host's transport
     /// starts, so that every playing gives the same samples.
     pub fn restart(&mut self) {
-        self.part.reset(self.seed.into());
-        self.rack.reset(self.seed);
-        Knob::all().for_each(|knob| self.follow(knob));
+        self.parts.reset(self.seed.into());
+        self.rack.reset(self.seed.into(), own_seed(self.seed.into(), self.solo.unwrap_or(0)));
+        self.parts.follow(&mut self.rack);
+    }
+
+    /// Mutes all parts but one, gives that a noise of its own, and [resets](Self::reset) the instrument. The sounds of
+    /// all parts that are played so add up to the patch's.
+    #[doc(hidden)]
+    pub fn solo(&mut self, part: usize) {
+        self.solo = Some(part);
+        for other in (0..PartId::COUNT).filter(|other| *other != part) {
+            self.handle(Event::Knob(knobs::strip(PartId::new(other)).mute, 1.0));
+        }
+        self.reset();
     }
 
     /// Acts on an event at the next sample. It is heard [`latency_samples`](Self::latency_samples) later.
     pub fn handle(&mut self, event: Event) {
-        match event {
-            Event::Knob(knob, value) => {
-                self.part.set_knob(knob, value);
-                self.follow(knob);
-            }
-            Event::Move { source, position } => self.rack.move_source(source, position),
-            _ => self.part.handle(event, &mut self.rack),
-        }
+        self.parts.handle(event, &mut self.rack);
     }
 
-    /// Overwrites both channels, as far as the shorter one reaches, with the next samples.
+    /// Overwrites both channels, as far as the shorter one reaches, with the next samples of all outputs together.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.play(left, right, false);
+        self.process_outputs(&mut [[left, right]], false);
     }
 
     /// As [`process`](Self::process), but both channels first hold audio, which drives the objects of held
     /// notes as far as `input_level` lets it.
     pub fn process_input(&mut self, left: &mut [f32], right: &mut [f32]) {
-        self.play(left, right, true);
+        self.process_outputs(&mut [[left, right]], true);
     }
 
-    /// A knob's present value.
+    /// Overwrites a left and a right channel for each of the [outputs](Config::outputs), as far as the first two reach.
+    /// An output whose channels are missing or empty sounds on the first. If it `has_input`, the first holds that.
+    pub fn process_outputs(&mut self, outputs: &mut [[&mut [f32]; 2]], has_input: bool) {
+        let length = outputs.first().map_or(0, |[left, right]| left.len().min(right.len()));
+        let mut done = 0;
+        // A run ends with each tick, and wherever a piece lands or a part is set off.
+        while done < length {
+            let until = self.parts.land(&mut self.rack).unwrap_or(self.config.tick_samples());
+            let span = done..length.min(done + until - self.rack.tick().offset);
+            done = span.end;
+            let input = &mut self.input[..span.len()];
+            match outputs.first() {
+                Some([left, right]) if has_input => mix_to_mono(&left[span.clone()], &right[span.clone()], input),
+                _ => input.fill(0.0),
+            }
+            self.rack.process(outputs, span, |owner, force| self.parts.push(owner, input, force));
+            if self.rack.tick().offset == 0 {
+                self.parts.next_tick(&mut self.rack);
+            }
+        }
+    }
+
+    /// A knob's present value, without its modulation.
     pub fn knob(&self, knob: Knob) -> f32 {
-        self.part.prepared().knobs.get(knob)
+        self.parts.knob(0, knob).map_or(knob.default_value(), |(turned, _)| turned)
+    }
+
+    /// A part's knob as its newest note hears it, if the patch has that part.
+    #[doc(hidden)]
+    pub fn modulated_knob(&self, part: usize, knob: Knob) -> Option<f32> {
+        self.parts.knob(part, knob).map(|(_, heard)| heard)
+    }
+
+    /// Whether the note with this [id](crate::Note::id) can still be modulated.
+    #[doc(hidden)]
+    pub fn has_note(&self, id: i32) -> bool {
+        self.parts.has_note(id)
     }
 
     /// Samples from an event to its sound, the same for every layer.
@@ -126,7 +167,7 @@ impl Instrument {
 
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
     pub fn tail_samples(&self) -> Option<usize> {
-        let samples = f64::from(self.part.tail_s()?) * self.config.sample_rate_hz;
+        let samples = f64::from(self.parts.tail_s()?) * self.config.sample_rate_hz;
         let engines = self.latency_samples() * ENGINE_TAIL_LATENCIES;
         (samples < f64::from(i32::MAX)).then(|| samples as usize + engines)
     }
@@ -143,58 +184,7 @@ impl Instrument {
 
     /// Whether the output stays zero until the next event.
     pub fn is_silent(&self) -> bool {
-        self.part.is_silent() && self.rack.is_silent()
-    }
-
-    /// Passes a knob's value on to what it acts on.
-    fn follow(&mut self, knob: Knob) {
-        let values = &self.part.prepared().knobs;
-        match knob {
-            knobs::LIMITER => self.rack.set_limiter(values.is_on(knob)),
-            knobs::BUDGET => {
-                self.rack.set_budget(values.is_on(knob).then(|| values.get(knob) as usize))
-            }
-            _ => self.part.follow(knob, &mut self.rack),
-        }
-    }
-
-    /// Plays in runs that end with each tick, and wherever a piece of a scatter lands.
-    fn play(&mut self, left: &mut [f32], right: &mut [f32], has_input: bool) {
-        let length = left.len().min(right.len());
-        let mut done = 0;
-        while done < length {
-            let until = self.part.land(&mut self.rack).unwrap_or(self.config.tick_samples());
-            let count = (length - done).min(until - self.rack.tick().offset);
-            let left = &mut left[done..][..count];
-            let right = &mut right[done..][..count];
-            let input = &mut self.input[..count];
-            if has_input {
-                mix_to_mono(left, right, input);
-            } else {
-                input.fill(0.0);
-            }
-            self.rack.process(left, right, |owner, force| self.part.push(owner, input, force));
-            done += count;
-            if self.rack.tick().offset == 0 {
-                self.next_tick();
-            }
-        }
-    }
-
-    /// Does all the control work between two ticks.
-    fn next_tick(&mut self) {
-        let Self { part, rack, .. } = self;
-        let limits = rack.limits();
-        rack.end_tick();
-        let work = part.end_tick(&limits, rack);
-        rack.begin_tick(&limits, work);
-        part.begin_tick(rack);
-        rack.end_drives(|owner| part.drives(owner));
-        rack.control_bodies(|owner| part.body_control(owner));
-        rack.start_waiting(|request, allowance, rack| part.start_waiting(request, allowance, rack));
-        if let Some(bins) = limits.notes {
-            part.limit_notes(bins, rack);
-        }
+        self.parts.is_silent() && self.rack.is_silent()
     }
 }
 

@@ -40,10 +40,10 @@
 //! | `space` | Where sounds lie, and their way to stereo or binaural |
 //! | `rack` | One of each engine and the space, with the budget and the output |
 //! | `prepare` | Patches made ready, off the audio thread |
-//! | `control` | Events, MIDI channels and voices |
+//! | `control` | Events, MIDI channels, voices and the sources of modulation |
 //! | `exciters` | What a voice does: it strikes, scatters, rubs, hisses, crackles and whistles |
-//! | `part` | One sound: turns its voices into the rack's commands |
-//! | `instrument` | Joins the part and the rack |
+//! | `part` | The parts, each of which turns its voices into the rack's commands |
+//! | `instrument` | Joins the parts and the rack |
 
 #![forbid(unsafe_code)]
 
@@ -74,7 +74,7 @@ pub use model::{
     Body, Clip, Curve, Hrtf, Material, ModalWindow, Mode, Motion, NoiseEngine, NoiseEnvelopes,
     Object, PartialWindow, Partials, Residual, Shape, Strike, Take, Track, TrackPoint, Tuning,
 };
-pub use patch::Patch;
+pub use patch::{Envelope, Modulation, Patch, Source};
 #[doc(hidden)]
 pub use patch::Setting;
 pub use prepare::{PreparedPatch, Preparer};

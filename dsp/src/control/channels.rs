@@ -17,10 +17,11 @@ const FINE_DATA: u8 = 38;
 const SUSTAIN: u8 = 64;
 const SOSTENUTO: u8 = 66;
 const SOFT_PEDAL: u8 = 67;
+const TIMBRE: u8 = 74;
 const UNREGISTERED: std::ops::RangeInclusive<u8> = 98..=99;
 const FINE_PARAMETER: u8 = 100;
 const PARAMETER: u8 = 101;
-const RESET: u8 = 121;
+pub(super) const RESET: u8 = 121;
 
 /// The number of a registered parameter, as its two controllers give it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,6 +53,7 @@ struct Performance {
     bend: f32,
     wheel: f32,
     pressure: f32,
+    timbre: f32,
     expression: f32,
     pedals: Pedals,
     /// The registered parameter that data goes to.
@@ -64,6 +66,7 @@ impl Default for Performance {
             bend: 0.0,
             wheel: 0.0,
             pressure: 0.0,
+            timbre: 0.0,
             expression: 1.0,
             pedals: Pedals::default(),
             parameter: NO_PARAMETER,
@@ -100,13 +103,15 @@ impl Default for Channel {
 impl Channel {
     /// `range_semitones` is the wheel's, unless a registered parameter has set that.
     fn expression(&self, range_semitones: f32) -> Expression {
-        let Performance { bend, wheel, pressure, .. } = self.performance;
+        let Performance { bend, wheel, pressure, timbre, .. } = self.performance;
         let fine_steps = f32::from(self.fine_tuning_msb) + f32::from(self.fine_tuning_lsb) / 128.0;
         let fine = fine_steps / f32::from(CENTRE) - 1.0;
         let tuning = f32::from(self.coarse_tuning) - f32::from(CENTRE) + fine;
         Expression {
             bend_semitones: bend * self.bend_semitones.unwrap_or(range_semitones) + tuning,
             push: wheel.max(pressure),
+            pressure,
+            timbre,
         }
     }
 
@@ -116,12 +121,14 @@ impl Channel {
     }
 }
 
-/// What a channel asks of the pitch and the intensity of its notes.
+/// What a channel asks of the pitch, the intensity and the modulation of its notes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Expression {
     pub bend_semitones: f32,
     /// From 0 to 1: the mod wheel or the pressure, whichever is further.
     pub push: f32,
+    pub pressure: f32,
+    pub timbre: f32,
 }
 
 /// A note follows its own channel and, under MPE, the master channel too.
@@ -130,7 +137,7 @@ pub(super) struct ChannelExpression {
     pub master: Expression,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct ChannelSettings {
     /// The pitch wheel reaches this far, unless a registered parameter has said otherwise.
     pub bend_semitones: f32,
@@ -143,6 +150,27 @@ pub(crate) struct Channels {
     channels: [Channel; 16],
     /// The master channel of a zone that a controller has announced.
     zone: Option<u8>,
+    pub key_tunings: KeyTunings,
+}
+
+/// Each key lies so many semitones from where the patch has it.
+#[derive(Clone, Copy)]
+pub(crate) struct KeyTunings([f32; 128]);
+
+impl Default for KeyTunings {
+    fn default() -> Self {
+        Self([0.0; 128])
+    }
+}
+
+impl KeyTunings {
+    pub(crate) fn set(&mut self, key: u8, semitones: f32) {
+        self.0[usize::from(key.min(127))] = clamp_or_zero(semitones, -120.0, 120.0);
+    }
+
+    pub(super) fn get(&self, key: u8) -> f32 {
+        self.0[usize::from(key.min(127))]
+    }
 }
 
 impl Channels {
@@ -170,6 +198,7 @@ impl Channels {
         let performance = &mut channel.performance;
         match (number, performance.parameter) {
             (MOD_WHEEL, _) => performance.wheel = amount,
+            (TIMBRE, _) => performance.timbre = amount,
             (VOLUME, _) => channel.volume = amount,
             (PAN, _) => channel.pan = (f32::from(value.max(1)) - f32::from(CENTRE)) / 63.0,
             (EXPRESSION, _) => performance.expression = amount,

@@ -17,6 +17,18 @@ pub enum Event {
     NoteBend(Notes, f32),
     /// Presses on these notes alone, from 0 to 1, which adds to their intensity.
     NotePressure(Notes, f32),
+    /// Sets the [timbre](crate::Source::Timbre) of these notes alone, from 0 to 1.
+    NoteTimbre(Notes, f32),
+    /// Moves a knob for these notes alone, by a share of its travel. Each note keeps eight such knobs. To reach a
+    /// note's strike, send it just before the note, with the note's id.
+    NoteKnob(Notes, Knob, f32),
+    /// Tunes a key so many semitones from where the patch has it, held notes too. A drum's own key stays as it is.
+    Retune {
+        /// From 0 to 127.
+        key: u8,
+        /// From −120 to 120.
+        semitones: f32,
+    },
     /// Strikes an object, with no note held. While the `budget` is spent, it may wait or be dropped.
     Hit(Hit),
     /// Moves all that rings at a [`Hit::source`]. It glides there over a frame, within 32 ms.
@@ -26,8 +38,10 @@ pub enum Event {
         /// As [`Hit::position`].
         position: [f32; 3],
     },
-    /// Turns a knob, as far as it goes.
+    /// Turns a knob of the instrument or of its first part, as far as it goes.
     Knob(Knob, f32),
+    /// Turns a knob of the part with this index, from 0.
+    PartKnob(usize, Knob, f32),
     /// A channel's pitch wheel.
     Bend {
         /// From 0 to 15.
@@ -43,7 +57,8 @@ pub enum Event {
         amount: f32,
     },
     /// A MIDI controller. Fracas follows the mod wheel, volume, pan, expression, the three pedals, the channel
-    /// mode messages, and the registered parameters for the bend range, the tuning and MPE.
+    /// mode messages, and the registered parameters for the bend range, the tuning and MPE. Any can be a
+    /// [source](crate::Source::Controller) of modulation.
     Controller {
         /// From 0 to 15.
         channel: u8,
@@ -52,7 +67,7 @@ pub enum Event {
         /// From 0 to 127.
         value: u8,
     },
-    /// The host's clock, which synchronised gusts follow.
+    /// The host's clock, which synchronised gusts and LFOs follow.
     Clock {
         /// Beats a minute.
         tempo_bpm: f64,
@@ -129,7 +144,7 @@ pub struct Hit {
     pub pitch: f32,
     /// As [`Note::velocity`].
     pub velocity: f32,
-    /// An index into the patch's objects, or `None` for the one that a note would strike.
+    /// An index into the part's objects, or `None` for the one that a note would strike.
     pub object: Option<usize>,
     /// Metres from the listener: right, ahead, up. With `None`, the knobs place it.
     pub position: Option<[f32; 3]>,
@@ -137,12 +152,15 @@ pub struct Hit {
     pub source: Option<u16>,
     /// Where on the object it lands, from 0 to 1. With `None`, the `position` knob says.
     pub spot: Option<f32>,
+    /// The index of the part to strike. With `None`, it is the first if there is an `object`, and otherwise every part
+    /// that has the key.
+    pub part: Option<usize>,
 }
 
 impl Hit {
     /// A hit on the object that a note would strike, where a note would lie.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, object: None, position: None, source: None, spot: None }
+        Self { pitch, velocity, object: None, position: None, source: None, spot: None, part: None }
     }
 }
 

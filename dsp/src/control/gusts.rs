@@ -31,13 +31,20 @@ const SWELL_DIP_OCTAVES: f32 = 1.9;
 /// A wave may be lower than the highest by this part.
 const HEIGHT_SPREAD: f32 = 0.35;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct GustSettings {
     pub gusts: f32,
     pub swell: f32,
     pub rate_hz: f32,
     /// With a number of beats, a period follows the host's clock in place of the rate.
     pub period_beats: Option<f64>,
+}
+
+/// The host's clock, at the start of the present tick.
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pub beats: f64,
+    pub beats_per_s: f64,
 }
 
 #[derive(Default)]
@@ -67,6 +74,15 @@ impl Gusts {
         {
             self.beats = beats;
         }
+    }
+
+    pub(crate) fn clock(&self) -> Clock {
+        Clock { beats: self.beats, beats_per_s: self.beats_per_s }
+    }
+
+    /// The doublings of the speed over the last tick.
+    pub(crate) fn octaves(&self) -> f32 {
+        self.octaves.unwrap_or(0.0)
     }
 
     /// Ends a tick, and gives the factor over it. Only the clocks run while it is not `wanted`.

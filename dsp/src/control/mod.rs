@@ -6,6 +6,7 @@ mod adsr;
 mod channels;
 mod event;
 mod gusts;
+mod modulation;
 mod voice;
 mod voices;
 
@@ -13,6 +14,7 @@ pub(crate) use adsr::release_tail_s;
 pub(crate) use channels::ChannelSettings;
 pub use event::{Event, Hit, Note, Notes};
 pub(crate) use gusts::GustSettings;
+pub(crate) use modulation::{NoteSources, PartSources, Reading};
 pub(crate) use voice::{Excitation, Stage, Voice, VoiceControls, VoiceSettings};
 pub(crate) use voices::Voices;
 

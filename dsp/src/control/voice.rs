@@ -56,7 +56,7 @@ impl VoiceControls {
 }
 
 /// How notes are played.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct VoiceSettings {
     pub attack_s: f32,
     pub decay_s: f32,
@@ -92,6 +92,17 @@ pub(crate) struct Voice<E> {
     pub pitch: f32,
     pub stage: Stage,
     pub is_drone: bool,
+    /// A note that another has set off has no key. It is released after so many more ticks.
+    pub held_ticks: Option<u32>,
+    /// Whether its key's own tuning reaches it.
+    pub is_retuned: bool,
+    /// These take the place of the part's, if it has its own modulation.
+    pub own_settings: Option<VoiceSettings>,
+    /// Whether a drawn envelope keeps it active.
+    pub has_envelope_left: bool,
+    /// These run from 0 to 1, for the modulation.
+    pub pressure: f32,
+    pub timbre: f32,
     /// Whether the soft pedal was down when it began.
     pub is_soft: bool,
     /// Whether a pedal keeps its damper up.
@@ -125,6 +136,12 @@ impl<E: Excitation> Voice<E> {
             pitch,
             stage: Stage::Down,
             is_drone: false,
+            held_ticks: None,
+            is_retuned: false,
+            own_settings: None,
+            has_envelope_left: false,
+            pressure: 0.0,
+            timbre: 0.0,
             is_soft: false,
             is_held_by_pedal: false,
             is_latched: None,
@@ -146,7 +163,7 @@ impl<E: Excitation> Voice<E> {
         loudness(self.velocity())
     }
 
-    fn velocity(&self) -> f32 {
+    pub(crate) fn velocity(&self) -> f32 {
         self.note.velocity.min(1.0) * if self.is_soft { SOFT_VELOCITY } else { 1.0 }
     }
 
@@ -182,10 +199,14 @@ impl<E: Excitation> Voice<E> {
 
     /// Takes in the wheels and the settings.
     pub(super) fn follow(&mut self, channels: &Channels, settings: &VoiceSettings, tick: Tick) {
+        let settings = &self.own_settings.unwrap_or(*settings);
         let ChannelExpression { own, master } = channels.expression(self.note.channel);
         let expressions = [self.released_expression.unwrap_or(own), master, self.expression];
         let bend: f32 = expressions.iter().map(|each| each.bend_semitones).sum();
-        self.bend_semitones = clamp_or_zero(bend + settings.tune_semitones, -120.0, 120.0);
+        let retuning = if self.is_retuned { channels.key_tunings.get(self.note.key()) } else { 0.0 };
+        self.pressure = expressions.iter().map(|each| each.pressure).fold(0.0, f32::max);
+        self.timbre = expressions.iter().map(|each| each.timbre).fold(0.0, f32::max);
+        self.bend_semitones = clamp_or_zero(bend + retuning + settings.tune_semitones, -120.0, 120.0);
         let push = expressions.iter().map(|each| each.push).fold(0.0, f32::max);
         self.speed.set(2.0 * (settings.intensity + (1.0 - settings.intensity) * push), tick);
         self.steering = Steering {
@@ -217,6 +238,7 @@ impl<E: Excitation> Voice<E> {
         factors: Option<&BandTimeFactors>,
         sample_rate_hz: f64,
     ) {
+        let settings = &self.own_settings.unwrap_or(*settings);
         let closing = |t60_s| AdsrTimes::closing(t60_s, sample_rate_hz);
         let (times, factors) = match self.stage {
             Stage::Down if self.is_drone => (AdsrTimes::OPEN, None),
@@ -234,6 +256,7 @@ impl<E: Excitation> Voice<E> {
 
     /// Ends the tick, which its envelope must have come to the end of.
     pub(super) fn end_tick(&mut self, settings: &VoiceSettings, gust: f32) {
+        let settings = &self.own_settings.unwrap_or(*settings);
         let (envelope, bands) = self.adsr.take_means();
         let speed = flush_below(self.speed.take() * gust, 1e-4);
         let semitones = settings.shift_semitones
@@ -243,6 +266,6 @@ impl<E: Excitation> Voice<E> {
         let shift = (semitones / 12.0).clamp(-8.0, 8.0).exp2();
         self.controls = VoiceControls { envelope, bands, speed, shift };
         let has_bands = bands.is_some_and(|bands| bands.iter().any(|&band| band > 0.0));
-        self.is_active = self.is_open() || has_bands || self.exciters.is_busy();
+        self.is_active = self.is_open() || has_bands || (self.has_envelope_left && !self.is_cut()) || self.exciters.is_busy();
     }
 }

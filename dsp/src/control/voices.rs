@@ -11,16 +11,18 @@ use crate::prepare::BandTimeFactors;
 
 /// So many notes sound at once. The other slots let stolen ones fade.
 const POLYPHONY: usize = 128;
-const SLOTS: usize = 256;
 
 pub(crate) struct Voices<E> {
+    part: PartId,
     /// A note's id holds its slot in the lowest byte, and its place in the order of notes above that.
     slots: Vec<Voice<E>>,
     notes_started: u64,
     active_count: usize,
     pub channels: Channels,
+    /// These are the channels' faders, each followed by the part's `strip`.
     pub faders: Faders,
-    gusts: Gusts,
+    pub strip: Fader,
+    pub gusts: Gusts,
     /// Whether a stage, a steering or a fader has changed since [`take_changes`](Self::take_changes).
     have_changed: bool,
     settings: VoiceSettings,
@@ -30,13 +32,15 @@ pub(crate) struct Voices<E> {
 }
 
 impl<E: Excitation> Voices<E> {
-    pub(crate) fn new(config: &Config) -> Self {
+    pub(crate) fn new(part: PartId, config: &Config) -> Self {
         Self {
-            slots: Vec::with_capacity(SLOTS),
+            part,
+            slots: Vec::with_capacity(NOTE_SLOTS),
             notes_started: 0,
             active_count: 0,
             channels: Channels::default(),
             faders: Faders::default(),
+            strip: Fader::UNITY,
             gusts: Gusts::default(),
             have_changed: false,
             settings: VoiceSettings::default(),
@@ -57,7 +61,9 @@ impl<E: Excitation> Voices<E> {
     }
 
     pub(crate) fn reset_controllers(&mut self) {
+        let key_tunings = self.channels.key_tunings;
         self.channels = Channels::default();
+        self.channels.key_tunings = key_tunings;
         self.channels.settings = self.settings.channels;
     }
 
@@ -79,13 +85,13 @@ impl<E: Excitation> Voices<E> {
 
     /// The note that a sound belongs to, unless it has none or that note's slot has been taken.
     pub(crate) fn of(&self, owner: Owner) -> Option<&Voice<E>> {
-        let id = owner.note?;
-        self.slots.get(id.get() as usize % SLOTS).filter(|voice| voice.id == id)
+        let id = owner.note.filter(|_| owner.part == self.part)?;
+        self.slots.get(id.get() as usize % NOTE_SLOTS).filter(|voice| voice.id == id)
     }
 
     pub(crate) fn of_mut(&mut self, owner: Owner) -> Option<&mut Voice<E>> {
-        let id = owner.note?;
-        self.slots.get_mut(id.get() as usize % SLOTS).filter(|voice| voice.id == id)
+        let id = owner.note.filter(|_| owner.part == self.part)?;
+        self.slots.get_mut(id.get() as usize % NOTE_SLOTS).filter(|voice| voice.id == id)
     }
 
     pub(crate) fn active(&self) -> impl Iterator<Item = &Voice<E>> {
@@ -133,13 +139,13 @@ impl<E: Excitation> Voices<E> {
             let voice = &self.slots[*slot];
             (voice.is_active, voice.is_active.then_some(voice.stage), voice.id)
         };
-        let slot = if self.slots.len() < SLOTS {
+        let slot = if self.slots.len() < NOTE_SLOTS {
             self.slots.len()
         } else {
-            (0..SLOTS).min_by_key(worth)?
+            (0..NOTE_SLOTS).min_by_key(worth)?
         };
         self.notes_started += 1;
-        let id = NoteId::new(self.notes_started * SLOTS as u64 + slot as u64)?;
+        let id = NoteId::new(self.notes_started * NOTE_SLOTS as u64 + slot as u64)?;
         let mut voice = Voice::new(id, note, clamp_or_zero(pitch, -120.0, 240.0), self.seed, tick);
         let pedals = self.channels.pedals(note.channel);
         voice.is_soft = pedals.soft;
@@ -153,6 +159,14 @@ impl<E: Excitation> Voices<E> {
             None => self.slots.push(voice),
         }
         self.slots.get_mut(slot)
+    }
+
+    /// Lets a note that has just been started begin with what it has been given since.
+    pub(crate) fn begin_again(&mut self, owner: Owner, own_settings: Option<VoiceSettings>) -> Option<&mut Voice<E>> {
+        let voice = self.slots.get_mut(owner.note?.get() as usize % NOTE_SLOTS)?;
+        voice.own_settings = own_settings;
+        voice.begin(&self.channels, &self.settings);
+        Some(voice)
     }
 
     fn is_key_latched(&self, note: &Note) -> bool {
@@ -181,7 +195,7 @@ impl<E: Excitation> Voices<E> {
     /// its id, or else the oldest.
     pub(crate) fn lift_keys(&mut self, notes: Notes, tick: Tick) {
         let is_meant = |voice: &Voice<E>| {
-            voice.stage == Stage::Down && !voice.is_drone && notes.contains(&voice.note)
+            voice.stage == Stage::Down && !voice.is_drone && voice.held_ticks.is_none() && notes.contains(&voice.note)
         };
         if notes.key.is_some() && notes.channel.is_some() {
             let meant = self.slots.iter().filter(|voice| is_meant(voice));
@@ -244,7 +258,23 @@ impl<E: Excitation> Voices<E> {
     pub(crate) fn press_notes(&mut self, notes: Notes, pressure: f32) {
         for expression in self.expressions(notes) {
             expression.push = clamp_or_zero(pressure, 0.0, 1.0);
+            expression.pressure = expression.push;
         }
+    }
+
+    pub(crate) fn set_timbres(&mut self, notes: Notes, timbre: f32) {
+        for expression in self.expressions(notes) {
+            expression.timbre = clamp_or_zero(timbre, 0.0, 1.0);
+        }
+    }
+
+    /// Counts a tick off the notes that others have set off, and releases those whose time is up.
+    pub(crate) fn count_down(&mut self) {
+        let is_due = |voice: &Voice<E>| voice.held_ticks == Some(0) && voice.stage > Stage::Stopped;
+        if self.active().any(is_due) {
+            self.lower(Stage::Stopped, Tick::START, is_due);
+        }
+        self.active_mut().filter_map(|voice| voice.held_ticks.as_mut()).for_each(|ticks| *ticks = ticks.saturating_sub(1));
     }
 
     /// A host reaches single notes while their keys are down, or by their ids.
@@ -275,7 +305,7 @@ impl<E: Excitation> Voices<E> {
             voice.follow(&self.channels, &self.settings, tick);
             self.have_changed |= state(voice) != before;
         }
-        let faders = self.channels.faders();
+        let faders = self.channels.faders().then(self.strip);
         self.have_changed |= faders != self.faders;
         self.faders = faders;
     }

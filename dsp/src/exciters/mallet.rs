@@ -27,7 +27,7 @@ const STRAY_SEMITONES: f32 = 0.25;
 const STRAY_FORCE_OCTAVES: f32 = 0.5;
 const STRAY_MODE_GAIN: f32 = 0.6;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct MalletSettings {
     pub hardness: f32,
     pub position: f32,

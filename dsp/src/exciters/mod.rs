@@ -40,6 +40,10 @@ pub(crate) struct VoiceExciters {
     pub whistle: Whistle,
     /// Whether the note has taken hold of a body, to bow it or to let it ring in sympathy.
     pub holds_body: bool,
+    /// Whether the parts that its release sets off have been told.
+    pub has_told_release: bool,
+    /// Each part that it repeats comes again after so many periods.
+    pub repeats: [Option<f32>; PartId::COUNT],
 }
 
 impl Excitation for VoiceExciters {
@@ -49,6 +53,8 @@ impl Excitation for VoiceExciters {
             contact: Contact::new(random.bits()),
             whistle: Whistle::new(random.bits()),
             holds_body: false,
+            has_told_release: false,
+            repeats: [None; PartId::COUNT],
         }
     }
 

@@ -29,6 +29,10 @@ pub(crate) fn band_octaves() -> KnobBands {
     std::array::from_fn(|band| (centre_hz(band) / 1000.0).log2() as f32)
 }
 
+pub(crate) fn band(index: usize) -> Knob {
+    Knob(FIRST_BAND + index % BAND_KNOBS)
+}
+
 impl Knob {
     pub(crate) fn band_index(self) -> Option<usize> {
         self.0.checked_sub(FIRST_BAND).filter(|band| *band < BAND_KNOBS)

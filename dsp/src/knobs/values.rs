@@ -42,6 +42,31 @@ impl KnobValues {
 
     /// A level as a factor on the amplitude.
     pub(crate) fn gain(&self, knob: Knob) -> f32 {
-        if self.is_on(knob) { 10_f32.powf(self.get(knob) / 20.0) } else { 0.0 }
+        match self.get(knob) {
+            0.0 => 1.0,
+            db if self.is_on(knob) => 10_f32.powf(db / 20.0),
+            _ => 0.0,
+        }
+    }
+}
+
+/// Some of the knobs.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct KnobSet([u64; DECLARATIONS.len().div_ceil(64)]);
+
+impl KnobSet {
+    pub(crate) fn insert(&mut self, knob: Knob) {
+        self.0[knob.0 / 64] |= 1 << (knob.0 % 64);
+    }
+}
+
+impl Iterator for KnobSet {
+    type Item = Knob;
+
+    fn next(&mut self) -> Option<Knob> {
+        let (index, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
+        let bit = word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        Some(Knob(64 * index + bit))
     }
 }

@@ -69,10 +69,10 @@ pub(super) fn strike(
 pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack) {
     let owner = setup.owner_of(voice);
     let pitch = setup.body_pitch(voice);
-    let anchor = setup.anchor(0.0, voice.channel());
+    let anchor = setup.settings_of(owner.note).anchor(0.0, voice.channel());
     for object in setup.prepared.objects.struck(voice.choice(), 0) {
         if revoices || !rack.has_body(pitch.body_key(object, anchor, setup), owner) {
-            let route = rack.route(anchor, voice.loudness());
+            let route = rack.route(setup.origin(owner.note, Layer::Modes), anchor, voice.loudness());
             let player = Player {
                 owner,
                 pitch,
@@ -87,7 +87,8 @@ pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack
 }
 
 /// What an owner does to its bodies now.
-pub(super) fn control(owner: Owner, voices: &Voices, settings: &PartSettings) -> BodyControl {
+pub(super) fn control(owner: Owner, voices: &Voices, setup: &Setup) -> BodyControl {
+    let settings = setup.settings_of(owner.note);
     // A hit has no key to lift, so its mallet rests for good.
     let untouched = BodyControl {
         settings: settings.body,
@@ -136,14 +137,14 @@ impl Player {
             harmonic_hz: object.harmonic_hz.map(|hz| (hz * ratio) as f32),
             // No stroke brings a partner's own level into its motion.
             radiation: if is_played { 1.0 } else { object.amplitude },
-            settings: setup.settings.body,
+            settings: setup.settings_of(self.owner.note).body,
             stroke,
         };
         rack.play_body(ideal.body_modes(object, self.mallet, gain), &request)
     }
 
     fn join_partners(&self, played: usize, setup: &Setup, rack: &mut Rack) {
-        if setup.settings.body.coupling > 0.0 {
+        if setup.settings_of(self.owner.note).body.coupling > 0.0 {
             for partner in setup.prepared.objects.partners(played) {
                 self.play(partner, Touch::Linked, setup, rack);
             }

@@ -15,13 +15,14 @@ pub(super) fn send(
     setup: &Setup,
     rack: &mut Rack,
 ) -> usize {
-    let settings = &setup.settings.bubbles;
-    if settings.gain == 0.0 {
-        return 0;
-    }
     let notes = || {
-        let open = voices.active().filter(|voice| !voice.is_cut());
-        open.map(|voice| (voice, Bubbling::new(voice, settings, setup.config.tick_s())))
+        voices.active().filter(|voice| !voice.is_cut()).filter_map(|voice| {
+            let own = setup.settings_of(Some(voice.id));
+            (own.bubbles.gain > 0.0).then(|| {
+                let gain = own.bubbles.gain * gain_ratio(own.gains.volume, setup.rack_gains().volume);
+                (voice, Bubbling::new(voice, &BubbleSettings { gain, ..own.bubbles }, setup.config.tick_s()))
+            })
+        })
     };
     let wanted: f32 = notes().map(|(_, bubbling)| bubbling.work()).sum();
     let share = (limits.bubbles as f32 / FRAME_TICKS as f32 / wanted).min(1.0);

@@ -18,8 +18,6 @@ pub(super) struct Contacts {
 
 /// What every note's contact does in one tick.
 pub(super) struct ContactPlan {
-    is_wanted: bool,
-    holds_bodies: bool,
     revoices: bool,
     notes: usize,
 }
@@ -36,16 +34,14 @@ impl Contacts {
 
     pub(super) fn plan(&mut self, voices: &Voices, setup: &Setup, rack: &Rack) -> ContactPlan {
         let notes = voices.active().count();
-        let mut plan = ContactPlan {
-            is_wanted: setup.settings.has_contact(),
-            holds_bodies: setup.settings.holds_bodies(),
-            revoices: false,
-            notes,
-        };
-        if plan.is_wanted || plan.holds_bodies {
+        let mut plan = ContactPlan { revoices: false, notes };
+        let own = voices.active().filter_map(|voice| setup.own(Some(voice.id))).map(|own| &own.settings);
+        let settings = own.chain([&setup.settings]);
+        let (rubs, holds) = settings.fold((false, false), |(rubs, holds), each| (rubs || each.has_contact(), holds || each.holds_bodies()));
+        if rubs || holds {
             self.ticks_to_wait = self.ticks_to_wait.saturating_sub(1);
             let mallet = Some(Mallet::new(60.0, 1.0, &setup.settings.mallet));
-            let modes = if plan.is_wanted { rack.modes_to_drive(notes) } else { usize::MAX };
+            let modes = if rubs { rack.modes_to_drive(notes) } else { usize::MAX };
             if self.ticks_to_wait == 0 && (mallet != self.voiced_with || modes != self.voiced_modes)
             {
                 *self =
@@ -60,19 +56,20 @@ impl Contacts {
 impl ContactPlan {
     /// Lets a note's force follow its controls, and gives it an object to drive if it needs one.
     pub(super) fn follow(&self, voice: &mut Voice, setup: &Setup, rack: &mut Rack) {
-        let holds_body = self.holds_bodies && voice.is_open() && !voice.is_cut();
+        let settings = setup.settings_of(Some(voice.id));
+        let holds_body = settings.holds_bodies() && voice.is_open() && !voice.is_cut();
         let held_body = std::mem::replace(&mut voice.exciters.holds_body, holds_body);
         if holds_body && (self.revoices || !held_body) {
             bodies::hold(voice, held_body, setup, rack);
         }
         let contact = &mut voice.exciters.contact;
-        if !self.is_wanted && !contact.is_driving {
+        if !settings.has_contact() && !contact.is_driving {
             return;
         }
         rack.charge_with_engines(cost::NOTE_CONTACT);
         let sample_rate_hz = setup.config.sample_rate_hz as f32;
         let tick_s = setup.config.tick_samples() as f32 / sample_rate_hz;
-        contact.follow(&voice.controls, &setup.settings.contact, tick_s, sample_rate_hz);
+        contact.follow(&voice.controls, &settings.contact, tick_s, sample_rate_hz);
         let was_driving = contact.is_driving;
         contact.is_driving = contact.is_felt();
         if contact.is_driving && (self.revoices || !was_driving) {
@@ -91,7 +88,8 @@ impl ContactPlan {
         let modes =
             setup.mallet_of(voice).strike(object, 1.0).take(rack.modes_to_drive(self.notes));
         rack.charge_budget(cost::STRIKE + modes.len() * cost::VOICING);
-        let route = rack.route(setup.anchor(0.0, voice.channel()), voice.loudness());
+        let anchor = setup.settings_of(Some(voice.id)).anchor(0.0, voice.channel());
+        let route = rack.route(setup.origin(Some(voice.id), Layer::Modes), anchor, voice.loudness());
         rack.drive(modes, setup.owner_of(voice), route, voice.steering);
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | [`parts`], [`triggers`] | All parts together: which of them a note plays, and how they set each other off |
 //! | here | Events and knobs to voices, and the order of a tick |
+//! | [`setup`], [`modulation`] | The knobs as they are heard, for the part and for each note |
 //! | [`settings`] | The knobs as the exciters' settings |
 //! | [`strikes`], [`request`] | Notes and hits to strikes |
 //! | [`scatters`] | When the pieces of a scatter land |
@@ -16,16 +18,21 @@
 mod bodies;
 mod bubbles;
 mod contacts;
+mod modulation;
 mod noise;
+mod parts;
 mod request;
 mod scatters;
 mod settings;
+mod setup;
 mod strike_noise;
 mod strikes;
 mod tail;
 mod tracks;
+mod triggers;
 
-pub(crate) use request::StrikeRequest;
+pub(crate) use parts::Parts;
+use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
 use crate::control::{Event, Note, Notes, Stage, loudness};
@@ -39,7 +46,10 @@ use contacts::Contacts;
 use noise::NoiseSources;
 use scatters::Scatters;
 use settings::{Gains, PartSettings};
+use setup::Setup;
 use strikes::Strikes;
+use modulation::Modulator;
+use triggers::{Cue, Cues};
 
 pub(crate) type Rack = crate::rack::Rack<StrikeRequest>;
 type Voice = crate::control::Voice<VoiceExciters>;
@@ -49,21 +59,7 @@ type Voices = crate::control::Voices<VoiceExciters>;
 const ALL_SOUND_OFF: u8 = 120;
 const ALL_NOTES_OFF: u8 = 123;
 
-/// What a part is set to. Playing does not change it.
-struct Setup {
-    id: PartId,
-    prepared: Box<PreparedPart>,
-    settings: PartSettings,
-    config: Config,
-}
-
-impl Setup {
-    fn owner_of(&self, voice: &Voice) -> Owner {
-        Owner { part: self.id, channel: voice.channel(), note: Some(voice.id) }
-    }
-}
-
-pub(crate) struct Part {
+struct Part {
     setup: Setup,
     voices: Voices,
     strikes: Strikes,
@@ -71,14 +67,21 @@ pub(crate) struct Part {
     contacts: Contacts,
     noise: NoiseSources,
     bubble_random: Random,
+    modulator: Modulator,
+    /// These may set off other parts.
+    cues: Cues,
+    /// These knobs of the whole instrument have changed, and the other parts have yet to hear of it.
+    global_changes: KnobSet,
 }
 
 impl Part {
-    pub(crate) fn new(id: PartId, prepared: Box<PreparedPart>, config: &Config) -> Self {
-        let settings = PartSettings::new(&prepared.knobs);
+    fn new(id: PartId, prepared: Box<PreparedPart>, config: &Config) -> Self {
         let mut part = Self {
-            setup: Setup { id, prepared, settings, config: *config },
-            voices: Voices::new(config),
+            modulator: Modulator::new(&prepared.knobs),
+            setup: Setup::new(id, prepared, config),
+            voices: Voices::new(id, config),
+            cues: Cues::new(),
+            global_changes: KnobSet::default(),
             strikes: Strikes::new(config),
             scatters: Scatters::new(),
             contacts: Contacts::new(),
@@ -89,21 +92,23 @@ impl Part {
         part
     }
 
-    pub(crate) fn prepared(&self) -> &PreparedPart {
+    fn prepared(&self) -> &PreparedPart {
         &self.setup.prepared
     }
 
-    /// Swaps what it plays. Held notes go on. Every knob must then be [followed](Self::follow).
-    pub(crate) fn load(&mut self, prepared: &mut Box<PreparedPart>) {
+    /// Swaps what it plays. Held notes go on. It must then [follow all](Self::follow_all) its knobs.
+    fn load(&mut self, prepared: &mut Box<PreparedPart>) {
         std::mem::swap(&mut self.setup.prepared, prepared);
-        self.read_knobs();
         self.noise.colour.map_changed();
         self.contacts.revoice();
     }
 
-    /// Forgets all that it has played. Every knob must then be [followed](Self::follow).
-    pub(crate) fn reset(&mut self, seed: u64) {
+    /// Forgets all that it has played. It must then [follow all](Self::follow_all) its knobs.
+    fn reset(&mut self, seed: u64) {
         self.voices.reset(seed);
+        self.modulator.reset(seed, &self.setup.prepared.knobs);
+        self.setup.notes.clear();
+        self.cues.clear();
         self.strikes.reset(seed);
         self.scatters.clear();
         self.contacts = Contacts::new();
@@ -111,65 +116,85 @@ impl Part {
         self.bubble_random = Random::new(seed, 3);
     }
 
-    pub(crate) fn reset_controllers(&mut self) {
+    fn reset_controllers(&mut self) {
         self.voices.reset_controllers();
+        self.modulator.sources.reset_controllers();
     }
 
     /// Whether it sends nothing until the next event.
-    pub(crate) fn is_silent(&self) -> bool {
+    fn is_silent(&self) -> bool {
         let settings = &self.setup.settings;
-        let goes_on = settings.has_contact()
+        let goes_on = !self.setup.prepared.targets.is_empty() || settings.has_contact()
             || settings.holds_bodies()
             || settings.bubbles.gain > 0.0
             || settings.scatter.kind == ScatterKind::Rain;
         let may_strike =
-            |voice: &Voice| voice.exciters.scatter.is_running() || (goes_on && voice.is_open());
+            |voice: &Voice| voice.exciters.scatter.is_running() || ((goes_on || voice.own_settings.is_some()) && voice.is_open());
         self.noise.is_silent(&self.voices)
             && self.strikes.noise.is_silent()
             && self.scatters.is_empty()
             && !self.voices.active().any(may_strike)
     }
 
-    pub(crate) fn set_knob(&mut self, knob: Knob, value: f32) {
+    fn turn(&mut self, knob: Knob, value: f32, rack: &mut Rack) {
         if knob == knobs::BEND_RANGE && value != self.setup.prepared.knobs.get(knob) {
             self.voices.channels.forget_bend_ranges();
         }
         self.setup.prepared.knobs.set(knob, value);
-        if knob.band_index().is_none() {
-            self.read_knobs();
-        }
+        self.setup.values.set(knob, value);
+        let mut turned = KnobSet::default();
+        turned.insert(knob);
+        self.modulate(turned, rack);
+    }
+
+    fn follow_all(&mut self, rack: &mut Rack) {
+        self.setup.values = self.setup.prepared.knobs.clone();
+        rack.set_output(self.setup.id, self.setup.prepared.zone.output.into());
+        let mut all = KnobSet::default();
+        Knob::all().for_each(|knob| all.insert(knob));
+        self.modulate(all, rack);
     }
 
     fn read_knobs(&mut self) {
-        let Setup { prepared, settings, .. } = &mut self.setup;
-        *settings = PartSettings::new(&prepared.knobs);
+        let Setup { id, prepared, values, settings, .. } = &mut self.setup;
+        *settings = PartSettings::new(values, *id);
         self.voices.configure(settings.voice, prepared.bands.time_factors());
+        self.voices.strip = settings.strip;
+        self.modulator.sources.configure(values);
     }
 
     /// Passes on a knob that acts on what already sounds. Any other is read from the settings when it is needed.
-    pub(crate) fn follow(&mut self, knob: Knob, rack: &mut Rack) {
+    fn follow(&mut self, knob: Knob, rack: &mut Rack) {
         let tick = rack.tick();
         let settings = &self.setup.settings;
         if let Some(band) = knob.band_index() {
-            return self.noise.colour.set_gain(band, self.setup.prepared.knobs.gain(knob), tick);
+            return self.noise.colour.set_gain(band, self.setup.values.gain(knob), tick);
         }
+        if knob.scope() == Scope::Instrument {
+            self.global_changes.insert(knob);
+        }
+        let id = self.setup.id;
         match knob {
             knobs::VOLUME
             | knobs::NOISE_LEVEL
             | knobs::IMPACT_LEVEL
             | knobs::SAMPLE_LEVEL
             | knobs::PARTIALS_LEVEL => {
-                let Gains { volume, noise, modes, samples, tracks } = settings.gains;
+                let Gains { volume, noise, modes, tracks, .. } = settings.gains;
                 self.noise.gain.set(volume * noise, tick);
                 self.strikes.noise.gain.set(volume * modes, tick);
-                rack.set_levels(volume, modes, samples);
-                rack.tracks.set_gain(volume * tracks);
+                if id == PartId::FIRST {
+                    let Gains { volume, modes, samples, .. } = self.setup.rack_gains();
+                    rack.set_levels(volume, modes, samples);
+                }
+                rack.set_place(id, None, self.setup.place(settings));
+                rack.tracks(id).set_gain(volume * tracks);
             }
-            knobs::WIDTH => self.noise.send_width(settings, rack),
+            knobs::WIDTH => self.noise.send_width(&self.setup, rack),
             knobs::AZIMUTH | knobs::ELEVATION | knobs::DISTANCE => {
-                rack.set_placement(settings.placement)
+                rack.set_place(id, None, self.setup.place(settings))
             }
-            knobs::RELEASE => rack.tracks.settings.release_s = settings.tracks.release_s,
+            knobs::RELEASE => rack.tracks(id).settings.release_s = settings.tracks.release_s,
             knobs::INTENSITY | knobs::TUNE | knobs::BEND_RANGE | knobs::MPE | knobs::DAMPING => {
                 self.steer(rack)
             }
@@ -180,17 +205,17 @@ impl Part {
             knobs::SPEED | knobs::START | knobs::LOOP => {
                 tracks::follow_settings(&self.voices, &self.setup, rack)
             }
+            _ if knob.strip_part() == Some(id) => self.steer(rack),
             _ => {}
         }
     }
 
-    /// Acts on an event. Those that are meant for the whole instrument do nothing here.
-    pub(crate) fn handle(&mut self, event: Event, rack: &mut Rack) {
+    /// Acts on an event. Those that [`Parts`] has to direct do nothing here.
+    fn handle(&mut self, event: Event, rack: &mut Rack) {
         let tick = rack.tick();
         match event {
-            Event::Knob(..) | Event::Move { .. } => return,
-            Event::NoteOn(note) => return self.start(note, rack),
-            Event::Hit(hit) => return self.strikes.hit(&hit, &self.setup, rack),
+            Event::Knob(..) | Event::PartKnob(..) | Event::Move { .. } | Event::NoteOn(_) | Event::Hit(_) => return,
+            Event::NoteKnob(notes, knob, share) => return self.offset_notes(notes, knob, share),
             Event::Clock { tempo_bpm, beats } => {
                 return self.voices.follow_host(tempo_bpm, beats, tick);
             }
@@ -198,6 +223,8 @@ impl Part {
             Event::Choke(notes) => self.voices.lower_notes(Stage::Choked, notes, tick),
             Event::NoteBend(notes, semitones) => self.voices.bend_notes(notes, semitones),
             Event::NotePressure(notes, amount) => self.voices.press_notes(notes, amount),
+            Event::NoteTimbre(notes, amount) => self.voices.set_timbres(notes, amount),
+            Event::Retune { key, semitones } => self.voices.channels.key_tunings.set(key, semitones),
             Event::Bend { channel, amount } => self.voices.channels.bend(channel, amount),
             Event::Pressure { channel, amount } => self.voices.channels.press(channel, amount),
             Event::AllSoundOff => self.silence(None, rack),
@@ -210,6 +237,9 @@ impl Part {
                 self.voices.lower_notes(Stage::Stopped, notes, tick);
             }
             Event::Controller { channel, number, value } => {
+                if self.setup.prepared.zone.channel.is_none_or(|own| own == channel) {
+                    self.modulator.sources.control(number, value);
+                }
                 self.voices.channels.control(channel, number, value)
             }
         }
@@ -236,8 +266,17 @@ impl Part {
         self.contacts.revoice();
     }
 
-    fn start(&mut self, note: Note, rack: &mut Rack) {
+    fn hit(&mut self, hit: &Hit, rack: &mut Rack) {
+        self.wake_modulation(rack);
+        let own = self.modulator.settings_of_hit(hit, &self.setup);
+        self.strikes.hit(hit, own.as_ref().unwrap_or(&self.setup.settings), &self.setup, rack);
+        self.cues.tell(Cue { cause: Cause::Start, note: Note::new(hit.pitch, hit.velocity), is_set_off: false });
+    }
+
+    /// Starts a note. One that another has set off is held for so many ticks.
+    fn start(&mut self, note: Note, held_ticks: Option<u32>, rack: &mut Rack) {
         rack.expect_notes();
+        self.wake_modulation(rack);
         let tick = rack.tick();
         let objects = &self.setup.prepared.objects;
         let choice = Choice { key: note.key(), pitch: note.pitch, velocity: note.velocity };
@@ -246,17 +285,21 @@ impl Part {
         }
         self.voices.make_room(&note, tick);
         self.send_changes(rack);
-        let track_work = rack.tracks.take_work();
+        let track_work = rack.tracks(self.setup.id).take_work();
         rack.charge_with_engines(track_work);
+        let PreparedPart { tuning, zone, objects, .. } = &*self.setup.prepared;
+        let Some(pitch) = tuning.pitch(note.pitch).filter(|_| loudness(note.velocity) > 0.0) else { return };
+        let Some(voice) = self.voices.start(note, pitch + (60.0 - f32::from(zone.root)), tick) else { return };
+        voice.held_ticks = held_ticks;
+        voice.is_retuned = zone.keys.start() != zone.keys.end() && !objects.has_key(note.key());
+        let owner = self.setup.owner_of(voice);
+        let own_settings = self.modulate_new_note(owner, rack);
         let faders = self.voices.faders;
-        if loudness(note.velocity) > 0.0
-            && let Some(pitch) = self.setup.prepared.tuning.pitch(note.pitch)
-            && let Some(voice) = self.voices.start(note, pitch, tick)
-        {
-            tracks::start(voice, &faders, &self.setup, rack);
-            self.strikes.note(voice, &self.setup, rack);
-            self.scatters.set_off(voice, &self.setup, rack);
-        }
+        let Some(voice) = self.voices.begin_again(owner, own_settings) else { return };
+        tracks::start(voice, &faders, &self.setup, rack);
+        self.strikes.note(voice, &self.setup, rack);
+        self.scatters.set_off(voice, &self.setup, rack);
+        self.cues.tell(Cue::of(voice, Cause::Start));
     }
 
     /// Lets the notes, and all that they sound, follow the wheels, the pedals and the knobs.
@@ -270,42 +313,57 @@ impl Part {
     fn send_changes(&mut self, rack: &mut Rack) {
         if self.voices.take_changes() {
             let steering = |owner| self.voices.of(owner).map(|voice| voice.steering);
-            rack.steer(steering, &self.voices.faders);
+            rack.steer(self.setup.id, steering, &self.voices.faders);
+            rack.release_loops(|owner| {
+                let is_held = self.voices.of(owner).is_some_and(|voice| voice.stage >= Stage::Pedalled);
+                let release_s = self.setup.settings_of(owner.note).voice.release_s.max(0.005);
+                (owner.part == self.setup.id && !is_held).then(|| NEPERS_PER_T60 / release_s)
+            });
             self.strikes.noise.steer(steering);
             tracks::steer(&self.voices, &self.setup, rack);
+            self.cues.tell_releases(&mut self.voices);
         }
     }
 
     /// Strikes the pieces that land at the next sample. Returns the offset in the tick at which more do, if any.
-    pub(crate) fn land(&mut self, rack: &mut Rack) -> Option<usize> {
-        while let Some(request) = self.scatters.take_due(rack.tick()) {
+    fn land(&mut self, rack: &mut Rack) -> Option<usize> {
+        while let Some((request, cue)) = self.scatters.take_due(rack.tick()) {
+            self.cues.tell(cue);
             self.strikes.send(request, Timing::MayWait, &self.setup, rack);
         }
         self.scatters.next_offset()
     }
 
     /// Writes the force with which a note drives its object. `input` is the host's audio, and at least as long.
-    pub(crate) fn push(&mut self, owner: Owner, input: &[f32], force: &mut [f32]) {
+    fn push(&mut self, owner: Owner, input: &[f32], force: &mut [f32]) {
         if let Some(voice) = self.voices.of_mut(owner) {
             voice.exciters.contact.push(input, force);
         }
     }
 
     /// Works out each note's controls over the tick that has ended, and sends the noise of that tick.
-    pub(crate) fn end_tick(&mut self, limits: &Limits, rack: &mut Rack) -> Work {
+    fn end_tick(&mut self, limits: &Limits, rack: &mut Rack) -> Work {
         self.voices.end_tick();
         if self.voices.any_active() {
             rack.expect_notes();
         }
-        let mut work =
-            self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
-        work.budgeted +=
-            bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
-        work
+        let width = self.noise.shared_width(&self.setup);
+        rack.take_noise(self.setup.id, width, |rack| {
+            let mut work = self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
+            work.budgeted += bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
+            work
+        })
+    }
+
+    /// Whether a tick would have nothing to do but let the clocks run.
+    fn is_idle(&self, rack: &mut Rack) -> bool {
+        !self.voices.any_active() && self.is_silent() && rack.tracks(self.setup.id).is_silent()
     }
 
     /// Plans the pieces and the forces of the tick that begins.
-    pub(crate) fn begin_tick(&mut self, rack: &mut Rack) {
+    fn begin_tick(&mut self, rack: &mut Rack) {
+        self.voices.count_down();
+        self.send_changes(rack);
         self.scatters.count_pieces(&self.voices, &self.setup);
         let plan = self.contacts.plan(&self.voices, &self.setup, rack);
         for voice in self.voices.active_mut() {
@@ -314,18 +372,18 @@ impl Part {
         }
     }
 
-    pub(crate) fn drives(&self, owner: Owner) -> bool {
+    fn drives(&self, owner: Owner) -> bool {
         self.voices
             .of(owner)
             .is_some_and(|voice| voice.is_active && voice.exciters.contact.is_driving)
     }
 
-    pub(crate) fn body_control(&self, owner: Owner) -> BodyControl {
-        bodies::control(owner, &self.voices, &self.setup.settings)
+    fn body_control(&self, owner: Owner) -> BodyControl {
+        bodies::control(owner, &self.voices, &self.setup)
     }
 
     /// Starts a strike that has had to wait.
-    pub(crate) fn start_waiting(
+    fn start_waiting(
         &mut self,
         request: StrikeRequest,
         allowance: Option<usize>,
@@ -335,9 +393,8 @@ impl Part {
     }
 
     /// Steals a note if they would take more than so many bins in a frame.
-    pub(crate) fn limit_notes(&mut self, bins: usize, rack: &mut Rack) {
-        self.voices
-            .keep(bins / (FRAME_TICKS * noise::note_work(&self.setup.settings)), rack.tick());
+    fn limit_notes(&mut self, bins: usize, rack: &mut Rack) {
+        self.voices.keep((bins / (FRAME_TICKS * noise::note_work(&self.setup.settings))).max(1), rack.tick());
         self.send_changes(rack);
     }
 }

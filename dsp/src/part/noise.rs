@@ -3,7 +3,7 @@
 
 use super::settings::PartSettings;
 use super::strike_noise::StrikeNoise;
-use super::{Rack, Setup, Voices, tracks};
+use super::{Rack, Setup, Voice, Voices, tracks};
 use crate::base::{Config, FRAME_TICKS, TickMean, cost};
 use crate::bus::Fader;
 use crate::engines::noise::{BANDS, BandLevels, add_in_stereo};
@@ -28,6 +28,11 @@ pub(super) fn note_work(settings: &PartSettings) -> usize {
     cost::NOTE + if settings.gains.noise > 0.0 { cost::NOTE_NOISE + whistles } else { 0 }
 }
 
+/// The gain of a note's noise, where the part's is `part_gain`.
+fn note_gain(voice: &Voice, part_gain: f32, setup: &Setup) -> f32 {
+    setup.own(Some(voice.id)).map_or(part_gain, |own| own.settings.gains.volume * own.settings.gains.noise)
+}
+
 impl NoiseSources {
     pub(super) fn new(config: &Config) -> Self {
         Self {
@@ -49,8 +54,19 @@ impl NoiseSources {
     }
 
     /// Noise that is the same in both channels cannot lie to one side, so a pan widens it.
-    pub(super) fn send_width(&self, settings: &PartSettings, rack: &mut Rack) {
-        rack.noise.set_width(settings.width + (1.0 - settings.width) * self.furthest_pan);
+    fn width(&self, settings: &PartSettings) -> f32 {
+        settings.width + (1.0 - settings.width) * self.furthest_pan
+    }
+
+    pub(super) fn send_width(&self, setup: &Setup, rack: &mut Rack) {
+        if setup.id == PartId::FIRST {
+            rack.set_noise_width(if setup.prepared.is_alone { self.width(&setup.settings) } else { 1.0 });
+        }
+    }
+
+    /// Its width, if it shares the banks with other parts.
+    pub(super) fn shared_width(&self, setup: &Setup) -> Option<f32> {
+        (!setup.prepared.is_alone).then(|| self.width(&setup.settings))
     }
 
     /// Sends the noise of the tick that has ended.
@@ -64,14 +80,14 @@ impl NoiseSources {
     ) -> Work {
         let gain = self.gain.take();
         self.colour.end_tick(&setup.prepared.bands);
-        let has_notes = gain > 0.0 && voices.any_active();
+        let has_notes = voices.active().any(|voice| gain > 0.0 || note_gain(voice, gain, setup) > 0.0) && setup.settings.strip.gain > 0.0;
         let mut crackles = 0;
         if has_notes {
             self.add_notes(voices, gain, setup, rack);
-            crackles = self.start_crackles(voices, &setup.settings.crackles, limits);
+            crackles = self.start_crackles(voices, gain, setup, limits);
         }
         if has_notes
-            || tracks::has_noise(rack)
+            || tracks::has_noise(setup, rack)
             || !strikes.is_silent()
             || !self.crackles.is_silent()
         {
@@ -85,7 +101,7 @@ impl NoiseSources {
             && pan != self.furthest_pan
         {
             self.furthest_pan = pan;
-            self.send_width(&setup.settings, rack);
+            self.send_width(setup, rack);
         }
         self.add_whistles(voices, gain, setup, rack);
         Work {
@@ -102,38 +118,38 @@ impl NoiseSources {
                 continue;
             }
             let fader = voices.faders.get(voice.channel());
-            let amplitude = gain * voice.loudness() * fader.gain;
-            let tilt = setup.settings.tilt_db_per_octave;
+            let amplitude = note_gain(voice, gain, setup) * voice.loudness() * fader.gain;
+            let tilt = setup.settings_of(Some(voice.id)).tilt_db_per_octave;
+            let mut controls = voice.controls;
+            if let Some(factors) = setup.own(Some(voice.id)).and_then(|own| own.bands) {
+                let bands = controls.bands.get_or_insert([controls.envelope; BAND_KNOBS]);
+                bands.iter_mut().zip(factors).for_each(|(band, factor)| *band *= factor);
+            }
             let mut add = |powers: &mut BandLevels| {
-                self.colour.add(&voice.controls, amplitude, tilt, &setup.prepared.bands, powers);
+                self.colour.add(&controls, amplitude, tilt, &setup.prepared.bands, powers);
             };
             if fader.pan == 0.0 {
                 add(&mut centre);
             } else {
                 let mut own = [0.0; BANDS];
                 add(&mut own);
-                add_in_stereo(&own, Fader { gain: 1.0, ..fader }.balance(), rack.noise.powers());
+                add_in_stereo(&own, Fader { gain: 1.0, ..fader }.balance(), rack.noise_powers());
             }
         }
-        add_in_stereo(&centre, Stereo::both(1.0), rack.noise.powers());
+        add_in_stereo(&centre, Stereo::both(1.0), rack.noise_powers());
     }
 
     /// Past their limit, crackles are a hiss, which fewer and louder ones make just as well. Returns how many began.
-    fn start_crackles(
-        &mut self,
-        voices: &mut Voices,
-        settings: &CrackleSettings,
-        limits: &Limits,
-    ) -> usize {
-        if settings.gain == 0.0 {
-            return 0;
-        }
-        let crackling = voices.active().filter(|voice| !voice.is_cut());
-        let wanted = crackling
-            .fold(0.0, |sum, voice| sum + self.crackles.expected(&voice.controls, settings));
+    fn start_crackles(&mut self, voices: &mut Voices, gain: f32, setup: &Setup, limits: &Limits) -> usize {
+        let settings_of = |voice: &Voice| {
+            let own = setup.settings_of(Some(voice.id)).crackles;
+            let gain = own.gain * gain_ratio(note_gain(voice, gain, setup), gain);
+            (gain > 0.0 && !voice.is_cut()).then_some(CrackleSettings { gain, ..own })
+        };
+        let expected = voices.active().filter_map(|voice| Some(self.crackles.expected(&voice.controls, &settings_of(voice)?)));
+        let wanted = expected.fold(0.0, |sum, expected| sum + expected);
         let share = (limits.crackles as f32 / (FRAME_TICKS * cost::BURST) as f32 / wanted).min(1.0);
-        let crackling = voices.active_mut().filter(|voice| !voice.is_cut());
-        crackling.map(|voice| self.crackles.add(voice, share, settings)).sum()
+        voices.active_mut().filter_map(|voice| settings_of(voice).map(|settings| self.crackles.add(voice, share, &settings))).sum()
     }
 
     fn add_bursts(
@@ -148,7 +164,7 @@ impl NoiseSources {
         strikes.take(gain, voices, setup, rack, &mut densities);
         let factors = self.colour.band_powers().map(|power| power * gain * gain);
         self.crackles.take(&setup.settings.crackles, &factors, &voices.faders, &mut densities);
-        for (densities, powers) in densities.each_ref().zip(rack.noise.powers().each_mut()) {
+        for (densities, powers) in densities.each_ref().zip(rack.noise_powers().each_mut()) {
             if *densities != KnobBands::default() {
                 setup.prepared.bands.add_densities(densities, powers);
             }
@@ -162,12 +178,13 @@ impl NoiseSources {
         setup: &Setup,
         rack: &mut Rack,
     ) {
-        let settings = &setup.settings.whistle;
-        let gain = noise_gain * settings.gain;
         let faders = voices.faders;
-        for voice in
-            voices.active_mut().filter(|voice| gain > 0.0 || voice.exciters.whistle.is_heard())
-        {
+        for voice in voices.active_mut() {
+            let settings = &setup.settings_of(Some(voice.id)).whistle;
+            let gain = note_gain(voice, noise_gain, setup) * settings.gain;
+            if gain == 0.0 && !voice.exciters.whistle.is_heard() {
+                continue;
+            }
             let amplitude =
                 gain * voice.loudness() * voice.controls.envelope * voice.controls.force();
             let balance = faders.get(voice.channel()).balance();
@@ -183,7 +200,7 @@ impl NoiseSources {
             let fader =
                 whistle.fader.get_or_insert(StereoRamp::new(balance, setup.config.ramp_samples()));
             fader.move_to(balance);
-            for (tone, sample) in rack.noise.tones().iter_mut().zip(&self.whistle_samples) {
+            for (tone, sample) in rack.tones().iter_mut().zip(&self.whistle_samples) {
                 *tone += *sample * fader.advance();
             }
         }

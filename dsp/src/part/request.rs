@@ -16,6 +16,9 @@ pub(crate) struct StrikeRequest {
     pub(super) object: usize,
     pub(super) mallet: Mallet,
     pub(super) owner: Owner,
+    /// This note places it and sets its levels, if that has its own modulation.
+    pub(super) note: Option<NoteId>,
+    pub(super) gains: Gains,
     pub(super) anchor: Anchor,
     pub(super) rendering: Strike,
     pub(super) gain: f32,
@@ -32,9 +35,13 @@ impl StrikeRequest {
         mallet: Mallet,
         owner: Owner,
         anchor: Anchor,
-        settings: &StrikeSettings,
+        settings: &PartSettings,
     ) -> Self {
+        let gains = settings.gains;
+        let settings = &settings.strike;
         Self {
+            note: owner.note,
+            gains,
             object,
             mallet,
             owner,
@@ -67,12 +74,14 @@ impl StrikeRequest {
     }
 }
 
-impl Setup {
+impl PartSettings {
     /// The place that the knobs give, moved to the side.
     pub(super) fn anchor(&self, aside: f32, channel: ChannelId) -> Anchor {
-        Anchor::Knobs { pan: (self.settings.pan + aside).clamp(-1.0, 1.0), channel }
+        Anchor::Knobs { pan: (self.pan + aside).clamp(-1.0, 1.0), channel }
     }
+}
 
+impl Setup {
     /// The pitch at which a note strikes. A kit's objects are not transposed by their keys.
     pub(super) fn strike_pitch(&self, voice: &Voice) -> f32 {
         if self.prepared.objects.has_key(voice.note.key()) { 60.0 } else { voice.pitch }
@@ -81,6 +90,6 @@ impl Setup {
     /// The mallet of a note's own strike.
     pub(super) fn mallet_of(&self, voice: &Voice) -> Mallet {
         let pitch = self.strike_pitch(voice) + voice.first_bend_semitones;
-        Mallet::new(pitch, voice.loudness(), &self.settings.mallet).softened(voice.is_soft)
+        Mallet::new(pitch, voice.loudness(), &self.settings_of(Some(voice.id)).mallet).softened(voice.is_soft)
     }
 }

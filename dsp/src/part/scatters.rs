@@ -15,6 +15,7 @@ struct Falling {
     /// It lands at this offset in the tick.
     offset: usize,
     request: StrikeRequest,
+    cue: Cue,
 }
 
 pub(super) struct Scatters {
@@ -43,8 +44,8 @@ impl Scatters {
     }
 
     /// Takes a piece that has landed by this moment.
-    pub(super) fn take_due(&mut self, tick: Tick) -> Option<StrikeRequest> {
-        self.falling.pop_if(|piece| piece.offset <= tick.offset).map(|piece| piece.request)
+    pub(super) fn take_due(&mut self, tick: Tick) -> Option<(StrikeRequest, Cue)> {
+        self.falling.pop_if(|piece| piece.offset <= tick.offset).map(|piece| (piece.request, piece.cue))
     }
 
     pub(super) fn next_offset(&self) -> Option<usize> {
@@ -53,7 +54,7 @@ impl Scatters {
 
     /// Sets off the scatter of a note that has just begun.
     pub(super) fn set_off(&mut self, voice: &mut Voice, setup: &Setup, rack: &Rack) {
-        voice.exciters.scatter.set_off(&setup.settings.scatter);
+        voice.exciters.scatter.set_off(&setup.settings_of(Some(voice.id)).scatter);
         self.wanted_pieces += pieces_per_tick(voice, setup);
         self.plan(voice, setup, rack);
     }
@@ -66,7 +67,8 @@ impl Scatters {
 
     /// Plans a note's pieces from the next sample to the end of the tick. In a crowd, each note keeps the same share.
     pub(super) fn plan(&mut self, voice: &mut Voice, setup: &Setup, rack: &Rack) {
-        let settings = &setup.settings;
+        let note = Some(voice.id);
+        let settings = setup.settings_of(note);
         let is_scattering =
             voice.exciters.scatter.is_running() || settings.scatter.kind == ScatterKind::Rain;
         if voice.is_cut() || !is_scattering {
@@ -76,6 +78,7 @@ impl Scatters {
         let speed = voice.loudness();
         let objects = setup.prepared.objects.scattered(voice.choice());
         let owner = Owner { note: None, ..setup.owner_of(voice) };
+        let cue = Cue::of(voice, Cause::Piece);
         let now = rack.tick().offset;
         let tick_samples = setup.config.tick_samples();
         let sample_rate_hz = setup.config.sample_rate_hz as f32;
@@ -98,14 +101,15 @@ impl Scatters {
                     .softened(voice.is_soft)
                     .on_piece(piece.size, piece.position)
                     .varied(settings.strike.variation, &mut voice.random);
-                let anchor = setup.anchor(piece.place, owner.channel);
-                let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike)
+                let anchor = settings.anchor(piece.place, owner.channel);
+                let request = StrikeRequest::new(object, mallet, owner, anchor, settings)
                     .louder(piece.gain);
                 // Each sample on which a piece lands splits the tick for every engine, which an overload cannot afford.
                 let delay_s = if throttle.is_some() { 0.0 } else { piece.delay_s };
                 let offset = (now + (delay_s * sample_rate_hz) as usize).min(tick_samples - 1);
                 let index = self.falling.partition_point(|other| other.offset > offset);
-                self.falling.insert(index, Falling { offset, request });
+                let cue = Cue { note: Note { velocity: cue.note.velocity * piece.force.sqrt(), ..cue.note }, ..cue };
+                self.falling.insert(index, Falling { offset, request: StrikeRequest { note, ..request }, cue });
             },
         );
     }
@@ -115,6 +119,6 @@ fn pieces_per_tick(voice: &Voice, setup: &Setup) -> f32 {
     if voice.is_cut() {
         return 0.0;
     }
-    let per_s = voice.exciters.scatter.pieces_per_s(&voice.controls, &setup.settings.scatter);
+    let per_s = voice.exciters.scatter.pieces_per_s(&voice.controls, &setup.settings_of(Some(voice.id)).scatter);
     per_s * setup.config.tick_samples() as f32 / setup.config.sample_rate_hz as f32
 }

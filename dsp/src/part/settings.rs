@@ -47,9 +47,22 @@ pub(super) struct StrikeSettings {
     pub rendering: Strike,
 }
 
+/// How another part's notes set this one off.
+#[derive(Clone, Copy)]
+pub(super) struct TriggerSettings {
+    pub delay_s: f32,
+    pub per_s: f32,
+    pub jitter: f32,
+    pub chance: f32,
+    pub hold_s: f32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct PartSettings {
     pub gains: Gains,
+    /// This is the part's level and pan in the mixer. A muted part has no gain.
+    pub strip: Fader,
+    pub trigger: TriggerSettings,
     pub is_drone: bool,
     pub has_budget: bool,
     pub pan: f32,
@@ -70,8 +83,17 @@ pub(super) struct PartSettings {
 }
 
 impl PartSettings {
-    pub(super) fn new(values: &KnobValues) -> Self {
+    pub(super) fn new(values: &KnobValues, part: PartId) -> Self {
+        let strip = knobs::strip(part);
         Self {
+            strip: Fader { gain: if values.is_on(strip.mute) { 0.0 } else { values.gain(strip.level) }, pan: values.get(strip.pan) },
+            trigger: TriggerSettings {
+                delay_s: values.get(knobs::TRIGGER_DELAY),
+                per_s: values.get(knobs::TRIGGER_RATE),
+                jitter: values.get(knobs::TRIGGER_JITTER),
+                chance: values.get(knobs::TRIGGER_CHANCE),
+                hold_s: values.get(knobs::TRIGGER_HOLD),
+            },
             gains: Gains {
                 volume: values.gain(knobs::VOLUME),
                 noise: values.gain(knobs::NOISE_LEVEL),
@@ -89,7 +111,7 @@ impl PartSettings {
                 elevation_deg: values.get(knobs::ELEVATION),
                 distance_m: values.get(knobs::DISTANCE),
             },
-            voice: voice(values),
+            voice: voice(values, values.get(strip.tune)),
             mallet: mallet(values),
             strike: strike(values),
             scatter: scatter(values),
@@ -120,14 +142,14 @@ impl PartSettings {
     }
 }
 
-fn voice(values: &KnobValues) -> VoiceSettings {
+fn voice(values: &KnobValues, strip_semitones: f32) -> VoiceSettings {
     VoiceSettings {
         attack_s: values.get(knobs::ATTACK),
         decay_s: values.get(knobs::DECAY),
         sustain: values.get(knobs::SUSTAIN),
         release_s: values.get(knobs::RELEASE),
         intensity: values.get(knobs::INTENSITY),
-        tune_semitones: values.get(knobs::TUNE),
+        tune_semitones: values.get(knobs::TUNE) + strip_semitones,
         damping: values.get(knobs::DAMPING),
         shift_semitones: values.get(knobs::SHIFT),
         key_track: values.get(knobs::KEY_TRACK),

@@ -93,7 +93,7 @@ impl StrikeNoise {
             self.washes.strike(&wash, ears, owner, body, rack.tick());
         }
         if let Some(residual) = &object.residual
-            && setup.settings.gains.noise > 0.0
+            && request.gains.noise > 0.0
         {
             let strike = mallet.on_residual(object, ears * request.gain);
             self.residuals.strike(request.object, residual, strike, owner, rack.tick());
@@ -111,13 +111,13 @@ impl StrikeNoise {
     ) {
         let faders = &voices.faders;
         let factor = self.gain.take().powi(2);
-        let powers = rack.noise.powers();
+        let powers = rack.noise_powers();
         self.blur.take_power(factor, faders, powers);
         self.clicks.take(setup.settings.strike.click_t60_s, factor, faders, densities);
         self.residuals.take_power(&setup.prepared.objects, noise_gain, faders, powers);
         let damping_per_s = |owner| {
             let damper = voices.of(owner).map_or(0.0, |voice| voice.steering.damping_per_s);
-            damper + bodies::control(owner, voices, &setup.settings).hand_damping_per_s()
+            damper + bodies::control(owner, voices, setup).hand_damping_per_s()
         };
         self.washes.take(factor, faders, damping_per_s, |body| rack.bloom_density(body), densities);
     }

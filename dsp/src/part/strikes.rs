@@ -37,26 +37,26 @@ impl Strikes {
 
     /// Strikes the objects of a note that has just begun.
     pub(super) fn note(&mut self, voice: &mut Voice, setup: &Setup, rack: &mut Rack) {
-        let settings = &setup.settings;
+        let settings = setup.settings_of(Some(voice.id));
         let mallet = setup.mallet_of(voice).varied(settings.strike.variation, &mut voice.random);
         let turn = self.take_turn(voice.note.key());
         if !settings.scatter.kind.strikes_first() {
             return;
         }
-        let anchor = setup.anchor(0.0, voice.channel());
+        let anchor = settings.anchor(0.0, voice.channel());
         for object in setup.prepared.objects.struck(voice.choice(), turn) {
             let request =
-                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, &settings.strike)
+                StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, settings)
                     .on_body(setup.body_pitch(voice), settings);
             self.send(request, Timing::Now, setup, rack);
         }
     }
 
-    pub(super) fn hit(&mut self, hit: &Hit, setup: &Setup, rack: &mut Rack) {
-        let Setup { prepared, settings, .. } = setup;
+    pub(super) fn hit(&mut self, hit: &Hit, settings: &PartSettings, setup: &Setup, rack: &mut Rack) {
+        let prepared = &setup.prepared;
         let key = hit.pitch.round() as u8;
         let is_in_kit = hit.object.is_none() && prepared.objects.has_key(key);
-        let pitch = if is_in_kit { Some(60.0) } else { prepared.tuning.pitch(hit.pitch) };
+        let pitch = if is_in_kit { Some(60.0) } else { prepared.tuning.pitch(hit.pitch).map(|pitch| pitch + (60.0 - f32::from(prepared.zone.root))) };
         let Some(pitch) = pitch else { return };
         let anchor = match (hit.source, hit.position) {
             (Some(source), Some(position)) => {
@@ -65,7 +65,7 @@ impl Strikes {
             }
             (Some(source), None) => Anchor::Source(source),
             (None, Some(position)) => Anchor::Fixed(position),
-            (None, None) => setup.anchor(0.0, ChannelId::NONE),
+            (None, None) => settings.anchor(0.0, ChannelId::NONE),
         };
         let position = match hit.spot {
             Some(spot) if !spot.is_nan() => spot,
@@ -81,8 +81,12 @@ impl Strikes {
         let turn = self.take_turn(key);
         let owner = Owner { part: setup.id, channel: ChannelId::NONE, note: None };
         let body_pitch = BodyPitch { key: pitch, bend_semitones: settings.voice.tune_semitones };
+        // A hit has no note through which its own levels could follow it.
+        let [own, usual] = [settings.gains, setup.settings.gains];
+        let level = gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
+        let settings = &PartSettings { gains: usual, ..*settings };
         let mut strike = |object| {
-            let request = StrikeRequest::new(object, mallet, owner, anchor, &settings.strike)
+            let request = StrikeRequest::new(object, mallet, owner, anchor, settings).louder(level)
                 .on_body(body_pitch, settings);
             self.send(request, Timing::MayWait, setup, rack);
         };
@@ -109,22 +113,17 @@ impl Strikes {
         rack: &mut Rack,
     ) {
         let Some(object) = setup.prepared.objects.get(request.object) else { return };
-        let gains = setup.settings.gains;
-        let (gain, timing) = if object.clip.is_some() {
-            (gains.samples, Timing::Now)
-        } else {
-            (gains.modes, timing)
-        };
+        let gains = request.gains;
+        let (gain, layer, timing) = if object.clips.is_empty() { (gains.modes, Layer::Modes, timing) } else { (gains.samples, Layer::Samples, Timing::Now) };
         let has_noise = object.residual.is_some() && gains.noise > 0.0;
-        if gain == 0.0 && !has_noise {
+        if (gain == 0.0 && !has_noise) || setup.settings.strip.gain == 0.0 {
             return;
         }
-        let admission =
-            rack.admit(request, request.owner, request.anchor, request.amplitude(object), timing);
-        match (admission, &object.clip) {
-            (Admission::Start { .. }, Some(clip)) => play_sample(&request, object, clip, rack),
-            (Admission::Start { allowance }, None) => self.start(request, allowance, setup, rack),
-            (Admission::Waits | Admission::Inaudible, _) => {}
+        let origin = setup.origin(request.note, layer);
+        match rack.admit(request, request.owner, origin, request.anchor, request.amplitude(object), timing) {
+            Admission::Start { .. } if layer == Layer::Samples => play_sample(&request, origin, object, rack),
+            Admission::Start { allowance } => self.start(request, allowance, setup, rack),
+            Admission::Waits | Admission::Inaudible => {}
         }
     }
 
@@ -146,12 +145,15 @@ impl Strikes {
             mallet.strike(object, request.gain * power_share.sqrt()).take(most_modes)
         };
         let count = modes(1.0).len();
-        let route = rack.route(request.anchor, request.amplitude(object));
+        let origin = setup.origin(request.note, Layer::Modes);
+        let route = rack.route(origin, request.anchor, request.amplitude(object));
         rack.report(request.landing(object, &route));
         // Blurring goes over the modes twice more.
         rack.charge(count * cost::VOICING * if is_blurred { 3 } else { 1 });
 
-        let ears = rack.ears_before_fader(request.anchor);
+        let own = setup.settings_of(request.note).gains;
+        let usual = setup.settings.gains;
+        let ears = rack.ears_before_fader(origin, request.anchor) * gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
         self.noise.strike(&request, object, ears, setup, rack);
         let blur_cost = if is_blurred { count * MODE_BIRTH } else { 0 };
         if is_blurred {
@@ -183,17 +185,11 @@ fn with_shared_anchor(request: StrikeRequest, object: &PreparedObject) -> Strike
     StrikeRequest { anchor, ..request.louder(gain) }
 }
 
-fn play_sample(
-    request: &StrikeRequest,
-    object: &PreparedObject,
-    clip: &Arc<PreparedClip>,
-    rack: &mut Rack,
-) {
-    let route = rack.route(request.anchor, request.amplitude(object));
+fn play_sample(request: &StrikeRequest, origin: Origin, object: &PreparedObject, rack: &mut Rack) {
+    let route = rack.route(origin, request.anchor, request.amplitude(object));
     rack.report(request.landing(object, &route));
     let (gain, ratio) = request.mallet.on_clip(object);
-    rack.play_sample(
-        clip,
-        PlayRequest { gain: gain * request.gain, ratio, route, owner: request.owner },
-    );
+    for clip in &object.clips {
+        rack.play_sample(clip, PlayRequest { gain: gain * request.gain, ratio, route, owner: request.owner });
+    }
 }

@@ -15,9 +15,9 @@ use crate::rack::LONGEST_WAIT_S;
 const BURST_T60S: f32 = 2.5;
 
 impl Part {
-    /// The longest that it sounds on, or `None` for a drone.
-    pub(crate) fn tail_s(&self) -> Option<f32> {
-        let Setup { prepared, settings, .. } = &self.setup;
+    /// The longest that it sounds on with these settings, or `None` for a drone.
+    pub(super) fn tail_s(&self, settings: &PartSettings) -> Option<f32> {
+        let prepared = &self.setup.prepared;
         if settings.is_drone {
             return None;
         }

@@ -9,10 +9,11 @@ use crate::exciters::{NoiseColour, add_envelopes};
 use crate::math::pitch_ratio;
 
 pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Rack) {
+    let own = setup.settings_of(Some(voice.id));
     let request = TrackRequest {
         owner: setup.owner_of(voice),
         pitch_ratio: pitch_ratio(voice.pitch + voice.first_bend_semitones),
-        fader: Fader { gain: voice.loudness(), pan: setup.settings.pan },
+        fader: Fader { gain: voice.loudness() * gain_ratio(own.gains.volume, setup.settings.gains.volume), pan: own.pan },
         is_drone: voice.is_drone,
         random: voice.random,
     };
@@ -21,9 +22,9 @@ pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Ra
 
 /// Passes on how the tracks are played. The drone joins a texture, if there are both and it has not yet.
 pub(super) fn follow_settings(voices: &Voices, setup: &Setup, rack: &mut Rack) {
-    rack.tracks.settings = setup.settings.tracks;
+    rack.tracks(setup.id).settings = setup.settings.tracks;
     if let Some(drone) = voices.drone()
-        && rack.tracks.banks().is_endless(&setup.settings.tracks)
+        && rack.tracks(setup.id).banks().is_endless(&setup.settings.tracks)
         && !shapes_noise(drone, setup, rack)
     {
         start(drone, &voices.faders, setup, rack);
@@ -46,19 +47,19 @@ pub(super) fn steer(voices: &Voices, setup: &Setup, rack: &mut Rack) {
         };
         TrackControl { state, bend: Some(voice.steering.ratio) }
     };
-    rack.steer_tracks(control, &voices.faders);
+    rack.steer_tracks(setup.id, control, &voices.faders);
 }
 
 /// Whether a note's noise follows envelopes, in place of being steady. A drone's does so only for a texture.
-pub(super) fn shapes_noise(voice: &Voice, setup: &Setup, rack: &Rack) -> bool {
-    let banks = rack.tracks.banks();
+pub(super) fn shapes_noise(voice: &Voice, setup: &Setup, rack: &mut Rack) -> bool {
+    let banks = rack.tracks(setup.id).banks();
     let is_playing = || banks.sounding().any(|player| player.owner == setup.owner_of(voice));
     !banks.partials().envelopes.frames.is_empty() && (!voice.is_drone || is_playing())
 }
 
 /// Whether [`add_noise`] may add any.
-pub(super) fn has_noise(rack: &Rack) -> bool {
-    rack.tracks.all_banks().any(|banks| banks.has_noise() && banks.sounding().next().is_some())
+pub(super) fn has_noise(setup: &Setup, rack: &mut Rack) -> bool {
+    rack.tracks(setup.id).all_banks().any(|banks| banks.has_noise() && banks.sounding().next().is_some())
 }
 
 /// Adds the noise over the tick that has ended: the envelopes in the noise's colour, and the tracks' own noise.
@@ -67,7 +68,8 @@ pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup
     // A level stands for the middle of its tick.
     let half_tick_s = setup.config.tick_samples() as f32 / 2.0 / setup.config.sample_rate_hz as f32
         * settings.tracks.speed;
-    for banks in rack.tracks.all_banks().filter(|banks| banks.has_noise()) {
+    let (out, tracks) = rack.noise_powers_and_tracks(setup.id);
+    for banks in tracks.all_banks().filter(|banks| banks.has_noise()) {
         for player in banks.sounding() {
             let Some(voice) = voices.of(player.owner) else { continue };
             let time_s = (player.bank().position_s() - f64::from(half_tick_s)).max(0.0);
@@ -108,7 +110,7 @@ pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup
             add_in_stereo(
                 &powers,
                 player.gains.gains() * settings.gains.volume * level,
-                rack.noise.powers(),
+                out,
             );
         }
     }

@@ -3,11 +3,13 @@
 mod band_map;
 mod objects;
 mod residual;
+mod routes;
 mod wash;
 
 pub(crate) use band_map::{BandMap, BandTimeFactors, TimeFactors};
 pub(crate) use objects::{CLIP_GAIN, Choice, ObjectSet, PreparedObject, STRIKE_GAIN};
 pub(crate) use residual::PreparedResidual;
+pub(crate) use routes::Target;
 pub(crate) use wash::WashLaw;
 
 use crate::base::{Config, Error};
@@ -26,27 +28,28 @@ pub struct Preparer {
     /// These are kept from the last patch, as they take time to design. A rack also knows a copy of its own tracks,
     /// and lets their notes play on.
     noise: NoiseBanks,
-    tracks: TrackBanks,
+    tracks: Vec<TrackBanks>,
     hrirs: Option<HrirTable>,
-    objects: ObjectSet,
+    objects: Vec<ObjectSet>,
 }
 
 impl Preparer {
     /// A preparer that has nothing but what this patch needs first.
     pub(crate) fn new(config: &Config, patch: &Patch) -> Result<Self, Error> {
+        config.check()?;
         Ok(Self {
             config: *config,
             noise: NoiseBanks::new(config, patch.noise_engine)?,
-            tracks: TrackBanks::new(config, &patch.partials)?,
+            tracks: vec![TrackBanks::new(config, &Partials::default())?; PartId::COUNT],
             hrirs: None,
-            objects: ObjectSet::default(),
+            objects: Vec::new(),
         })
     }
 
     /// A preparer that shares what an instrument is playing.
-    pub(crate) fn sharing(config: &Config, tables: RackTables, part: &PreparedPart) -> Self {
-        let RackTables { noise, tracks, hrirs, .. } = tables;
-        Self { config: *config, noise, tracks, hrirs, objects: part.objects.clone() }
+    pub(crate) fn sharing(config: &Config, tables: RackTables, objects: Vec<ObjectSet>) -> Self {
+        let RackTables { mut noise, tracks, hrirs, .. } = tables;
+        Self { config: *config, noise: noise.swap_remove(0), tracks, hrirs, objects }
     }
 
     /// Does all the work that allocates or takes time.
@@ -59,30 +62,29 @@ impl Preparer {
         if patch.noise_engine != self.noise.engine() {
             self.noise = NoiseBanks::new(&self.config, patch.noise_engine)?;
         }
-        if patch.partials != *self.tracks.partials() {
-            self.tracks = TrackBanks::new(&self.config, &patch.partials)?;
+        let none = Partials::default();
+        let partials = patch.parts().map(|part| &part.partials).chain(std::iter::repeat(&none));
+        for (banks, partials) in self.tracks.iter_mut().zip(partials) {
+            if partials != banks.partials() {
+                *banks = TrackBanks::new(&self.config, partials)?;
+            }
         }
         if patch.is_binaural {
             self.hrirs =
                 Some(HrirTable::of(patch.hrtf.as_ref(), self.hrirs.as_ref(), &self.config));
         }
-        self.objects = self.objects.changed_to(&patch.objects, &self.config);
+        self.objects = patch.parts().map(|part| ObjectSet::new(&part.objects, &self.objects, &self.config)).collect();
         let tables = RackTables {
-            noise: self.noise.clone(),
+            noise: vec![self.noise.clone(); self.config.outputs],
             tracks: self.tracks.clone(),
             hrirs: if patch.is_binaural { self.hrirs.clone() } else { None },
-            clips: self.objects.all().filter_map(|object| object.clip.clone()).collect(),
+            clips: self.objects.iter().flat_map(ObjectSet::all).flat_map(|object| object.clips.clone()).collect(),
         };
-        let part = PreparedPart {
-            knobs: patch.knobs.clone(),
-            bands: BandMap::new(patch, band_spacing_hz(&self.config)),
-            objects: self.objects.clone(),
-            tuning: patch.tuning.clone(),
-        };
+        let prepare = |(part, objects): (_, &ObjectSet)| Box::new(PreparedPart::new(part, patch, objects.clone(), &self.config));
         Ok(PreparedPatch {
             sample_rate_hz: self.config.sample_rate_hz,
             seed: patch.seed,
-            part: Box::new(part),
+            parts: patch.parts().zip(&self.objects).map(prepare).collect(),
             tables,
         })
     }
@@ -93,14 +95,15 @@ impl Preparer {
 pub struct PreparedPatch {
     pub(crate) sample_rate_hz: f64,
     pub(crate) seed: u32,
-    pub(crate) part: Box<PreparedPart>,
+    #[expect(clippy::vec_box, reason = "each is swapped with a part's own")]
+    pub(crate) parts: Vec<Box<PreparedPart>>,
     pub(crate) tables: RackTables,
 }
 
 impl PreparedPatch {
     /// What [`Instrument::latency_samples`](crate::Instrument::latency_samples) will be once it is loaded.
     pub fn latency_samples(&self) -> usize {
-        self.tables.noise.latency_samples()
+        self.tables.noise[0].latency_samples()
     }
 }
 
@@ -110,4 +113,27 @@ pub(crate) struct PreparedPart {
     pub bands: BandMap,
     pub objects: ObjectSet,
     pub tuning: Tuning,
+    pub zone: Zone,
+    pub targets: Vec<Target>,
+    pub envelopes: [Envelope; 2],
+    /// The only part of a patch has the noise banks and the rack's levels to itself.
+    pub is_alone: bool,
+}
+
+impl PreparedPart {
+    /// A part of `whole`, whose global knobs it gets.
+    pub(crate) fn new(part: &Patch, whole: &Patch, objects: ObjectSet, config: &Config) -> Self {
+        let mut knobs = part.knobs.clone();
+        Knob::all().filter(|knob| knob.is_global()).for_each(|knob| knobs.set(knob, whole.knob(knob)));
+        Self {
+            knobs,
+            bands: BandMap::new(part, band_spacing_hz(config)),
+            objects,
+            tuning: part.tuning.clone(),
+            zone: part.zone.clone(),
+            targets: routes::targets(&part.modulation),
+            envelopes: part.envelopes.clone(),
+            is_alone: whole.part_count() == 1,
+        }
+    }
 }

@@ -122,7 +122,7 @@ impl<T> Rack<T> {
         })
     }
 
-    pub(crate) fn reset(&mut self, seed: u64) {
+    pub(crate) fn reset(&mut self, seed: u64, noise_seed: u64) {
         self.pool.reset();
         self.resonators.reset();
         self.bodies.reset(seed);
@@ -131,7 +131,7 @@ impl<T> Rack<T> {
         self.parts_with_tracks = 0;
         self.space.reset();
         for (index, output) in self.outputs.iter_mut().enumerate() {
-            output.reset(own_seed(seed, index));
+            output.reset(own_seed(noise_seed, index));
         }
         self.queue.clear();
         self.governor.reset();
