@@ -6,7 +6,7 @@ use crate::knobs::{self, Knob};
 use crate::part::{Parts, Rack};
 use crate::patch::Patch;
 use crate::prepare::{PreparedPatch, Preparer};
-use crate::rack::{Activity, Landing};
+use crate::rack::{Activity, Landing, own_seed};
 
 /// Input outside this is a fault of the host's, and counts as silence.
 const USABLE_INPUT: std::ops::Range<f32> = 1e-10..100.0;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::BUSES;
 use super::route::Feed;
 use crate::base::Config;
 use crate::math::{Edges, Fade, Stereo};
+use super::{BUSES, CLUSTERS};
 
 pub(crate) struct Buses {
     channels: [Stereo<Vec<f32>>; BUSES],

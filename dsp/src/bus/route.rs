@@ -1,8 +1,9 @@
 //! A sound's way into the buses.
 
 use super::anchor::{Anchor, Bearing};
-use crate::base::ChannelId;
 use crate::math::{Edges, Stereo};
+use crate::base::{ChannelId, NoteId, PartId};
+use super::{bus_of_output};
 
 /// The bus that a sound adds to, and its gain in both channels there.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,10 +4,10 @@ use super::channels::{Channels, Expression};
 use super::event::{Note, Notes};
 use super::gusts::Gusts;
 use super::voice::{Excitation, Stage, Voice, VoiceSettings};
-use crate::base::{Config, NoteId, Owner, Tick};
-use crate::bus::Faders;
 use crate::math::{clamp_or_zero, derive};
 use crate::prepare::BandTimeFactors;
+use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId, Tick};
+use crate::bus::{Fader, Faders};
 
 /// So many notes sound at once. The other slots let stolen ones fade.
 const POLYPHONY: usize = 128;

@@ -32,6 +32,7 @@ pub(crate) use whistle::{Whistle, WhistleSettings};
 
 use crate::control::Excitation;
 use crate::math::{Random, named_pair};
+use crate::base::{PartId};
 
 /// The exciters that keep some state for each note.
 pub(crate) struct VoiceExciters {

@@ -1,14 +1,13 @@
 //! Notes and hits on objects that react: which body they meet, and what a held note does to it.
 
 use super::request::StrikeRequest;
-use super::settings::PartSettings;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::Owner;
-use crate::bus::{Anchor, Route};
 use crate::control::{Stage, VoiceControls};
 use crate::engines::bodies::{BodyControl, BodyKey, BodyRequest, Stroke};
 use crate::engines::shared::Steering;
 use crate::exciters::Mallet;
+use crate::bus::{Anchor, Layer, Route};
 
 /// The pitch of a body.
 #[derive(Clone, Copy)]

@@ -2,9 +2,10 @@
 
 use super::{Rack, Setup, Voices};
 use crate::base::{FRAME_TICKS, cost};
-use crate::exciters::Bubbling;
 use crate::math::Random;
 use crate::rack::Limits;
+use super::setup::{gain_ratio};
+use crate::exciters::{BubbleSettings, Bubbling};
 
 /// Starts those of the tick that has ended. Past their limit, fewer and louder ones take their place. Returns the work
 /// of making them.

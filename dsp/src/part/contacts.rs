@@ -4,6 +4,7 @@ use super::bodies;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{RAMP_TICKS, cost};
 use crate::exciters::Mallet;
+use crate::bus::{Layer};
 
 /// A large object takes long to voice, so a moving knob is followed only every so many ticks. The modes keep their
 /// phases, so that is not heard as steps.

@@ -35,11 +35,8 @@ pub(crate) use parts::Parts;
 use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
-use crate::control::{Event, Note, Notes, Stage, loudness};
 use crate::engines::bodies::BodyControl;
 use crate::exciters::{ScatterKind, VoiceExciters};
-use crate::knobs::{self, Knob};
-use crate::math::Random;
 use crate::prepare::{Choice, PreparedPart};
 use crate::rack::{Limits, Timing, Work};
 use contacts::Contacts;
@@ -50,6 +47,10 @@ use setup::Setup;
 use strikes::Strikes;
 use modulation::Modulator;
 use triggers::{Cue, Cues};
+use crate::patch::{Cause};
+use crate::math::{NEPERS_PER_T60, Random};
+use crate::control::{Event, Hit, Note, Notes, Stage, loudness};
+use crate::knobs::{Knob, KnobSet, Scope, self};
 
 pub(crate) type Rack = crate::rack::Rack<StrikeRequest>;
 type Voice = crate::control::Voice<VoiceExciters>;

@@ -2,6 +2,11 @@
 
 use super::setup::{NoteSetup, Offsets, OwnSettings};
 use super::{Part, Rack, Setup};
+use crate::control::{Hit, NoteSources, Notes, PartSources, Reading, VoiceSettings};
+use crate::knobs::{Knob, KnobBands, KnobSet, KnobValues, Scope, Taper, self};
+use super::settings::{PartSettings};
+use crate::base::{NOTE_SLOTS, NoteId, Owner, cost};
+use crate::math::{derive};
 
 /// A part's sources, and what waits to be modulated.
 pub(super) struct Modulator {

@@ -4,13 +4,14 @@
 use super::settings::PartSettings;
 use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice, Voices, tracks};
-use crate::base::{Config, FRAME_TICKS, TickMean, cost};
 use crate::bus::Fader;
 use crate::engines::noise::{BANDS, BandLevels, add_in_stereo};
 use crate::exciters::{CrackleSettings, Crackles, NoiseColour};
-use crate::knobs::KnobBands;
 use crate::math::{Stereo, StereoRamp};
 use crate::rack::{Limits, Work};
+use super::setup::{gain_ratio};
+use crate::knobs::{BAND_KNOBS, KnobBands};
+use crate::base::{Config, FRAME_TICKS, PartId, TickMean, cost};
 
 pub(super) struct NoiseSources {
     pub colour: NoiseColour,

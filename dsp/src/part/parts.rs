@@ -2,6 +2,12 @@
 
 use super::triggers::Triggers;
 use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Part, Rack};
+use crate::patch::{Cause, Patch, Zone};
+use crate::control::{Event, Stage};
+use crate::base::{Config, Owner, PartId};
+use crate::prepare::{ObjectSet, PreparedPart};
+use crate::rack::{Work, own_seed};
+use crate::knobs::{Knob, self};
 
 pub(crate) struct Parts {
     /// There are always sixteen, so that a patch with more needs no memory. The patch has the first `count`.

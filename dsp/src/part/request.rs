@@ -1,14 +1,14 @@
 //! A strike that a part has decided on, and the mallet and the place that it takes from a note.
 
 use super::bodies::BodyPitch;
-use super::settings::{PartSettings, StrikeSettings};
 use super::{Setup, Voice};
-use crate::base::{ChannelId, Owner};
 use crate::bus::{Anchor, Route};
 use crate::exciters::Mallet;
 use crate::model::Strike;
 use crate::prepare::PreparedObject;
 use crate::rack::Landing;
+use crate::base::{ChannelId, NoteId, Owner};
+use super::settings::{Gains, PartSettings};
 
 /// A strike keeps the settings of its own time, even if it has to wait.
 #[derive(Clone, Copy)]

@@ -4,6 +4,9 @@ use super::request::StrikeRequest;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{Owner, Tick};
 use crate::exciters::{Mallet, Piece, ScatterKind};
+use crate::patch::{Cause};
+use super::triggers::{Cue};
+use crate::control::{Note};
 
 /// All notes together scatter so many pieces in a tick, on average, at most: 24,000 a second.
 const MOST_PIECES: f32 = 32.0;

@@ -10,6 +10,8 @@ use crate::exciters::{
 use crate::knobs::{self, KnobValues};
 use crate::model::{ModalWindow, Strike, Voicing};
 use crate::space::Placement;
+use crate::base::{PartId};
+use crate::bus::{Fader};
 
 /// These are the choices of each knob, in its order.
 const SCATTERS: [ScatterKind; 5] = [

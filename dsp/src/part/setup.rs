@@ -1,6 +1,14 @@
 //! What a part is set to: the patch, the knobs under their modulation, and the notes that have their own.
 
 use super::Voice;
+use crate::space::{Place};
+use crate::knobs::{Knob, KnobBands, KnobValues, self};
+use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId};
+use crate::prepare::{PreparedPart};
+use crate::math::{clamp_or_zero};
+use crate::bus::{Layer, Origin};
+use super::settings::{Gains, PartSettings};
+use crate::control::{NoteSources};
 
 /// A note keeps so many knobs that the host moves for it alone.
 const MOST_OFFSETS: usize = 8;

@@ -1,20 +1,21 @@
 //! From notes and hits to the rack's commands: modes or a recording, and the noise that goes with them.
 
-use std::sync::Arc;
 
 use super::bodies::{self, BodyPitch};
 use super::request::StrikeRequest;
 use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice};
 use crate::base::{ChannelId, Config, Owner, cost};
-use crate::bus::Anchor;
 use crate::control::{Hit, loudness};
 use crate::engines::modal::{MODE_BIRTH, most_births};
-use crate::engines::sampler::{PlayRequest, PreparedClip};
+use crate::engines::sampler::{PlayRequest};
 use crate::exciters::Mallet;
 use crate::math::Random;
 use crate::prepare::{Choice, PreparedObject};
 use crate::rack::{Admission, ModalStrike, Timing};
+use super::settings::{PartSettings};
+use crate::bus::{Anchor, Layer, Origin};
+use super::setup::{gain_ratio};
 
 pub(super) struct Strikes {
     pub noise: StrikeNoise,

@@ -3,7 +3,7 @@
 use std::f32::consts::LN_2;
 
 use super::settings::PartSettings;
-use super::{Part, Setup};
+use super::{Part};
 use crate::control::release_tail_s;
 use crate::engines::shared::AUDIBLE_HALVINGS;
 use crate::exciters::{BurstLength, SIZE_OCTAVES, ScatterKind};

@@ -7,6 +7,7 @@ use crate::engines::noise::{BANDS, BandLevels, add_between, add_in_stereo, band_
 use crate::engines::tracks::{Looping, TrackControl, TrackPlayer, TrackRequest, TrackState};
 use crate::exciters::{NoiseColour, add_envelopes};
 use crate::math::pitch_ratio;
+use super::setup::{gain_ratio};
 
 pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Rack) {
     let own = setup.settings_of(Some(voice.id));

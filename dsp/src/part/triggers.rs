@@ -2,6 +2,11 @@
 
 use super::settings::TriggerSettings;
 use super::{Voice, Voices};
+use crate::patch::{Cause};
+use crate::base::{Config, NOTE_SLOTS, PartId, Tick};
+use crate::control::{Note, Stage};
+use crate::rack::{own_seed};
+use crate::math::{Random};
 
 /// So many notes can wait, and so many can begin in one tick. Further ones are left out.
 const MOST_WAITING: usize = 512;

@@ -11,8 +11,8 @@ pub use settings::Setting;
 pub(crate) use zone::{Cause, Zone};
 
 use crate::base::{Error, ensure};
-use crate::knobs::{Knob, KnobValues};
 use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
+use crate::knobs::{Knob, KnobValues, MACROS};
 
 /// All clips together may have so many samples.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;

@@ -2,6 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use crate::base::{Error, ErrorKind, ensure};
+use crate::knobs::{Knob, LFOS, MACROS, Scope};
+
 /// What moves a knob. Numbers count from 0, and the names in files from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

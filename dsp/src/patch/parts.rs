@@ -1,5 +1,11 @@
 //! A patch of several parts. The patch itself is the first, and holds the others.
 
+use super::settings::{Setting};
+use super::{Patch};
+use super::modulation::{Modulation, Source};
+use crate::base::{Error, PartId, ensure};
+use crate::knobs::{Knob, Scope, Taper, self};
+
 impl Patch {
     /// The most parts.
     pub const MAX_PARTS: usize = PartId::COUNT;

@@ -2,6 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use crate::knobs;
+use super::{Patch};
+use crate::base::{Config};
+use super::settings::{Setting};
+
 /// What sets a part off, in place of the keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cause {

@@ -12,14 +12,14 @@ pub(crate) use residual::PreparedResidual;
 pub(crate) use routes::Target;
 pub(crate) use wash::WashLaw;
 
-use crate::base::{Config, Error};
 use crate::engines::noise::band_spacing_hz;
 use crate::engines::tracks::TrackBanks;
-use crate::knobs::KnobValues;
-use crate::model::Tuning;
-use crate::patch::Patch;
 use crate::rack::{NoiseBanks, RackTables};
 use crate::space::HrirTable;
+use crate::knobs::{Knob, KnobValues};
+use crate::patch::{Envelope, Patch, Zone};
+use crate::base::{Config, Error, PartId};
+use crate::model::{Partials, Tuning};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]

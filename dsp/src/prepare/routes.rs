@@ -1,5 +1,8 @@
 //! A part's modulation, sorted by the knobs that it moves.
 
+use crate::patch::{Modulation};
+use crate::knobs::{Knob, Scope, Taper};
+
 /// A knob, and the routes that add up on it.
 pub(crate) struct Target {
     pub knob: Knob,

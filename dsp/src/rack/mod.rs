@@ -32,15 +32,11 @@ pub(crate) use noise_banks::NoiseBanks;
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
 
-use crate::base::{Config, Error, Owner, Tick, cost};
-use crate::bus::BUSES;
 use crate::engines::bodies::BodyBank;
-use crate::engines::bubbles::BubbleBank;
 use crate::engines::modal::ImpactPool;
 use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
-use crate::math::{Ramp, Stereo};
 use crate::math::resample::Sinc;
 use crate::space::{HrirTable, Space};
 use governor::Governor;
@@ -48,6 +44,9 @@ use noise_input::NoiseInput;
 use output::Output;
 use queue::StrikeQueue;
 use work::WorkMeter;
+use crate::bus::{BUSES, bus_of_output};
+use crate::math::{Ramp, derive};
+use crate::base::{Config, Error, Owner, PartId, Tick, cost};
 
 const MOST_LANDINGS: usize = 32;
 

@@ -2,8 +2,8 @@
 
 use super::noise_banks::NoiseBanks;
 use crate::base::Config;
-use crate::engines::noise::{BANDS, LONGEST_LATENCY_KNOTS, StereoBandPowers};
 use crate::math::{Delay, Ramp, Stereo, pan_gains};
+use crate::engines::noise::{BANDS, BandLevels, LONGEST_LATENCY_KNOTS, StereoBandPowers};
 
 pub(crate) struct NoiseOutput {
     banks: NoiseBanks,

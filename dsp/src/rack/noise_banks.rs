@@ -1,9 +1,9 @@
 //! A noise bank for each channel and one for both, which can fade in or out when the engine changes.
 
 use crate::base::{Config, Error, RAMP_TICKS};
-use crate::engines::noise::{BandLevels, NoiseBank};
 use crate::math::{Stereo, derive};
 use crate::model::NoiseEngine;
+use crate::engines::noise::{BANDS, BandLevels, NoiseBank};
 
 #[derive(Clone)]
 pub(crate) struct NoiseBanks {

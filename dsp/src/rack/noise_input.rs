@@ -1,5 +1,12 @@
 //! Where a part adds its band powers and tones. Noise adds in power, so the parts of one output share its banks.
 
+use crate::math::{Stereo};
+use crate::engines::tracks::{TrackMixer};
+use super::output::{Output};
+use crate::engines::noise::{BANDS, StereoBandPowers};
+use crate::base::{PartId};
+use super::{Rack};
+
 /// What the rack knows of the part that is sending.
 pub(super) struct NoiseInput {
     output: usize,

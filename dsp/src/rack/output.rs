@@ -1,5 +1,13 @@
 //! The last stage of one stereo output: its noise and bubbles are made, and all is brought to one latency and limited.
 
+use crate::math::{Delay, Ramp, Stereo};
+use super::noise_banks::{NoiseBanks};
+use super::limiter::{Limiter};
+use super::noise::{NoiseOutput};
+use crate::base::{Config};
+use crate::engines::bubbles::{BubbleBank};
+use crate::engines::noise::{LONGEST_LATENCY_KNOTS};
+
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
 

@@ -14,10 +14,10 @@ pub(crate) use binaural::HrirTable;
 pub(crate) use sources::{Place, Placement, Sources};
 
 use crate::base::Config;
-use crate::bus::{Anchor, Bearing, Buses, Feed, Route};
 use crate::math::{Direction, Edges, Stereo, pan_gains};
 use binaural::BinauralConvolver;
 use clusters::Clusters;
+use crate::bus::{Anchor, Bearing, Buses, Feed, Origin, Route};
 
 /// In binaural, what is only panned lies this far to the side at most: 11 dB, about what a head shades.
 const HEAD_WIDTH: f32 = 0.65;

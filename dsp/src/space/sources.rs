@@ -1,5 +1,8 @@
 //! Where each anchor lies now, and how loud its part or its note wants it.
 
+use crate::bus::{AHEAD, Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
+use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
+
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
 

@@ -3,6 +3,8 @@
 use std::f32::consts::TAU;
 
 use crate::control::gusts::Clock;
+use crate::knobs::{KnobValues, self};
+use crate::math::{flush_below, wander};
 
 /// These are the beats of each choice of `lfo_1_sync` after `off`.
 const BEATS: [f64; 10] = [16.0, 8.0, 4.0, 2.0, 1.0, 0.5, 1.0 / 3.0, 0.25, 1.0 / 6.0, 0.125];

@@ -9,6 +9,11 @@ use lfo::{Lfo, LfoSettings};
 
 use super::channels::RESET;
 use super::gusts::Clock;
+use super::voice::{Excitation, Stage, Voice};
+use crate::math::{Random, clamp_or_zero, derive};
+use crate::patch::{Envelope, Source};
+use crate::knobs::{KnobValues, LFOS, MACROS, self};
+use crate::prepare::{Target};
 
 /// A controller moves in steps of seven bits, so a source goes this part of the way in each tick: about 10 ms.
 const SMOOTHING: f32 = 0.125;

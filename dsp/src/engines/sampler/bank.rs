@@ -6,11 +6,11 @@ use super::profile::{BANDS, BANDS_PER_OCTAVE, ProfileFrame, centre_hz};
 
 use super::clip::{Loop, PreparedClip, Side};
 use crate::base::{Config, Owner, cost};
-use crate::bus::{Buses, Route};
 use crate::engines::shared::{BudgetClaim, MOST_CLAIMS, Steering, masking_band};
 use crate::math::Edges;
 use crate::math::resample::{FRACTION_BITS, Playhead, Polyphase};
 use crate::math::simd::*;
+use crate::bus::{Buses, Feed, Route};
 
 /// Past this, the quietest is cut. There is as much room again for those that fade.
 const MOST_VOICES: usize = MOST_CLAIMS / 2;

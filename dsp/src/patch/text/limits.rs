@@ -5,8 +5,8 @@ use std::fmt::{self, Write};
 use super::write;
 
 use crate::base::{Error, ensure};
-use crate::model::{Hrtf, NoiseEnvelopes, Object, Partials};
 use crate::patch::Patch;
+use crate::model::{Clip, Hrtf, NoiseEnvelopes, Object, Partials};
 
 /// A value can take 64 bytes once it is read, however short its text is.
 const MOST_VALUES: usize = 8_000_000;

@@ -10,12 +10,14 @@ use super::packed;
 
 use super::NEWEST_FORMAT;
 use super::outline::{Data, List, Outline};
-use crate::base::{Error, ErrorKind, ensure};
 use crate::model::{
     Body, Clip, Curve, Hrtf, Material, Mode, NoiseEnvelopes, Object, Pcm, Residual, Shape, Take,
     Track, TrackPoint, Tuning,
 };
 use crate::patch::Patch;
+use crate::patch::modulation::{Envelope, Modulation, Source};
+use crate::base::{Error, ErrorKind, PartId, ensure};
+use crate::knobs::{Knob, MACROS, self};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -5,10 +5,13 @@ use std::ops::Range;
 
 use super::NEWEST_FORMAT;
 use super::packed::Packed;
-use crate::knobs::Knob;
-use crate::model::{Body, Curve, Hrtf, NoiseEnvelopes, Object, Take, Track, Tuning};
 use crate::patch::Patch;
-use crate::patch::settings::Setting;
+use crate::patch::zone::{ZONE_SETTINGS, Zone};
+use crate::patch::modulation::{Modulation};
+use crate::patch::settings::{SETTINGS};
+use crate::base::{PartId};
+use crate::model::{Body, Clip, Curve, Hrtf, NoiseEnvelopes, Object, Take, Track, Tuning};
+use crate::knobs::{Knob, self};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
