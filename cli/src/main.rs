@@ -1,10 +1,12 @@
 //! The `fracas` command.
 
+mod combine;
+mod export;
 mod import;
 mod lists;
-mod performance;
 mod progress;
 mod render;
+mod sound;
 mod takes;
 
 use std::io::{self, Write};
@@ -29,10 +31,14 @@ enum Command {
     Presets,
     /// Lists each knob's id, range, unit and default
     Knobs,
-    /// Plays a sound into a stereo WAV file, without latency
+    /// Plays a sound into a WAV or FLAC file, without latency
     Render(Box<render::Options>),
     /// Makes a patch from a recording, a folder of takes, a mesh, a mode table, an SDIF file or SPEAR text
     Import(import::Options),
+    /// Makes one patch of several sounds, with a part for each
+    Combine(combine::Options),
+    /// Samples a sound into an SFZ instrument
+    Export(export::Options),
     /// Prints the first object's mode table
     Modes {
         /// A factory name or a patch file
@@ -56,6 +62,8 @@ fn run(command: Command) -> Result<()> {
         Command::Knobs => print(&lists::knobs()),
         Command::Render(options) => render::run(&options),
         Command::Import(options) => import::run(&options),
+        Command::Combine(options) => combine::run(&options),
+        Command::Export(options) => export::run(&options),
         Command::Modes { sound } => {
             let patch = load(&sound)?;
             let object = patch

@@ -1,24 +1,12 @@
 //! Numbered takes of one sound, rendered on all cores.
 
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
 
 use anyhow::Result;
 
 use crate::progress::Progress;
-
-/// `hit.wav` becomes `hit_01.wav`. The numbers are equally long, so that the names sort.
-pub(crate) fn numbered(path: &Path, take: u32, count: u32) -> PathBuf {
-    let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("_{take:0width$}", width = count.to_string().len().max(2)));
-    if let Some(extension) = path.extension() {
-        name.push(".");
-        name.push(extension);
-    }
-    path.with_file_name(name)
-}
 
 /// Calls `render` for takes 1 to `count`. The first error stops the rest.
 pub(crate) fn render_all<T: Send>(

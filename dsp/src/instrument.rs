@@ -24,7 +24,7 @@ pub struct Instrument {
     config: Config,
     seed: u32,
     parts: Parts,
-    /// This part alone is heard.
+    /// While one part alone is heard, this numbers its noise.
     solo: Option<usize>,
     rack: Rack,
     /// This holds the host's audio that goes with the samples being played.
@@ -67,7 +67,9 @@ impl Instrument {
 
     /// As [`load`](Self::load), with an error if the patch was prepared for another sample rate.
     pub fn try_load(&mut self, patch: &mut PreparedPatch) -> Result<(), Error> {
-        if patch.sample_rate_hz != self.config.sample_rate_hz || patch.tables.noise.len() != self.config.outputs {
+        if patch.sample_rate_hz != self.config.sample_rate_hz
+            || patch.tables.noise.len() != self.config.outputs
+        {
             return Err(Error::new(
                 ErrorKind::WrongSampleRate,
                 "the patch was prepared for another sample rate or other outputs; use this instrument's own preparer",
@@ -94,11 +96,12 @@ impl Instrument {
         self.parts.follow(&mut self.rack);
     }
 
-    /// Mutes all parts but one, gives that a noise of its own, and [resets](Self::reset) the instrument. The sounds of
-    /// all parts that are played so add up to the patch's.
+    /// Lets one part alone be heard from now on, without the limiter, and [resets](Self::reset) the instrument. Each
+    /// number of `noise` gives the part another noise, and leaves the rest of its sound as it is.
     #[doc(hidden)]
-    pub fn solo(&mut self, part: usize) {
-        self.solo = Some(part);
+    pub fn solo(&mut self, part: usize, noise: usize) {
+        self.solo = Some(1 + part + noise * PartId::COUNT);
+        self.handle(Event::Knob(knobs::LIMITER, 0.0));
         for other in (0..PartId::COUNT).filter(|other| *other != part) {
             self.handle(Event::Knob(knobs::strip(PartId::new(other)).mute, 1.0));
         }
@@ -133,7 +136,9 @@ impl Instrument {
             done = span.end;
             let input = &mut self.input[..span.len()];
             match outputs.first() {
-                Some([left, right]) if has_input => mix_to_mono(&left[span.clone()], &right[span.clone()], input),
+                Some([left, right]) if has_input => {
+                    mix_to_mono(&left[span.clone()], &right[span.clone()], input)
+                }
                 _ => input.fill(0.0),
             }
             self.rack.process(outputs, span, |owner, force| self.parts.push(owner, input, force));

@@ -74,9 +74,9 @@ pub use model::{
     Body, Clip, Curve, Hrtf, Material, ModalWindow, Mode, Motion, NoiseEngine, NoiseEnvelopes,
     Object, PartialWindow, Partials, Residual, Shape, Strike, Take, Track, TrackPoint, Tuning,
 };
-pub use patch::{Envelope, Modulation, Patch, Source};
 #[doc(hidden)]
 pub use patch::Setting;
+pub use patch::{Envelope, Modulation, Patch, Source};
 pub use prepare::{PreparedPatch, Preparer};
 pub use rack::{Activity, Landing};
 

@@ -2,58 +2,98 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
 
-/// Lets `fill` write a temporary file, which then takes the place of `path`.
-pub(crate) fn write_whole<T>(
-    path: &Path,
-    fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
-) -> Result<T> {
-    let fill = |file: &File| {
-        let mut writer = BufWriter::with_capacity(1 << 16, file);
-        let value = fill(&mut writer)?;
-        writer.flush()?;
-        anyhow::Ok(value)
-    };
-    let write = || match fs::metadata(path) {
-        Ok(old) if old.is_file() => {
-            ensure!(!old.permissions().readonly(), "the file is read-only");
-            replace(&path.canonicalize()?, Some(old.permissions()), fill)
-        }
-        // A pipe or a device is written to, not replaced.
-        Ok(_) => {
-            let mut target = File::create(path)?;
-            let mut temporary = tempfile::tempfile()?;
-            let value = fill(&temporary)?;
-            temporary.rewind()?;
-            io::copy(&mut temporary, &mut target)?;
-            Ok(value)
-        }
-        Err(_) => replace(path, None, fill),
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+/// A temporary file, which takes the place of another once it is finished.
+pub(crate) struct PendingFile {
+    temporary: NamedTempFile,
+    target: Target,
+    path: PathBuf,
 }
 
-fn replace<T>(
-    path: &Path,
-    permissions: Option<fs::Permissions>,
-    fill: impl FnOnce(&File) -> Result<T>,
-) -> Result<T> {
+enum Target {
+    File(PathBuf, Option<fs::Permissions>),
+    /// A pipe or a device is written to, not replaced.
+    Device(File),
+}
+
+impl PendingFile {
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        let open = || {
+            let target = match fs::metadata(path) {
+                Ok(old) if old.is_file() => {
+                    ensure!(!old.permissions().readonly(), "the file is read-only");
+                    Target::File(path.canonicalize()?, Some(old.permissions()))
+                }
+                Ok(_) => Target::Device(File::create(path)?),
+                Err(_) => Target::File(path.into(), None),
+            };
+            let temporary = match &target {
+                Target::File(path, _) => beside(path)?,
+                Target::Device(_) => NamedTempFile::new()?,
+            };
+            Ok(Self { temporary, target, path: path.into() })
+        };
+        naming(path, open())
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// It must be flushed before the file is finished.
+    pub(crate) fn writer(&self) -> Result<BufWriter<File>> {
+        Ok(BufWriter::with_capacity(1 << 16, self.temporary.as_file().try_clone()?))
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        let Self { mut temporary, target, path } = self;
+        let finish = || {
+            match target {
+                Target::File(path, permissions) => {
+                    if let Some(permissions) = permissions {
+                        temporary.as_file().set_permissions(permissions)?;
+                    }
+                    temporary.as_file().sync_all()?;
+                    temporary.persist(path)?;
+                }
+                Target::Device(mut device) => {
+                    temporary.rewind()?;
+                    io::copy(&mut temporary, &mut device)?;
+                }
+            }
+            Ok(())
+        };
+        naming(&path, finish())
+    }
+}
+
+fn beside(path: &Path) -> Result<NamedTempFile> {
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-    let temporary = tempfile::Builder::new()
+    Ok(tempfile::Builder::new()
         .prefix(".fracas-")
-        .make_in(folder, |path| File::create_new(path))?;
-    let value = fill(temporary.as_file())?;
-    if let Some(permissions) = permissions {
-        temporary.as_file().set_permissions(permissions)?;
-    }
-    temporary.as_file().sync_all()?;
-    temporary.persist(path)?;
-    Ok(value)
+        .make_in(folder, |path| File::create_new(path))?)
+}
+
+pub(crate) fn naming<T>(path: &Path, outcome: Result<T>) -> Result<T> {
+    outcome.with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Lets `fill` write a temporary file, which then takes the place of `path`.
+pub(crate) fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> Result<()>,
+) -> Result<()> {
+    let file = PendingFile::new(path)?;
+    let mut writer = naming(path, file.writer())?;
+    naming(path, fill(&mut writer).and_then(|()| Ok(writer.flush()?)))?;
+    drop(writer);
+    file.finish()
 }
 
 /// Writes UTF-8 text.

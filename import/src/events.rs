@@ -9,7 +9,7 @@ use crate::{Remarks, Score};
 const MAX_EVENTS: usize = 2_000_000;
 const FULL_VELOCITY: f64 = 127.0;
 
-static TIME: Column = Column {
+pub(crate) static TIME: Column = Column {
     name: "time_s",
     names: &["time", "t", "seconds"],
     aliases: &["onset", "start", "starttime", "timestamp"],
@@ -29,6 +29,8 @@ static VELOCITY: Column = Column {
 const FROM_0_TO_1: usize = 2;
 
 static OBJECT: Column = Column::text("object", &["object", "obj"]);
+
+static PART: Column = Column::text("part", &["part"]);
 
 static AXES: [Column; 3] = [
     axis(
@@ -65,23 +67,33 @@ const fn axis(
 }
 
 pub(crate) fn parse(text: &str, patch: &Patch, remarks: &mut Remarks) -> Result<Score> {
-    let columns = [&TIME, &NOTE, &VELOCITY, &OBJECT, &AXES[0], &AXES[1], &AXES[2]];
+    let columns = [&TIME, &NOTE, &VELOCITY, &OBJECT, &PART, &AXES[0], &AXES[1], &AXES[2]];
     let table = Table::new(text, &columns, &columns[..3], MAX_EVENTS)?;
     let time = table.require(&TIME)?;
     let note = table.require(&NOTE)?;
     let velocity = with_velocity_unit(&table, table.require(&VELOCITY)?, remarks);
     let object = table.find(&OBJECT)?;
+    let part = table.find(&PART)?;
     let axes = [table.find(&AXES[0])?, table.find(&AXES[1])?, table.find(&AXES[2])?];
-    let used = [time, note, velocity].into_iter().chain(object).chain(axes.into_iter().flatten());
+    let used = [time, note, velocity]
+        .into_iter()
+        .chain(object)
+        .chain(part)
+        .chain(axes.into_iter().flatten());
     let mut hits = table.convert(used, remarks, |row| {
         let mut hit = Hit::new(
             within(row, note, 0.0, 127.0)? as f32,
             within(row, velocity, 0.0, FULL_VELOCITY)? as f32 / FULL_VELOCITY as f32,
         );
-        hit.object = object
-            .map(|place| row.text(place))
-            .filter(|text| !text.is_empty())
-            .map(|text| find_object(text, patch))
+        let text = |place: Option<Place>| {
+            place.map(|place| row.text(place)).filter(|text| !text.is_empty())
+        };
+        hit.part = text(part)
+            .map(|text| find(text, "part", 1, patch.parts().map(Patch::part_name)))
+            .transpose()?;
+        let objects = &patch.parts().nth(hit.part.unwrap_or(0)).unwrap_or(patch).objects;
+        hit.object = text(object)
+            .map(|text| find(text, "object", 0, objects.iter().map(|object| object.name.as_str())))
             .transpose()?;
         for (axis, place) in axes.into_iter().enumerate() {
             if let Some(place) = place.filter(|&place| !row.text(place).is_empty()) {
@@ -116,18 +128,25 @@ fn within(row: &Row, place: Place, lowest: f64, highest: f64) -> Result<f64> {
     Ok(value)
 }
 
-/// By its name, or else by its number from 0.
-fn find_object(text: &str, patch: &Patch) -> Result<usize> {
-    let names = || patch.objects.iter().map(|object| object.name.trim());
-    let numbered =
-        || (0..names().len()).find(|&index| text.replace(',', ".").parse() == Ok(index as f64));
+/// The index of an object or a part: by its name, or else by its number, counted from `first`.
+fn find<'a>(
+    text: &str,
+    what: &str,
+    first: usize,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Result<usize> {
+    let names = || names.clone().map(str::trim);
+    let numbered = || {
+        (0..names().count())
+            .find(|&index| text.replace(',', ".").parse() == Ok((first + index) as f64))
+    };
     names()
         .position(|name| name == text)
         .or_else(|| names().position(|name| name.to_lowercase() == text.to_lowercase()))
         .or_else(numbered)
         .with_context(|| {
             format!(
-                "there is no object {text:?}; numbered from 0, the patch has {:?}",
+                "there is no {what} {text:?}; numbered from {first}, the patch has {:?}",
                 names().collect::<Vec<_>>()
             )
         })

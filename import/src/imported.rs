@@ -1,14 +1,15 @@
 //! What every import ends with: a patch that plays its source alone, and remarks for its user.
 
 use anyhow::{Result, ensure};
-use fracas_dsp::{Clip, Knob, Patch};
+use fracas_dsp::{Knob, Patch};
 
+use crate::sample::Trimmed;
 use crate::{Remarks, is_warning, takes};
 
 /// The gains of an object may add up to this before a strike at full velocity meets the limiter.
 const HEADROOM: f32 = 5.0;
 
-/// Under this level, a patch hides the noise of takes that are added to it.
+/// Under this level, a patch hides the noise of recorded strikes that are added to it.
 const QUIET_NOISE_DB: f32 = -12.0;
 
 /// A patch made from a file, and what its user should be told.
@@ -68,7 +69,7 @@ impl Imported {
         let db = patch.knob(Knob::find("volume")?) + patch.knob(Knob::find("impact_level")?);
         if has_residuals(&patch) && host.knob(Knob::find("noise_level")?) < QUIET_NOISE_DB {
             notes.push(
-                "The noise of the takes follows noise_level, which is low or off in this patch."
+                "The noise of its strikes follows noise_level, which is low or off in this patch."
                     .into(),
             );
         }
@@ -81,7 +82,7 @@ impl Imported {
             if object.take.is_none() {
                 object.name.clone_from(&patch.name);
             } else if let Some(clip) = &mut object.clip {
-                *clip = clip_with_gain(clip, gain)?;
+                *clip = Trimmed::of_clip(clip).clip(gain)?;
             }
             host.objects.push(object);
         }
@@ -96,11 +97,6 @@ impl Imported {
 
 fn has_residuals(patch: &Patch) -> bool {
     patch.objects.iter().any(|object| object.residual.is_some())
-}
-
-fn clip_with_gain(clip: &Clip, gain: f32) -> Result<Clip> {
-    let samples: Vec<_> = clip.samples().map(|sample| sample * gain).collect();
-    Ok(Clip::new((samples.len() as f64 / clip.duration_s()).round(), &samples)?)
 }
 
 /// Turns a mode table down, if a strike on it would meet the limiter.

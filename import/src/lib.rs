@@ -1,4 +1,4 @@
-//! Reads users' files: recordings, meshes, patches, mode tables, SDIF and SPEAR files, event lists, MIDI files,
+//! Reads users' files: recordings, meshes, patches, mode tables, SDIF and SPEAR files, event lists, automation, MIDI files,
 //! tunings and HRTFs.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
@@ -6,6 +6,7 @@
 
 mod analysis;
 mod audio;
+mod automation;
 mod events;
 mod fft;
 mod imported;
@@ -31,6 +32,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use fracas_dsp::{Event, Hrtf, Patch, Tuning};
 
+pub use automation::Lane;
 pub use imported::Imported;
 pub use mesh::MeshOptions;
 pub use modes::mode_table_text;
@@ -99,7 +101,7 @@ pub fn import_with(
             takes::patch(path, options.kind, &mut remarks, &mut progress)?
         } else if let Some(file) = audio::AudioFile::open(path)? {
             let is_sample = options.kind == Some(Kind::Sample);
-            let recording = file.read(!is_sample, &mut remarks, &mut progress)?;
+            let recording = file.read(is_sample, &mut remarks, &mut progress)?;
             if is_sample {
                 sample::patch(recording, &name, &mut remarks)?
             } else {
@@ -130,6 +132,11 @@ pub fn read_patch(path: &Path) -> Result<Patch> {
 /// Reads an event list, whose `object` column refers to `patch`. The notes say what was assumed or left out.
 pub fn import_events(path: &Path, patch: &Patch) -> Result<(Score, Vec<String>)> {
     noting(path, |remarks| events::parse(&text::read(path)?, patch, remarks))
+}
+
+/// Reads a table of automation for `patch`. The notes say what was left out.
+pub fn import_automation(path: &Path, patch: &Patch) -> Result<(Vec<Lane>, Vec<String>)> {
+    noting(path, |remarks| automation::parse(&text::read(path)?, patch, remarks))
 }
 
 /// Reads a standard MIDI file. The notes say what was wrong with it.

@@ -1,7 +1,7 @@
 //! The audio thread's side of the plugin: a renderer that follows the host's parameters and transport.
 
 use fracas_dsp::{Config, Error, Event, Knob};
-use fracas_runtime::{Block, Renderer};
+use fracas_runtime::{Block, Outputs, Renderer};
 
 use crate::params::HostParams;
 use crate::shared::Shared;
@@ -10,23 +10,23 @@ pub(crate) struct Audio {
     pub renderer: Renderer,
     /// The parameters, as they were last read.
     values: Vec<f32>,
-    sample_rate_hz: f64,
+    config: Config,
     /// Whether the host's transport ran in the last block.
     was_rolling: bool,
 }
 
 impl Audio {
-    pub(crate) fn new(shared: &Shared, sample_rate_hz: f64) -> Result<Self, Error> {
+    pub(crate) fn new(shared: &Shared, config: &Config) -> Result<Self, Error> {
         Ok(Self {
-            renderer: shared.connect(&Config::new(sample_rate_hz))?,
+            renderer: shared.connect(config)?,
             values: vec![0.0; Knob::all().len()],
-            sample_rate_hz,
+            config: *config,
             was_rolling: false,
         })
     }
 
-    pub(crate) fn sample_rate_hz(&self) -> f64 {
-        self.sample_rate_hz
+    pub(crate) fn is_made_for(&self, config: &Config) -> bool {
+        self.config.sample_rate_hz == config.sample_rate_hz && self.config.outputs == config.outputs
     }
 
     pub(crate) fn tail_samples(&self) -> Option<u32> {
@@ -55,15 +55,10 @@ impl Audio {
     }
 
     /// Begins to fill a block, which holds the input if there is one.
-    pub(crate) fn begin<'a>(
-        &'a mut self,
-        shared: &Shared,
-        left: &'a mut [f32],
-        right: &'a mut [f32],
-    ) -> Block<'a> {
+    pub(crate) fn begin<'a>(&'a mut self, shared: &Shared, outputs: Outputs<'a>) -> Block<'a> {
         self.update(&shared.params);
         self.renderer.is_metered = shared.editor_open.get();
-        self.renderer.begin(left, right)
+        self.renderer.begin_outputs(outputs)
     }
 
     /// Takes in the newest patch and parameters. Those of a sound that is still on its way are not yet meant for

@@ -1,6 +1,6 @@
 //! The host's events as the instrument's.
 
-use fracas_dsp::{Event, Note, Notes};
+use fracas_dsp::{Event, Knob, Note, Notes};
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, Transport};
 
@@ -32,6 +32,13 @@ pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
         }
         NoteEvent::PolyPressure { key, channel, voice_id, pressure, .. } => {
             Some(Event::NotePressure(notes(key, channel, voice_id), pressure))
+        }
+        NoteEvent::PolyBrightness { key, channel, voice_id, brightness, .. } => {
+            Some(Event::NoteTimbre(notes(key, channel, voice_id), brightness))
+        }
+        NoteEvent::PolyModulation { voice_id, poly_modulation_id, normalized_offset, .. } => {
+            let knob = Knob::all().nth(poly_modulation_id as usize)?;
+            Some(Event::NoteKnob(Notes::new(None, None, Some(voice_id)), knob, normalized_offset))
         }
         NoteEvent::MidiChannelPressure { channel, pressure, .. } => {
             Some(Event::Pressure { channel, amount: pressure })

@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 
 /// One format's way to tell a host something. Both are called on the main thread.
 pub(crate) trait Notifier: Send + Sync {
@@ -23,6 +23,8 @@ pub(crate) struct HostLink {
     latency_samples: AtomicU32,
     announced_latency_samples: AtomicU32,
     is_export: AtomicBool,
+    /// A bit for each output that the host listens to in this block.
+    taken_outputs: AtomicU8,
 }
 
 thread_local! {
@@ -73,6 +75,14 @@ impl HostLink {
 
     pub(crate) fn set_export(&self, is_export: bool) {
         self.is_export.store(is_export, Ordering::Relaxed);
+    }
+
+    pub(crate) fn takes_output(&self, index: usize) -> bool {
+        self.taken_outputs.load(Ordering::Relaxed) >> index & 1 == 1
+    }
+
+    pub(crate) fn set_taken_outputs(&self, bits: u8) {
+        self.taken_outputs.store(bits, Ordering::Relaxed);
     }
 
     pub(crate) fn has_news(&self) -> bool {

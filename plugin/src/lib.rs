@@ -11,6 +11,8 @@ mod events;
 mod formats;
 mod host;
 mod library;
+mod mts;
+mod note_modulation;
 mod order;
 mod params;
 mod remote;
@@ -23,10 +25,13 @@ mod worker;
 
 use std::sync::Arc;
 
+use fracas_dsp::{Config, Event};
+use fracas_runtime::Outputs;
 use nice_plug::prelude::*;
 
 use audio::Audio;
 use host::HostLink;
+use note_modulation::NoteModulation;
 use order::Order;
 use shared::Shared;
 
@@ -37,6 +42,10 @@ struct Fracas<const IS_EFFECT: bool> {
     audio: Option<Audio>,
     /// Only VST3 needs it.
     order: Option<Order>,
+    /// Only CLAP does.
+    note_modulation: NoteModulation,
+    /// Present while there is audio, if MTS-ESP is installed.
+    tuning: Option<mts::Client>,
 }
 
 type Instrument = Fracas<false>;
@@ -46,11 +55,28 @@ impl<const IS_EFFECT: bool> Default for Fracas<IS_EFFECT> {
     fn default() -> Self {
         let patch = if IS_EFFECT { fracas_assets::effect_init() } else { fracas_assets::init() };
         let shared = Arc::new(Shared::new(patch, HostLink::for_new_instance()));
-        Self { shared, audio: None, order: None }
+        Self {
+            shared,
+            audio: None,
+            order: None,
+            note_modulation: NoteModulation::new(),
+            tuning: None,
+        }
     }
 }
 
-const WITHOUT_INPUT: AudioIOLayout = layout("Instrument", None);
+const STEREO: AudioIOLayout = layout("Stereo", None);
+const EIGHT_OUTPUTS: AudioIOLayout = AudioIOLayout {
+    aux_output_ports: &[new_nonzero_u32(2); Config::MAX_OUTPUTS - 1],
+    names: PortNames {
+        layout: Some("Instrument"),
+        aux_outputs: &[
+            "Output 2", "Output 3", "Output 4", "Output 5", "Output 6", "Output 7", "Output 8",
+        ],
+        ..STEREO.names
+    },
+    ..STEREO
+};
 const WITH_INPUT: AudioIOLayout = layout("With audio input", NonZeroU32::new(2));
 
 /// The input is a main one, as the framework's VST3 wrapper cannot take a side chain without that.
@@ -74,7 +100,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        if IS_EFFECT { &[WITH_INPUT] } else { &[WITHOUT_INPUT, WITH_INPUT] };
+        if IS_EFFECT { &[WITH_INPUT] } else { &[EIGHT_OUTPUTS, WITH_INPUT, STEREO] };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 16_384;
@@ -102,18 +128,16 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let sample_rate_hz = config.sample_rate.into();
+        let mut wanted = Config::new(config.sample_rate.into());
+        wanted.outputs = 1 + layout.aux_output_ports.len();
         self.order = (context.plugin_api() == PluginApi::Vst3).then(Order::new);
         self.shared.host.set_export(config.process_mode == ProcessMode::Offline);
         // A host restarts a plugin for every change of latency. Designing it anew would stall the editor.
-        self.audio =
-            self.audio.take().filter(|audio| audio.sample_rate_hz() == sample_rate_hz).or_else(
-                || {
-                    Audio::new(&self.shared, sample_rate_hz)
-                        .inspect_err(|error| nice_error!("{error}"))
-                        .ok()
-                },
-            );
+        if !self.audio.as_ref().is_some_and(|audio| audio.is_made_for(&wanted)) {
+            self.audio =
+                Audio::new(&self.shared, &wanted).inspect_err(|error| nice_error!("{error}")).ok();
+            self.tuning = mts::Client::connect();
+        }
         let Some(audio) = &mut self.audio else { return false };
         audio.renderer.has_input = layout.main_input_channels.is_some();
         self.shared.deliver();
@@ -133,7 +157,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _: &mut AuxiliaryBuffers,
+        further: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
@@ -142,19 +166,43 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         let Shared { params, host, .. } = &*self.shared;
         audio.follow_transport(params, context.transport().playing, host.is_export());
         let samples = left.len();
-        let mut block = audio.begin(&self.shared, left, right);
+        let mut outputs = Outputs::default();
+        outputs[0] = [left, right];
+        for ((index, output), buffer) in
+            outputs.iter_mut().enumerate().skip(1).zip(further.outputs.iter_mut())
+        {
+            if let ([left, right], true) = (buffer.as_slice(), host.takes_output(index)) {
+                *output = [left, right];
+            }
+        }
+        let mut block = audio.begin(&self.shared, outputs);
         if let Some(clock) = events::clock(context.transport()) {
             block.play(0, clock);
         }
+        if let Some(tuning) = &mut self.tuning {
+            tuning.follow(|event| block.play(0, event));
+        }
         let events = std::iter::from_fn(|| context.next_event())
             .filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
+        let play = |sample, event| {
+            if let Event::Controller { number, .. } = event {
+                self.shared.last_controller.tell(number, &self.shared.editor_open);
+            }
+            if !self.tuning.as_ref().is_some_and(|tuning| tuning.leaves_out(&event)) {
+                block.play(sample, event);
+            }
+        };
         match &mut self.order {
-            Some(order) => order.sort(events, samples, |sample, event| block.play(sample, event)),
-            None => events.for_each(|(sample, event)| block.play(sample, event)),
+            Some(order) => order.sort(events, samples, play),
+            None => self.note_modulation.sort(events, play),
         }
         if block.finish() {
             self.shared.editor_open.repaint.request_repaint();
         }
+        let last_sample = samples.saturating_sub(1) as u32;
+        self.note_modulation.report_ends(audio.renderer.instrument(), last_sample, |event| {
+            _ = context.try_send_event(event)
+        });
         audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }
@@ -174,6 +222,11 @@ impl<const IS_EFFECT: bool> ClapPlugin for Fracas<IS_EFFECT> {
     } else {
         &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo]
     };
+
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = Some(PolyModulationConfig {
+        max_voice_capacity: note_modulation::MOST_NOTES,
+        supports_overlapping_voices: true,
+    });
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         remote::add_pages(&self.shared.params, context);

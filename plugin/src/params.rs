@@ -42,6 +42,11 @@ impl HostParam {
         let param = FloatParam::new(knob.name(), start, range)
             .with_value_to_string(Arc::new(move |value| display(knob, value)))
             .with_string_to_value(Arc::new(move |text| knob.parse(text).ok()));
+        let param = if knob.is_per_note() {
+            param.with_poly_modulation_id(knob.index() as u32)
+        } else {
+            param
+        };
         // Loading rounds a whole number, so it must be saved as one to come back the same.
         Self::Number(if knob.scale() == KnobScale::Limit {
             param.with_step_size(1.0)
@@ -123,11 +128,14 @@ impl HostParams {
         })
     }
 
-    /// How far a control is turned, from 0 to 1.
-    pub(crate) fn travel(&self, knob: Knob) -> f32 {
-        either!(&self.all[knob.index()], param => param.unmodulated_normalized_value())
+    pub(crate) fn value_for(&self, knob: Knob, travel: f32) -> f32 {
+        match &self.all[knob.index()] {
+            HostParam::Number(param) => param.preview_plain(travel),
+            HostParam::Choice(param) => param.preview_plain(travel) as f32,
+        }
     }
 
+    /// How far a control is turned at a value, from 0 to 1.
     pub(crate) fn travel_for(&self, knob: Knob, value: f32) -> f32 {
         either!(&self.all[knob.index()], param => param.preview_normalized(value as _))
     }

@@ -1,7 +1,7 @@
 //! What the host's threads, the editor and the audio thread have in common.
 
 use std::hash::{BuildHasher, RandomState};
-use std::sync::atomic::{AtomicIsize, Ordering};
+use std::sync::atomic::{AtomicIsize, AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fracas_dsp::{Config, Error, Knob, Patch};
@@ -37,7 +37,28 @@ impl EditorOpen {
     }
 }
 
+/// The MIDI controller that has last been moved, for the editor to learn. It holds the number, or zero for none.
+#[derive(Default)]
+pub(crate) struct LastController(AtomicU8);
+
+impl LastController {
+    /// Passes over those that no hand moves: bank select, parameters' numbers and values, and modes.
+    pub(crate) fn tell(&self, number: u8, editor: &EditorOpen) {
+        if !matches!(number, 0 | 6 | 32 | 38 | 96..=101 | 120..)
+            && self.0.swap(number, Ordering::Relaxed) == 0
+            && editor.get()
+        {
+            editor.repaint.request_repaint();
+        }
+    }
+
+    pub(crate) fn take(&self) -> Option<u8> {
+        Some(self.0.swap(0, Ordering::Relaxed)).filter(|number| *number != 0)
+    }
+}
+
 pub(crate) struct Shared {
+    pub last_controller: LastController,
     pub params: HostParams,
     pub editor_open: EditorOpen,
     pub host: Arc<HostLink>,
@@ -93,6 +114,7 @@ impl Shared {
         };
         Self {
             params,
+            last_controller: LastController::default(),
             editor_open: EditorOpen::default(),
             host,
             sender: Mutex::default(),

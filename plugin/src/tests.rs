@@ -11,6 +11,12 @@ use crate::audio::Audio;
 use crate::shared::{Message, Shared};
 use crate::{Effect, Instrument};
 
+pub(crate) fn stereo<'a>(left: &'a mut [f32], right: &'a mut [f32]) -> fracas_runtime::Outputs<'a> {
+    let mut outputs = fracas_runtime::Outputs::default();
+    outputs[0] = [left, right];
+    outputs
+}
+
 #[test]
 fn the_ids_that_projects_know_it_by_never_change() {
     assert_eq!(
@@ -37,7 +43,7 @@ fn a_refused_state_says_why() {
 #[test]
 fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
     let shared = &Shared::new(fracas_assets::init(), Default::default());
-    let mut audio = Audio::new(shared, 48_000.0).unwrap();
+    let mut audio = Audio::new(shared, &fracas_dsp::Config::new(48_000.0)).unwrap();
     let load = || {
         for patch in fracas_assets::all() {
             shared.deserialize_fields(&BTreeMap::from([("patch".into(), patch.to_toml())]));
@@ -60,7 +66,7 @@ fn the_audio_thread_takes_no_memory_while_others_load_edit_and_save() {
         while !others.iter().all(|other| other.is_finished()) {
             let [mut left, mut right] = [[0.0; 300]; 2];
             assert_no_alloc(|| {
-                let mut block = audio.begin(shared, &mut left, &mut right);
+                let mut block = audio.begin(shared, stereo(&mut left, &mut right));
                 block.play(9, Event::NoteOn(Note::new(60.0, 1.0)));
                 block.finish();
             });

@@ -17,15 +17,26 @@ pub(crate) enum Page {
     Touch,
     Scatter,
     Partials,
+    Parts,
+    Modulation,
     Engine,
 }
 
 impl Page {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Noise, Self::Impacts, Self::Touch, Self::Scatter, Self::Partials, Self::Engine];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Noise,
+        Self::Impacts,
+        Self::Touch,
+        Self::Scatter,
+        Self::Partials,
+        Self::Parts,
+        Self::Modulation,
+        Self::Engine,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
-        ["Noise", "Impacts", "Touch", "Scatter", "Partials", "Engine"][self as usize]
+        ["Noise", "Impacts", "Touch", "Scatter", "Partials", "Parts", "Modulation", "Engine"]
+            [self as usize]
     }
 }
 

@@ -29,7 +29,7 @@ use rtrb::{Producer, RingBuffer};
 
 pub use meters::{Meters, Report};
 pub use patches::PatchSender;
-pub use renderer::{Block, Renderer};
+pub use renderer::{Block, Outputs, Renderer};
 
 /// So many events can wait for the next block.
 const EVENTS: usize = 4096;

@@ -6,6 +6,8 @@ use fracas_dsp::{Activity, Instrument, Landing};
 use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, TripleBuffer};
 
+use crate::Outputs;
+
 /// So many samples and strikes can wait to be drawn. Further ones are dropped.
 const SAMPLES: usize = 1 << 15;
 const LANDINGS: usize = 1024;
@@ -90,15 +92,18 @@ impl MeterTap {
         &mut self,
         began: Instant,
         instrument: &mut Instrument,
-        left: &[f32],
-        right: &[f32],
+        outputs: &Outputs,
     ) -> bool {
-        let is_silent =
-            instrument.is_silent() && left.iter().chain(right).all(|sample| *sample == 0.0);
+        let mut mix = (0..outputs[0][0].len()).map(|frame| {
+            [0, 1].map(|side| {
+                outputs.iter().filter_map(|output| output[side].get(frame)).sum::<f32>()
+            })
+        });
+        let is_silent = instrument.is_silent() && mix.clone().all(|frame| frame == [0.0; 2]);
         if std::mem::replace(&mut self.was_silent, is_silent) && is_silent {
             return false;
         }
-        let block_s = left.len() as f64 / self.sample_rate_hz;
+        let block_s = mix.len() as f64 / self.sample_rate_hz;
         self.report.clock_s += block_s;
         self.report.activity = instrument.activity();
         self.work_s += began.elapsed().as_secs_f64();
@@ -108,7 +113,7 @@ impl MeterTap {
             self.work_s = 0.0;
             self.audio_s = 0.0;
         }
-        _ = left.iter().zip(right).try_for_each(|(left, right)| self.samples.push([*left, *right]));
+        _ = mix.try_for_each(|frame| self.samples.push(frame));
         for landing in instrument.take_landings() {
             _ = self.landings.push((self.report.clock_s, landing));
         }

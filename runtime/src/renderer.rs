@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use fracas_dsp::{Event, Instrument};
+use fracas_dsp::{Config, Event, Instrument};
 use rtrb::Consumer;
 
 use crate::fade::Fade;
@@ -76,8 +76,16 @@ impl Renderer {
         self.instrument.restart();
     }
 
-    /// Begins to fill a block, with the events that have been sent. Both channels are equally long.
+    /// Begins to fill a block with all outputs together, and takes the events that have been sent. Both channels are
+    /// equally long.
     pub fn begin<'a>(&'a mut self, left: &'a mut [f32], right: &'a mut [f32]) -> Block<'a> {
+        let mut outputs = Outputs::default();
+        outputs[0] = [left, right];
+        self.begin_outputs(outputs)
+    }
+
+    /// The same for each of the outputs. One whose channels are empty sounds on the first.
+    pub fn begin_outputs<'a>(&'a mut self, outputs: Outputs<'a>) -> Block<'a> {
         // Only those that are here already are taken, so that a busy sender cannot hold up the block.
         for _ in 0..self.events.slots() {
             if let Ok(event) = self.events.pop() {
@@ -85,15 +93,17 @@ impl Renderer {
             }
         }
         let began = self.is_metered.then(Instant::now);
-        Block { renderer: self, left, right, done: 0, began }
+        Block { renderer: self, outputs, done: 0, began }
     }
 }
+
+/// A left and a right channel for each output.
+pub type Outputs<'a> = [[&'a mut [f32]; 2]; Config::MAX_OUTPUTS];
 
 /// A block that is being filled.
 pub struct Block<'a> {
     renderer: &'a mut Renderer,
-    left: &'a mut [f32],
-    right: &'a mut [f32],
+    outputs: Outputs<'a>,
     /// So many samples are filled.
     done: usize,
     /// The time is taken only for the meters.
@@ -109,17 +119,18 @@ impl Block<'_> {
 
     /// Fills the rest. Returns whether the meters have anything new.
     pub fn finish(mut self) -> bool {
-        self.fill(self.left.len());
-        let Self { renderer, left, right, began, .. } = self;
-        renderer.fade.add_to(left, right);
-        began.is_some_and(|began| renderer.tap.report(began, &mut renderer.instrument, left, right))
+        self.fill(usize::MAX);
+        let Self { renderer, mut outputs, began, .. } = self;
+        renderer.fade.add_to(&mut outputs);
+        began.is_some_and(|began| renderer.tap.report(began, &mut renderer.instrument, &outputs))
     }
 
     fn fill(&mut self, until: usize) {
-        let span = self.done..until.clamp(self.done, self.left.len());
+        let span = self.done..until.clamp(self.done, self.outputs[0][0].len());
         self.done = span.end;
-        let process =
-            if self.renderer.has_input { Instrument::process_input } else { Instrument::process };
-        process(&mut self.renderer.instrument, &mut self.left[span.clone()], &mut self.right[span]);
+        let mut parts = self.outputs.each_mut().map(|output| {
+            output.each_mut().map(|channel| channel.get_mut(span.clone()).unwrap_or_default())
+        });
+        self.renderer.instrument.process_outputs(&mut parts, self.renderer.has_input);
     }
 }

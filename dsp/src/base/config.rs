@@ -52,7 +52,11 @@ impl Config {
             (1..=1 << 24).contains(&max_modes),
             "the limit on modes is {max_modes}; it must be from 1 to 16777216"
         );
-        ensure!((1..=Self::MAX_OUTPUTS).contains(&self.outputs), "there are {} outputs; there must be from 1 to 8", self.outputs);
+        ensure!(
+            (1..=Self::MAX_OUTPUTS).contains(&self.outputs),
+            "there are {} outputs; there must be from 1 to 8",
+            self.outputs
+        );
         Ok(())
     }
 

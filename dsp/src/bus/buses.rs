@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::route::Feed;
+use super::{BUSES, CLUSTERS};
 use crate::base::Config;
 use crate::math::{Edges, Fade, Stereo};
-use super::{BUSES, CLUSTERS};
 
 pub(crate) struct Buses {
     channels: [Stereo<Vec<f32>>; BUSES],

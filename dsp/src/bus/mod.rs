@@ -10,7 +10,7 @@ pub(crate) use buses::Buses;
 pub(crate) use faders::{Fader, Faders};
 pub(crate) use route::{Feed, Layer, Origin, Route};
 
-use crate::base::{Config};
+use crate::base::Config;
 
 /// In binaural, so many directions can be filtered at once.
 pub(crate) const CLUSTERS: usize = 16;

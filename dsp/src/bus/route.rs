@@ -1,9 +1,9 @@
 //! A sound's way into the buses.
 
 use super::anchor::{Anchor, Bearing};
-use crate::math::{Edges, Stereo};
+use super::bus_of_output;
 use crate::base::{ChannelId, NoteId, PartId};
-use super::{bus_of_output};
+use crate::math::{Edges, Stereo};
 
 /// The bus that a sound adds to, and its gain in both channels there.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +76,13 @@ impl Route {
         let feed = Feed::new(None, gains);
         let anchor = Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE };
         let origin = Origin { part: PartId::FIRST, note: None, layer: Layer::Modes };
-        Self { origin, anchor, bearing: Bearing::CENTRE, ears: feed.gains, feeds: Edges::both(feed) }
+        Self {
+            origin,
+            anchor,
+            bearing: Bearing::CENTRE,
+            ears: feed.gains,
+            feeds: Edges::both(feed),
+        }
     }
 
     pub(crate) fn is_changing(&self) -> bool {

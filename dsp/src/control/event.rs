@@ -23,6 +23,7 @@ pub enum Event {
     /// note's strike, send it just before the note, with the note's id.
     NoteKnob(Notes, Knob, f32),
     /// Tunes a key so many semitones from where the patch has it, held notes too. A drum's own key stays as it is.
+    /// The tuning lasts through a reset.
     Retune {
         /// From 0 to 127.
         key: u8,

@@ -203,10 +203,12 @@ impl<E: Excitation> Voice<E> {
         let ChannelExpression { own, master } = channels.expression(self.note.channel);
         let expressions = [self.released_expression.unwrap_or(own), master, self.expression];
         let bend: f32 = expressions.iter().map(|each| each.bend_semitones).sum();
-        let retuning = if self.is_retuned { channels.key_tunings.get(self.note.key()) } else { 0.0 };
+        let retuning =
+            if self.is_retuned { channels.key_tunings.get(self.note.key()) } else { 0.0 };
         self.pressure = expressions.iter().map(|each| each.pressure).fold(0.0, f32::max);
         self.timbre = expressions.iter().map(|each| each.timbre).fold(0.0, f32::max);
-        self.bend_semitones = clamp_or_zero(bend + retuning + settings.tune_semitones, -120.0, 120.0);
+        self.bend_semitones =
+            clamp_or_zero(bend + retuning + settings.tune_semitones, -120.0, 120.0);
         let push = expressions.iter().map(|each| each.push).fold(0.0, f32::max);
         self.speed.set(2.0 * (settings.intensity + (1.0 - settings.intensity) * push), tick);
         self.steering = Steering {
@@ -266,6 +268,9 @@ impl<E: Excitation> Voice<E> {
         let shift = (semitones / 12.0).clamp(-8.0, 8.0).exp2();
         self.controls = VoiceControls { envelope, bands, speed, shift };
         let has_bands = bands.is_some_and(|bands| bands.iter().any(|&band| band > 0.0));
-        self.is_active = self.is_open() || has_bands || (self.has_envelope_left && !self.is_cut()) || self.exciters.is_busy();
+        self.is_active = self.is_open()
+            || has_bands
+            || (self.has_envelope_left && !self.is_cut())
+            || self.exciters.is_busy();
     }
 }

@@ -4,10 +4,10 @@ use super::channels::{Channels, Expression};
 use super::event::{Note, Notes};
 use super::gusts::Gusts;
 use super::voice::{Excitation, Stage, Voice, VoiceSettings};
-use crate::math::{clamp_or_zero, derive};
-use crate::prepare::BandTimeFactors;
 use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId, Tick};
 use crate::bus::{Fader, Faders};
+use crate::math::{clamp_or_zero, derive};
+use crate::prepare::BandTimeFactors;
 
 /// So many notes sound at once. The other slots let stolen ones fade.
 const POLYPHONY: usize = 128;
@@ -162,7 +162,11 @@ impl<E: Excitation> Voices<E> {
     }
 
     /// Lets a note that has just been started begin with what it has been given since.
-    pub(crate) fn begin_again(&mut self, owner: Owner, own_settings: Option<VoiceSettings>) -> Option<&mut Voice<E>> {
+    pub(crate) fn begin_again(
+        &mut self,
+        owner: Owner,
+        own_settings: Option<VoiceSettings>,
+    ) -> Option<&mut Voice<E>> {
         let voice = self.slots.get_mut(owner.note?.get() as usize % NOTE_SLOTS)?;
         voice.own_settings = own_settings;
         voice.begin(&self.channels, &self.settings);
@@ -195,7 +199,10 @@ impl<E: Excitation> Voices<E> {
     /// its id, or else the oldest.
     pub(crate) fn lift_keys(&mut self, notes: Notes, tick: Tick) {
         let is_meant = |voice: &Voice<E>| {
-            voice.stage == Stage::Down && !voice.is_drone && voice.held_ticks.is_none() && notes.contains(&voice.note)
+            voice.stage == Stage::Down
+                && !voice.is_drone
+                && voice.held_ticks.is_none()
+                && notes.contains(&voice.note)
         };
         if notes.key.is_some() && notes.channel.is_some() {
             let meant = self.slots.iter().filter(|voice| is_meant(voice));
@@ -274,7 +281,9 @@ impl<E: Excitation> Voices<E> {
         if self.active().any(is_due) {
             self.lower(Stage::Stopped, Tick::START, is_due);
         }
-        self.active_mut().filter_map(|voice| voice.held_ticks.as_mut()).for_each(|ticks| *ticks = ticks.saturating_sub(1));
+        self.active_mut()
+            .filter_map(|voice| voice.held_ticks.as_mut())
+            .for_each(|ticks| *ticks = ticks.saturating_sub(1));
     }
 
     /// A host reaches single notes while their keys are down, or by their ids.

@@ -30,9 +30,9 @@ pub(crate) use scatter::{Piece, SIZE_OCTAVES, Scatter, ScatterKind, ScatterSetti
 pub(crate) use wash::Washes;
 pub(crate) use whistle::{Whistle, WhistleSettings};
 
+use crate::base::PartId;
 use crate::control::Excitation;
 use crate::math::{Random, named_pair};
-use crate::base::{PartId};
 
 /// The exciters that keep some state for each note.
 pub(crate) struct VoiceExciters {

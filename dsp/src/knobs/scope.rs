@@ -35,7 +35,8 @@ pub(crate) struct StripKnobs {
 }
 
 pub(crate) fn lfo(index: usize) -> LfoKnobs {
-    let [rate, shape, sync, per_note] = std::array::from_fn(|offset| Knob(FIRST_LFO + 4 * index + offset));
+    let [rate, shape, sync, per_note] =
+        std::array::from_fn(|offset| Knob(FIRST_LFO + 4 * index + offset));
     LfoKnobs { rate, shape, sync, per_note }
 }
 
@@ -44,7 +45,8 @@ pub(crate) fn macro_knob(index: usize) -> Knob {
 }
 
 pub(crate) fn strip(part: PartId) -> StripKnobs {
-    let [level, pan, tune, mute] = std::array::from_fn(|offset| Knob(FIRST_STRIP + 4 * part.index() + offset));
+    let [level, pan, tune, mute] =
+        std::array::from_fn(|offset| Knob(FIRST_STRIP + 4 * part.index() + offset));
     StripKnobs { level, pan, tune, mute }
 }
 
@@ -61,7 +63,8 @@ impl Knob {
             LIMITER | BUDGET | MPE => Scope::Instrument,
             _ if self.0 >= FIRST_MACRO => Scope::Instrument,
             _ if self.0 >= TRIGGER_DELAY.0 => Scope::Part,
-            BEND_RANGE | WIDTH | GUSTS | SWELL | GUST_RATE | CLICK_DECAY | CRACKLE_DECAY | PARTIALS_LEVEL | SPEED | START => Scope::Part,
+            BEND_RANGE | WIDTH | GUSTS | SWELL | GUST_RATE | CLICK_DECAY | CRACKLE_DECAY
+            | PARTIALS_LEVEL | SPEED | START => Scope::Part,
             _ => Scope::Note,
         }
     }
@@ -69,6 +72,11 @@ impl Knob {
     /// Whether the whole instrument has one of it, and not each part its own.
     pub fn is_global(self) -> bool {
         self == VOLUME || self.scope() == Scope::Instrument
+    }
+
+    /// Whether [`Event::NoteKnob`](crate::Event::NoteKnob) can move it for one note.
+    pub fn is_per_note(self) -> bool {
+        self.scope() == Scope::Note && self.is_continuous()
     }
 
     /// Whether it can be the target of a [`Modulation`](crate::Modulation). Choices and the `budget` cannot.

@@ -44,6 +44,7 @@ impl Taper {
     /// A travel past either end gives that end.
     pub(crate) fn value(self, travel: f32) -> f32 {
         let travel = travel.clamp(0.0, 1.0);
-        self.lowest + self.span * if self.power == 1.0 { travel } else { travel.powf(self.power.recip()) }
+        self.lowest
+            + self.span * if self.power == 1.0 { travel } else { travel.powf(self.power.recip()) }
     }
 }

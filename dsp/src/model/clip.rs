@@ -38,15 +38,26 @@ impl Clip {
     pub fn with_channels(sample_rate_hz: f64, channels: &[&[f32]]) -> Result<Self, Error> {
         let length = channels.first().map_or(0, |first| first.len());
         Self::check_length(length)?;
-        ensure!(channels.iter().all(|channel| channel.len() == length), "the clip's channels differ in length");
-        let samples: Vec<_> = (0..length).flat_map(|frame| channels.iter().map(move |channel| channel[frame])).collect();
+        ensure!(
+            channels.iter().all(|channel| channel.len() == length),
+            "the clip's channels differ in length"
+        );
+        let samples: Vec<_> = (0..length)
+            .flat_map(|frame| channels.iter().map(move |channel| channel[frame]))
+            .collect();
         Self::from_pcm(sample_rate_hz, channels.len(), Pcm::new(&samples, 24)?)
     }
 
     pub(crate) fn from_pcm(sample_rate_hz: f64, channels: usize, pcm: Pcm) -> Result<Self, Error> {
         check_rate(sample_rate_hz, RATES_HZ)?;
-        ensure!((1..=2).contains(&channels), "the clip has {channels} channels; it must have 1 or 2");
-        ensure!(pcm.values().len().is_multiple_of(channels), "the clip's channels differ in length");
+        ensure!(
+            (1..=2).contains(&channels),
+            "the clip has {channels} channels; it must have 1 or 2"
+        );
+        ensure!(
+            pcm.values().len().is_multiple_of(channels),
+            "the clip's channels differ in length"
+        );
         Self::check_length(pcm.values().len() / channels)?;
         Ok(Self { sample_rate_hz, pcm, channels, loop_frames: None })
     }
@@ -55,7 +66,10 @@ impl Clip {
     pub fn looped(self, frames: Option<Range<usize>>) -> Result<Self, Error> {
         let length = self.samples().len();
         if let Some(Range { start, end }) = frames {
-            ensure!(end <= length && end.saturating_sub(start) >= 16, "the loop is from sample {start} to {end}; it must have 16 or more of the clip's {length}");
+            ensure!(
+                end <= length && end.saturating_sub(start) >= 16,
+                "the loop is from sample {start} to {end}; it must have 16 or more of the clip's {length}"
+            );
         }
         Ok(Self { loop_frames: frames, ..self })
     }
@@ -79,8 +93,9 @@ impl Clip {
         self.channels > 1 || self.pcm.bits > 16 || self.loop_frames.is_some()
     }
 
-    pub(crate) fn channel(&self, index: usize) -> impl ExactSizeIterator<Item = f32> {
-        self.pcm.values().skip(index).step_by(self.channels)
+    /// The samples of the left channel, 0, or of the right, 1. A mono clip has the same in both.
+    pub fn channel(&self, index: usize) -> impl ExactSizeIterator<Item = f32> {
+        self.pcm.values().skip(index.min(self.channels - 1)).step_by(self.channels)
     }
 
     fn check_length(count: usize) -> Result<(), Error> {

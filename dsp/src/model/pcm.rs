@@ -41,7 +41,10 @@ impl Pcm {
             })?;
         let samples = bytes.chunks_exact(bits as usize / 8);
         ensure!(samples.remainder().is_empty(), "the data ends in the middle of a sample");
-        let step = |bytes: &[u8]| bytes.iter().fold(0, |word, byte| word >> 8 | u32::from(*byte) << 24) as i32 >> (32 - bits);
+        let step = |bytes: &[u8]| {
+            bytes.iter().fold(0, |word, byte| word >> 8 | u32::from(*byte) << 24) as i32
+                >> (32 - bits)
+        };
         Self::checked(peak, bits, samples.map(step).collect())
     }
 
@@ -68,7 +71,8 @@ impl Display for Pcm {
         let size = self.bits as usize / 8;
         writeln!(f, "peak = {:?}\ndata = '''", self.peak)?;
         for line in self.steps.chunks(LINE / size) {
-            let bytes: Vec<_> = line.iter().flat_map(|step| step.to_le_bytes().into_iter().take(size)).collect();
+            let bytes: Vec<_> =
+                line.iter().flat_map(|step| step.to_le_bytes().into_iter().take(size)).collect();
             writeln!(f, "{}", STANDARD.encode(bytes))?;
         }
         writeln!(f, "'''")

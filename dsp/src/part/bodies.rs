@@ -3,11 +3,11 @@
 use super::request::StrikeRequest;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::Owner;
+use crate::bus::{Anchor, Layer, Route};
 use crate::control::{Stage, VoiceControls};
 use crate::engines::bodies::{BodyControl, BodyKey, BodyRequest, Stroke};
 use crate::engines::shared::Steering;
 use crate::exciters::Mallet;
-use crate::bus::{Anchor, Layer, Route};
 
 /// The pitch of a body.
 #[derive(Clone, Copy)]
@@ -71,7 +71,8 @@ pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack
     let anchor = setup.settings_of(owner.note).anchor(0.0, voice.channel());
     for object in setup.prepared.objects.struck(voice.choice(), 0) {
         if revoices || !rack.has_body(pitch.body_key(object, anchor, setup), owner) {
-            let route = rack.route(setup.origin(owner.note, Layer::Modes), anchor, voice.loudness());
+            let route =
+                rack.route(setup.origin(owner.note, Layer::Modes), anchor, voice.loudness());
             let player = Player {
                 owner,
                 pitch,

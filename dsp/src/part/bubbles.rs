@@ -1,11 +1,11 @@
 //! Sends the bubbles of the held notes.
 
+use super::setup::gain_ratio;
 use super::{Rack, Setup, Voices};
 use crate::base::{FRAME_TICKS, cost};
+use crate::exciters::{BubbleSettings, Bubbling};
 use crate::math::Random;
 use crate::rack::Limits;
-use super::setup::{gain_ratio};
-use crate::exciters::{BubbleSettings, Bubbling};
 
 /// Starts those of the tick that has ended. Past their limit, fewer and louder ones take their place. Returns the work
 /// of making them.
@@ -20,8 +20,16 @@ pub(super) fn send(
         voices.active().filter(|voice| !voice.is_cut()).filter_map(|voice| {
             let own = setup.settings_of(Some(voice.id));
             (own.bubbles.gain > 0.0).then(|| {
-                let gain = own.bubbles.gain * gain_ratio(own.gains.volume, setup.rack_gains().volume);
-                (voice, Bubbling::new(voice, &BubbleSettings { gain, ..own.bubbles }, setup.config.tick_s()))
+                let gain =
+                    own.bubbles.gain * gain_ratio(own.gains.volume, setup.rack_gains().volume);
+                (
+                    voice,
+                    Bubbling::new(
+                        voice,
+                        &BubbleSettings { gain, ..own.bubbles },
+                        setup.config.tick_s(),
+                    ),
+                )
             })
         })
     };

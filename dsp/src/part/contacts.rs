@@ -3,8 +3,8 @@
 use super::bodies;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{RAMP_TICKS, cost};
+use crate::bus::Layer;
 use crate::exciters::Mallet;
-use crate::bus::{Layer};
 
 /// A large object takes long to voice, so a moving knob is followed only every so many ticks. The modes keep their
 /// phases, so that is not heard as steps.
@@ -36,9 +36,12 @@ impl Contacts {
     pub(super) fn plan(&mut self, voices: &Voices, setup: &Setup, rack: &Rack) -> ContactPlan {
         let notes = voices.active().count();
         let mut plan = ContactPlan { revoices: false, notes };
-        let own = voices.active().filter_map(|voice| setup.own(Some(voice.id))).map(|own| &own.settings);
+        let own =
+            voices.active().filter_map(|voice| setup.own(Some(voice.id))).map(|own| &own.settings);
         let settings = own.chain([&setup.settings]);
-        let (rubs, holds) = settings.fold((false, false), |(rubs, holds), each| (rubs || each.has_contact(), holds || each.holds_bodies()));
+        let (rubs, holds) = settings.fold((false, false), |(rubs, holds), each| {
+            (rubs || each.has_contact(), holds || each.holds_bodies())
+        });
         if rubs || holds {
             self.ticks_to_wait = self.ticks_to_wait.saturating_sub(1);
             let mallet = Some(Mallet::new(60.0, 1.0, &setup.settings.mallet));
@@ -90,7 +93,8 @@ impl ContactPlan {
             setup.mallet_of(voice).strike(object, 1.0).take(rack.modes_to_drive(self.notes));
         rack.charge_budget(cost::STRIKE + modes.len() * cost::VOICING);
         let anchor = setup.settings_of(Some(voice.id)).anchor(0.0, voice.channel());
-        let route = rack.route(setup.origin(Some(voice.id), Layer::Modes), anchor, voice.loudness());
+        let route =
+            rack.route(setup.origin(Some(voice.id), Layer::Modes), anchor, voice.loudness());
         rack.drive(modes, setup.owner_of(voice), route, voice.steering);
     }
 }

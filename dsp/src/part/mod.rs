@@ -35,22 +35,22 @@ pub(crate) use parts::Parts;
 use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
+use crate::control::{Event, Hit, Note, Notes, Stage, loudness};
 use crate::engines::bodies::BodyControl;
 use crate::exciters::{ScatterKind, VoiceExciters};
+use crate::knobs::{self, Knob, KnobSet, Scope};
+use crate::math::{NEPERS_PER_T60, Random};
+use crate::patch::Cause;
 use crate::prepare::{Choice, PreparedPart};
 use crate::rack::{Limits, Timing, Work};
 use contacts::Contacts;
+use modulation::Modulator;
 use noise::NoiseSources;
 use scatters::Scatters;
 use settings::{Gains, PartSettings};
 use setup::Setup;
 use strikes::Strikes;
-use modulation::Modulator;
 use triggers::{Cue, Cues};
-use crate::patch::{Cause};
-use crate::math::{NEPERS_PER_T60, Random};
-use crate::control::{Event, Hit, Note, Notes, Stage, loudness};
-use crate::knobs::{Knob, KnobSet, Scope, self};
 
 pub(crate) type Rack = crate::rack::Rack<StrikeRequest>;
 type Voice = crate::control::Voice<VoiceExciters>;
@@ -125,12 +125,15 @@ impl Part {
     /// Whether it sends nothing until the next event.
     fn is_silent(&self) -> bool {
         let settings = &self.setup.settings;
-        let goes_on = !self.setup.prepared.targets.is_empty() || settings.has_contact()
+        let goes_on = !self.setup.prepared.targets.is_empty()
+            || settings.has_contact()
             || settings.holds_bodies()
             || settings.bubbles.gain > 0.0
             || settings.scatter.kind == ScatterKind::Rain;
-        let may_strike =
-            |voice: &Voice| voice.exciters.scatter.is_running() || ((goes_on || voice.own_settings.is_some()) && voice.is_open());
+        let may_strike = |voice: &Voice| {
+            voice.exciters.scatter.is_running()
+                || ((goes_on || voice.own_settings.is_some()) && voice.is_open())
+        };
         self.noise.is_silent(&self.voices)
             && self.strikes.noise.is_silent()
             && self.scatters.is_empty()
@@ -215,7 +218,11 @@ impl Part {
     fn handle(&mut self, event: Event, rack: &mut Rack) {
         let tick = rack.tick();
         match event {
-            Event::Knob(..) | Event::PartKnob(..) | Event::Move { .. } | Event::NoteOn(_) | Event::Hit(_) => return,
+            Event::Knob(..)
+            | Event::PartKnob(..)
+            | Event::Move { .. }
+            | Event::NoteOn(_)
+            | Event::Hit(_) => return,
             Event::NoteKnob(notes, knob, share) => return self.offset_notes(notes, knob, share),
             Event::Clock { tempo_bpm, beats } => {
                 return self.voices.follow_host(tempo_bpm, beats, tick);
@@ -225,7 +232,12 @@ impl Part {
             Event::NoteBend(notes, semitones) => self.voices.bend_notes(notes, semitones),
             Event::NotePressure(notes, amount) => self.voices.press_notes(notes, amount),
             Event::NoteTimbre(notes, amount) => self.voices.set_timbres(notes, amount),
-            Event::Retune { key, semitones } => self.voices.channels.key_tunings.set(key, semitones),
+            Event::Retune { key, semitones } => {
+                self.voices.channels.key_tunings.set(key, semitones);
+                if !self.voices.active().any(|voice| voice.note.key() == key) {
+                    return;
+                }
+            }
             Event::Bend { channel, amount } => self.voices.channels.bend(channel, amount),
             Event::Pressure { channel, amount } => self.voices.channels.press(channel, amount),
             Event::AllSoundOff => self.silence(None, rack),
@@ -271,7 +283,11 @@ impl Part {
         self.wake_modulation(rack);
         let own = self.modulator.settings_of_hit(hit, &self.setup);
         self.strikes.hit(hit, own.as_ref().unwrap_or(&self.setup.settings), &self.setup, rack);
-        self.cues.tell(Cue { cause: Cause::Start, note: Note::new(hit.pitch, hit.velocity), is_set_off: false });
+        self.cues.tell(Cue {
+            cause: Cause::Start,
+            note: Note::new(hit.pitch, hit.velocity),
+            is_set_off: false,
+        });
     }
 
     /// Starts a note. One that another has set off is held for so many ticks.
@@ -289,8 +305,13 @@ impl Part {
         let track_work = rack.tracks(self.setup.id).take_work();
         rack.charge_with_engines(track_work);
         let PreparedPart { tuning, zone, objects, .. } = &*self.setup.prepared;
-        let Some(pitch) = tuning.pitch(note.pitch).filter(|_| loudness(note.velocity) > 0.0) else { return };
-        let Some(voice) = self.voices.start(note, pitch + (60.0 - f32::from(zone.root)), tick) else { return };
+        let Some(pitch) = tuning.pitch(note.pitch).filter(|_| loudness(note.velocity) > 0.0) else {
+            return;
+        };
+        let Some(voice) = self.voices.start(note, pitch + (60.0 - f32::from(zone.root)), tick)
+        else {
+            return;
+        };
         voice.held_ticks = held_ticks;
         voice.is_retuned = zone.keys.start() != zone.keys.end() && !objects.has_key(note.key());
         let owner = self.setup.owner_of(voice);
@@ -316,7 +337,8 @@ impl Part {
             let steering = |owner| self.voices.of(owner).map(|voice| voice.steering);
             rack.steer(self.setup.id, steering, &self.voices.faders);
             rack.release_loops(|owner| {
-                let is_held = self.voices.of(owner).is_some_and(|voice| voice.stage >= Stage::Pedalled);
+                let is_held =
+                    self.voices.of(owner).is_some_and(|voice| voice.stage >= Stage::Pedalled);
                 let release_s = self.setup.settings_of(owner.note).voice.release_s.max(0.005);
                 (owner.part == self.setup.id && !is_held).then(|| NEPERS_PER_T60 / release_s)
             });
@@ -350,8 +372,15 @@ impl Part {
         }
         let width = self.noise.shared_width(&self.setup);
         rack.take_noise(self.setup.id, width, |rack| {
-            let mut work = self.noise.send(&mut self.voices, &mut self.strikes.noise, limits, &self.setup, rack);
-            work.budgeted += bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
+            let mut work = self.noise.send(
+                &mut self.voices,
+                &mut self.strikes.noise,
+                limits,
+                &self.setup,
+                rack,
+            );
+            work.budgeted +=
+                bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
             work
         })
     }
@@ -384,18 +413,16 @@ impl Part {
     }
 
     /// Starts a strike that has had to wait.
-    fn start_waiting(
-        &mut self,
-        request: StrikeRequest,
-        allowance: Option<usize>,
-        rack: &mut Rack,
-    ) {
+    fn start_waiting(&mut self, request: StrikeRequest, allowance: Option<usize>, rack: &mut Rack) {
         self.strikes.start(request, allowance, &self.setup, rack);
     }
 
     /// Steals a note if they would take more than so many bins in a frame.
     fn limit_notes(&mut self, bins: usize, rack: &mut Rack) {
-        self.voices.keep((bins / (FRAME_TICKS * noise::note_work(&self.setup.settings))).max(1), rack.tick());
+        self.voices.keep(
+            (bins / (FRAME_TICKS * noise::note_work(&self.setup.settings))).max(1),
+            rack.tick(),
+        );
         self.send_changes(rack);
     }
 }

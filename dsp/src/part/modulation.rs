@@ -1,12 +1,12 @@
 //! Values flow from the knobs as they were turned, through the part's routes, to each note's own.
 
+use super::settings::PartSettings;
 use super::setup::{NoteSetup, Offsets, OwnSettings};
 use super::{Part, Rack, Setup};
-use crate::control::{Hit, NoteSources, Notes, PartSources, Reading, VoiceSettings};
-use crate::knobs::{Knob, KnobBands, KnobSet, KnobValues, Scope, Taper, self};
-use super::settings::{PartSettings};
 use crate::base::{NOTE_SLOTS, NoteId, Owner, cost};
-use crate::math::{derive};
+use crate::control::{Hit, NoteSources, Notes, PartSources, Reading, VoiceSettings};
+use crate::knobs::{self, Knob, KnobBands, KnobSet, KnobValues, Scope, Taper};
+use crate::math::derive;
 
 /// A part's sources, and what waits to be modulated.
 pub(super) struct Modulator {
@@ -22,7 +22,13 @@ pub(super) struct Modulator {
 
 impl Modulator {
     pub(super) fn new(values: &KnobValues) -> Self {
-        Self { sources: PartSources::new(values), newest: None, early: None, has_offsets: false, seed: 0 }
+        Self {
+            sources: PartSources::new(values),
+            newest: None,
+            early: None,
+            has_offsets: false,
+            seed: 0,
+        }
     }
 
     pub(super) fn reset(&mut self, seed: u64, values: &KnobValues) {
@@ -34,10 +40,20 @@ impl Modulator {
     }
 
     /// A note's values, unless they are the part's.
-    fn own_values(&self, sources: &NoteSources, offsets: &Offsets, setup: &Setup) -> Option<KnobValues> {
+    fn own_values(
+        &self,
+        sources: &NoteSources,
+        offsets: &Offsets,
+        setup: &Setup,
+    ) -> Option<KnobValues> {
         let reading = Reading { part: &self.sources, note: Some(sources), values: &setup.values };
         let mut values = None;
-        for target in setup.prepared.targets.iter().filter(|target| target.scope == Scope::Note && self.sources.is_per_note(target)) {
+        for target in setup
+            .prepared
+            .targets
+            .iter()
+            .filter(|target| target.scope == Scope::Note && self.sources.is_per_note(target))
+        {
             let value = reading.apply(target, setup.prepared.knobs.get(target.knob));
             values.get_or_insert_with(|| setup.values.clone()).set(target.knob, value);
         }
@@ -55,14 +71,23 @@ impl Modulator {
             return None;
         }
         self.seed = derive(self.seed, 6);
-        let sources = NoteSources::new(hit.pitch, hit.velocity, self.seed, &self.sources, &setup.prepared.envelopes);
-        self.own_values(&sources, &Offsets::default(), setup).map(|values| PartSettings::new(&values, setup.id))
+        let sources = NoteSources::new(
+            hit.pitch,
+            hit.velocity,
+            self.seed,
+            &self.sources,
+            &setup.prepared.envelopes,
+        );
+        self.own_values(&sources, &Offsets::default(), setup)
+            .map(|values| PartSettings::new(&values, setup.id))
     }
 }
 
 impl Part {
     fn is_modulated(&self) -> bool {
-        !self.setup.prepared.targets.is_empty() || self.modulator.has_offsets || !self.setup.notes.is_empty()
+        !self.setup.prepared.targets.is_empty()
+            || self.modulator.has_offsets
+            || !self.setup.notes.is_empty()
     }
 
     /// Works out the part's values, and follows those that have changed, and the ones that were `turned`.
@@ -71,7 +96,11 @@ impl Part {
         // The macros come last among the knobs, and must be known first.
         for target in prepared.targets.iter().rev() {
             let newest = self.modulator.newest.as_ref().filter(|_| target.scope != Scope::Note);
-            let reading = Reading { part: &self.modulator.sources, note: newest.map(|(_, sources)| sources), values };
+            let reading = Reading {
+                part: &self.modulator.sources,
+                note: newest.map(|(_, sources)| sources),
+                values,
+            };
             let value = target.knob.clamp(reading.apply(target, prepared.knobs.get(target.knob)));
             if value != values.get(target.knob) {
                 values.set(target.knob, value);
@@ -96,9 +125,21 @@ impl Part {
         for voice in self.voices.active_mut() {
             let Some(note) = note_setup(&mut self.setup, voice, &self.modulator) else { continue };
             let mut sources = note.sources;
-            sources.advance(voice, &self.modulator.sources, &self.setup.prepared.envelopes, clock, tick_s);
-            note_setup(&mut self.setup, voice, &self.modulator).into_iter().for_each(|note| note.sources = sources);
-            self.modulator.newest.iter_mut().filter(|(id, _)| *id == voice.id).for_each(|(_, newest)| *newest = sources);
+            sources.advance(
+                voice,
+                &self.modulator.sources,
+                &self.setup.prepared.envelopes,
+                clock,
+                tick_s,
+            );
+            note_setup(&mut self.setup, voice, &self.modulator)
+                .into_iter()
+                .for_each(|note| note.sources = sources);
+            self.modulator
+                .newest
+                .iter_mut()
+                .filter(|(id, _)| *id == voice.id)
+                .for_each(|(_, newest)| *newest = sources);
         }
         self.modulate(KnobSet::default(), rack);
 
@@ -125,10 +166,16 @@ impl Part {
     }
 
     /// Gives a note that has just been started its modulation. Returns its own settings, if it has any.
-    pub(super) fn modulate_new_note(&mut self, owner: Owner, rack: &mut Rack) -> Option<VoiceSettings> {
+    pub(super) fn modulate_new_note(
+        &mut self,
+        owner: Owner,
+        rack: &mut Rack,
+    ) -> Option<VoiceSettings> {
         let voice = self.voices.of(owner).filter(|_| self.is_modulated())?;
         let note = note_setup(&mut self.setup, voice, &self.modulator)?;
-        if let Some((_, offsets)) = self.modulator.early.take_if(|(id, _)| voice.note.id == Some(*id)) {
+        if let Some((_, offsets)) =
+            self.modulator.early.take_if(|(id, _)| voice.note.id == Some(*id))
+        {
             note.offsets = offsets;
         }
         self.modulator.newest = Some((note.id, note.sources));
@@ -138,13 +185,17 @@ impl Part {
 
     /// Moves a knob for some notes, from the next tick. If none has their id, it waits for the next that does.
     pub(super) fn offset_notes(&mut self, notes: Notes, knob: Knob, share: f32) {
-        if knob.scope() != Scope::Note || !knob.is_continuous() {
+        if !knob.is_per_note() {
             return;
         }
         self.modulator.has_offsets = true;
         let mut is_found = false;
-        for voice in self.voices.active().filter(|voice| notes.contains(&voice.note) && notes.id.is_none_or(|_| voice.note.id.is_some())) {
-            note_setup(&mut self.setup, voice, &self.modulator).into_iter().for_each(|note| note.offsets.set(knob, share));
+        for voice in self.voices.active().filter(|voice| {
+            notes.contains(&voice.note) && notes.id.is_none_or(|_| voice.note.id.is_some())
+        }) {
+            note_setup(&mut self.setup, voice, &self.modulator)
+                .into_iter()
+                .for_each(|note| note.offsets.set(knob, share));
             is_found = true;
         }
         if let Some(id) = notes.id.filter(|_| !is_found) {
@@ -162,38 +213,62 @@ impl Part {
         let mut values = self.setup.values.clone();
         for target in &prepared.targets {
             let reach: f32 = target.routes.iter().map(|route| route.amount.abs()).sum();
-            values.set(target.knob, target.taper.value(target.taper.travel(prepared.knobs.get(target.knob)) + reach));
+            values.set(
+                target.knob,
+                target.taper.value(target.taper.travel(prepared.knobs.get(target.knob)) + reach),
+            );
         }
         PartSettings::new(&values, *id)
     }
 }
 
 /// A note's entry, which is made if it has none.
-fn note_setup<'a>(setup: &'a mut Setup, voice: &super::Voice, modulator: &Modulator) -> Option<&'a mut NoteSetup> {
+fn note_setup<'a>(
+    setup: &'a mut Setup,
+    voice: &super::Voice,
+    modulator: &Modulator,
+) -> Option<&'a mut NoteSetup> {
     let slot = voice.id.get() as usize % NOTE_SLOTS;
     if setup.notes.len() <= slot {
         setup.notes.resize_with(slot + 1, || None);
     }
     let entry = setup.notes.get_mut(slot)?;
     if entry.as_ref().is_none_or(|note| note.id != voice.id) {
-        let sources = NoteSources::of_voice(voice, modulator.seed, &modulator.sources, &setup.prepared.envelopes);
+        let sources = NoteSources::of_voice(
+            voice,
+            modulator.seed,
+            &modulator.sources,
+            &setup.prepared.envelopes,
+        );
         *entry = Some(NoteSetup { id: voice.id, sources, offsets: Offsets::default(), own: None });
     }
     entry.as_mut()
 }
 
 /// Works out a note's own settings, and places it by them. Returns what its voice needs of them.
-fn follow_note(id: NoteId, setup: &mut Setup, modulator: &Modulator, rack: &mut Rack) -> Option<VoiceSettings> {
+fn follow_note(
+    id: NoteId,
+    setup: &mut Setup,
+    modulator: &Modulator,
+    rack: &mut Rack,
+) -> Option<VoiceSettings> {
     let note = setup.note(id)?;
     let values = modulator.own_values(&note.sources, &note.offsets, setup);
     if values.as_ref() != note.own.as_ref().map(|own| &own.values) {
         rack.charge(cost::NOTE_MODULATION);
         let own = values.map(|values| {
-            let db: KnobBands = std::array::from_fn(|band| values.get(knobs::band(band)) - setup.values.get(knobs::band(band)));
-            let bands = (db != KnobBands::default()).then(|| db.map(|db| if db == 0.0 { 1.0 } else { (db / 6.0206).exp2() }));
+            let db: KnobBands = std::array::from_fn(|band| {
+                values.get(knobs::band(band)) - setup.values.get(knobs::band(band))
+            });
+            let bands = (db != KnobBands::default())
+                .then(|| db.map(|db| if db == 0.0 { 1.0 } else { (db / 6.0206).exp2() }));
             OwnSettings { settings: PartSettings::new(&values, setup.id), values, bands }
         });
-        rack.set_place(setup.id, Some(id), setup.place(own.as_ref().map_or(&setup.settings, |own| &own.settings)));
+        rack.set_place(
+            setup.id,
+            Some(id),
+            setup.place(own.as_ref().map_or(&setup.settings, |own| &own.settings)),
+        );
         setup.notes.get_mut(id.get() as usize % NOTE_SLOTS)?.as_mut()?.own = own;
     }
     setup.own(Some(id)).map(|own| own.settings.voice)

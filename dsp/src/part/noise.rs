@@ -2,16 +2,16 @@
 //! its strikes and tracks.
 
 use super::settings::PartSettings;
+use super::setup::gain_ratio;
 use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice, Voices, tracks};
+use crate::base::{Config, FRAME_TICKS, PartId, TickMean, cost};
 use crate::bus::Fader;
 use crate::engines::noise::{BANDS, BandLevels, add_in_stereo};
 use crate::exciters::{CrackleSettings, Crackles, NoiseColour};
+use crate::knobs::{BAND_KNOBS, KnobBands};
 use crate::math::{Stereo, StereoRamp};
 use crate::rack::{Limits, Work};
-use super::setup::{gain_ratio};
-use crate::knobs::{BAND_KNOBS, KnobBands};
-use crate::base::{Config, FRAME_TICKS, PartId, TickMean, cost};
 
 pub(super) struct NoiseSources {
     pub colour: NoiseColour,
@@ -31,7 +31,9 @@ pub(super) fn note_work(settings: &PartSettings) -> usize {
 
 /// The gain of a note's noise, where the part's is `part_gain`.
 fn note_gain(voice: &Voice, part_gain: f32, setup: &Setup) -> f32 {
-    setup.own(Some(voice.id)).map_or(part_gain, |own| own.settings.gains.volume * own.settings.gains.noise)
+    setup
+        .own(Some(voice.id))
+        .map_or(part_gain, |own| own.settings.gains.volume * own.settings.gains.noise)
 }
 
 impl NoiseSources {
@@ -61,7 +63,11 @@ impl NoiseSources {
 
     pub(super) fn send_width(&self, setup: &Setup, rack: &mut Rack) {
         if setup.id == PartId::FIRST {
-            rack.set_noise_width(if setup.prepared.is_alone { self.width(&setup.settings) } else { 1.0 });
+            rack.set_noise_width(if setup.prepared.is_alone {
+                self.width(&setup.settings)
+            } else {
+                1.0
+            });
         }
     }
 
@@ -81,7 +87,9 @@ impl NoiseSources {
     ) -> Work {
         let gain = self.gain.take();
         self.colour.end_tick(&setup.prepared.bands);
-        let has_notes = voices.active().any(|voice| gain > 0.0 || note_gain(voice, gain, setup) > 0.0) && setup.settings.strip.gain > 0.0;
+        let has_notes =
+            voices.active().any(|voice| gain > 0.0 || note_gain(voice, gain, setup) > 0.0)
+                && setup.settings.strip.gain > 0.0;
         let mut crackles = 0;
         if has_notes {
             self.add_notes(voices, gain, setup, rack);
@@ -141,16 +149,29 @@ impl NoiseSources {
     }
 
     /// Past their limit, crackles are a hiss, which fewer and louder ones make just as well. Returns how many began.
-    fn start_crackles(&mut self, voices: &mut Voices, gain: f32, setup: &Setup, limits: &Limits) -> usize {
+    fn start_crackles(
+        &mut self,
+        voices: &mut Voices,
+        gain: f32,
+        setup: &Setup,
+        limits: &Limits,
+    ) -> usize {
         let settings_of = |voice: &Voice| {
             let own = setup.settings_of(Some(voice.id)).crackles;
             let gain = own.gain * gain_ratio(note_gain(voice, gain, setup), gain);
             (gain > 0.0 && !voice.is_cut()).then_some(CrackleSettings { gain, ..own })
         };
-        let expected = voices.active().filter_map(|voice| Some(self.crackles.expected(&voice.controls, &settings_of(voice)?)));
+        let expected = voices.active().filter_map(|voice| {
+            Some(self.crackles.expected(&voice.controls, &settings_of(voice)?))
+        });
         let wanted = expected.fold(0.0, |sum, expected| sum + expected);
         let share = (limits.crackles as f32 / (FRAME_TICKS * cost::BURST) as f32 / wanted).min(1.0);
-        voices.active_mut().filter_map(|voice| settings_of(voice).map(|settings| self.crackles.add(voice, share, &settings))).sum()
+        voices
+            .active_mut()
+            .filter_map(|voice| {
+                settings_of(voice).map(|settings| self.crackles.add(voice, share, &settings))
+            })
+            .sum()
     }
 
     fn add_bursts(

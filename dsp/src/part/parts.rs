@@ -2,12 +2,12 @@
 
 use super::triggers::Triggers;
 use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Part, Rack};
-use crate::patch::{Cause, Patch, Zone};
-use crate::control::{Event, Stage};
 use crate::base::{Config, Owner, PartId};
+use crate::control::{Event, Stage};
+use crate::knobs::{self, Knob};
+use crate::patch::{Cause, Patch, Zone};
 use crate::prepare::{ObjectSet, PreparedPart};
 use crate::rack::{Work, own_seed};
-use crate::knobs::{Knob, self};
 
 pub(crate) struct Parts {
     /// There are always sixteen, so that a patch with more needs no memory. The patch has the first `count`.
@@ -18,10 +18,19 @@ pub(crate) struct Parts {
 
 impl Parts {
     pub(crate) fn new(prepared: impl Iterator<Item = Box<PreparedPart>>, config: &Config) -> Self {
-        let mut all: Vec<_> = prepared.enumerate().map(|(index, part)| Part::new(PartId::new(index), part, config)).collect();
+        let mut all: Vec<_> = prepared
+            .enumerate()
+            .map(|(index, part)| Part::new(PartId::new(index), part, config))
+            .collect();
         let count = all.len();
         let empty = Patch::default();
-        let spare = |index| Part::new(PartId::new(index), PreparedPart::new(&empty, &empty, ObjectSet::default(), config).into(), config);
+        let spare = |index| {
+            Part::new(
+                PartId::new(index),
+                PreparedPart::new(&empty, &empty, ObjectSet::default(), config).into(),
+                config,
+            )
+        };
         all.extend((count..PartId::COUNT).map(spare));
         Self { all, count, triggers: Triggers::new(config) }
     }
@@ -43,7 +52,10 @@ impl Parts {
         let part = self.playing().get(if knob.is_global() { 0 } else { part })?;
         let newest = part.voices.active().max_by_key(|voice| voice.id);
         let own = part.setup.own(newest.map(|voice| voice.id));
-        Some((part.prepared().knobs.get(knob), own.map_or(&part.setup.values, |own| &own.values).get(knob)))
+        Some((
+            part.prepared().knobs.get(knob),
+            own.map_or(&part.setup.values, |own| &own.values).get(knob),
+        ))
     }
 
     /// Swaps what they play. Parts that the patch no longer has are cut off. They must then [follow](Self::follow).
@@ -69,7 +81,10 @@ impl Parts {
 
     /// Forgets all that they have played. They must then [follow](Self::follow).
     pub(crate) fn reset(&mut self, seed: u64) {
-        self.playing_mut().iter_mut().enumerate().for_each(|(index, part)| part.reset(own_seed(seed, index)));
+        self.playing_mut()
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, part)| part.reset(own_seed(seed, index)));
         self.triggers.reset(seed);
     }
 
@@ -78,7 +93,9 @@ impl Parts {
         self.all.iter_mut().for_each(|part| part.cues.is_wanted = [false; 4]);
         for index in 0..self.count {
             let Zone { cause, by, .. } = self.all[index].prepared().zone;
-            cause.into_iter().for_each(|cause| self.all[PartId::new(by.into()).index()].cues.is_wanted[cause as usize] = true);
+            cause.into_iter().for_each(|cause| {
+                self.all[PartId::new(by.into()).index()].cues.is_wanted[cause as usize] = true
+            });
             self.all[index].follow_all(rack);
         }
         self.share_globals(rack);
@@ -91,10 +108,18 @@ impl Parts {
             let values = &first.setup.values;
             match knob {
                 knobs::LIMITER => rack.set_limiter(values.is_on(knob)),
-                knobs::BUDGET => rack.set_budget(values.is_on(knob).then(|| values.get(knob) as usize)),
+                knobs::BUDGET => {
+                    rack.set_budget(values.is_on(knob).then(|| values.get(knob) as usize))
+                }
                 _ => {
-                    let is_behind = |part: &&mut Part| knob.strip_part().is_none_or(|id| id == part.setup.id) && part.prepared().knobs.get(knob) != values.get(knob);
-                    others.iter_mut().filter(is_behind).for_each(|part| part.turn(knob, values.get(knob), rack));
+                    let is_behind = |part: &&mut Part| {
+                        knob.strip_part().is_none_or(|id| id == part.setup.id)
+                            && part.prepared().knobs.get(knob) != values.get(knob)
+                    };
+                    others
+                        .iter_mut()
+                        .filter(is_behind)
+                        .for_each(|part| part.turn(knob, values.get(knob), rack));
                 }
             }
         }
@@ -108,23 +133,39 @@ impl Parts {
             Event::NoteOn(note) => {
                 let plays = |part: &Part| {
                     let zone = &part.prepared().zone;
-                    takes_key(part, note.key(), note.velocity) && zone.channel.is_none_or(|channel| channel == note.channel)
+                    takes_key(part, note.key(), note.velocity)
+                        && zone.channel.is_none_or(|channel| channel == note.channel)
                 };
                 self.choke(plays, rack);
-                self.playing_mut().iter_mut().filter(|part| plays(part)).for_each(|part| part.start(note, None, rack));
+                self.playing_mut()
+                    .iter_mut()
+                    .filter(|part| plays(part))
+                    .for_each(|part| part.start(note, None, rack));
             }
             Event::Hit(hit) => {
                 let named = hit.part.or(hit.object.map(|_| 0));
-                let plays = |part: &Part| named.map_or_else(|| takes_key(part, hit.pitch.round() as u8, hit.velocity), |index| index == part.setup.id.index());
+                let plays = |part: &Part| {
+                    named.map_or_else(
+                        || takes_key(part, hit.pitch.round() as u8, hit.velocity),
+                        |index| index == part.setup.id.index(),
+                    )
+                };
                 self.choke(plays, rack);
-                self.playing_mut().iter_mut().filter(|part| plays(part)).for_each(|part| part.hit(&hit, rack));
+                self.playing_mut()
+                    .iter_mut()
+                    .filter(|part| plays(part))
+                    .for_each(|part| part.hit(&hit, rack));
             }
+            // A part that a later patch brings must be in tune too.
+            Event::Retune { .. } => self.all.iter_mut().for_each(|part| part.handle(event, rack)),
             _ => self.playing_mut().iter_mut().for_each(|part| part.handle(event, rack)),
         }
         self.pass_on_cues(rack);
         match event {
             Event::AllSoundOff => self.triggers.forget(|_| true),
-            Event::Controller { channel, number: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => self.triggers.forget(|waiting| waiting.note.channel == channel),
+            Event::Controller { channel, number: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => {
+                self.triggers.forget(|waiting| waiting.note.channel == channel)
+            }
             _ => {}
         }
         self.share_globals(rack);
@@ -142,11 +183,19 @@ impl Parts {
     /// Comes before a note in the parts that it `plays`. It cuts off the others in their choke groups, and the last
     /// note of each that is mono.
     fn choke(&mut self, plays: impl Fn(&Part) -> bool, rack: &mut Rack) {
-        let groups = self.playing().iter().filter(|part| plays(part)).filter_map(|part| part.prepared().zone.choke);
+        let groups = self
+            .playing()
+            .iter()
+            .filter(|part| plays(part))
+            .filter_map(|part| part.prepared().zone.choke);
         let groups = groups.fold(0_u32, |groups, group| groups | 1 << (group % 32));
         for part in self.playing_mut() {
             let Zone { choke, is_mono, .. } = part.prepared().zone;
-            if if plays(part) { is_mono } else { choke.is_some_and(|group| groups >> (group % 32) & 1 == 1) } {
+            if if plays(part) {
+                is_mono
+            } else {
+                choke.is_some_and(|group| groups >> (group % 32) & 1 == 1)
+            } {
                 part.silence(None, rack);
                 part.steer(rack);
             }
@@ -158,9 +207,16 @@ impl Parts {
             for cue in &self.all[by].cues.told {
                 for (index, part) in self.all[..self.count].iter().enumerate() {
                     let zone = &part.prepared().zone;
-                    let listens = zone.cause == Some(cue.cause) && usize::from(zone.by) == by && !(index == by && cue.is_set_off);
+                    let listens = zone.cause == Some(cue.cause)
+                        && usize::from(zone.by) == by
+                        && !(index == by && cue.is_set_off);
                     if listens && zone.contains(cue.note.key(), cue.note.velocity) {
-                        self.triggers.set_off(index, cue.note, &part.setup.settings.trigger, rack.tick().offset);
+                        self.triggers.set_off(
+                            index,
+                            cue.note,
+                            &part.setup.settings.trigger,
+                            rack.tick().offset,
+                        );
                     }
                 }
             }
@@ -197,7 +253,8 @@ impl Parts {
         for (index, part) in self.playing().iter().enumerate() {
             is_busy[index] = index == 0 || !part.is_idle(rack);
         }
-        let with_notes = self.playing().iter().filter(|part| part.voices.any_active()).count().max(1);
+        let with_notes =
+            self.playing().iter().filter(|part| part.voices.any_active()).count().max(1);
         let mut work = Work::default();
         for (part, is_busy) in self.playing_mut().iter_mut().zip(is_busy) {
             if is_busy {
@@ -223,9 +280,13 @@ impl Parts {
         self.repeat();
         rack.end_drives(|owner| self.all[owner.part.index()].drives(owner));
         rack.control_bodies(|owner| self.all[owner.part.index()].body_control(owner));
-        rack.start_waiting(|request, allowance, rack| self.all[request.owner.part.index()].start_waiting(request, allowance, rack));
+        rack.start_waiting(|request, allowance, rack| {
+            self.all[request.owner.part.index()].start_waiting(request, allowance, rack)
+        });
         if let Some(bins) = limits.notes {
-            self.playing_mut().iter_mut().for_each(|part| part.limit_notes(bins / with_notes, rack));
+            self.playing_mut()
+                .iter_mut()
+                .for_each(|part| part.limit_notes(bins / with_notes, rack));
         }
     }
 
@@ -235,10 +296,15 @@ impl Parts {
             if zone.cause == Some(Cause::Repeat) {
                 let settings = self.all[index].setup.settings.trigger;
                 let by = PartId::new(zone.by.into()).index();
-                for voice in self.all[by].voices.active_mut().filter(|voice| voice.stage >= Stage::Pedalled) {
-                    if zone.contains(voice.note.key(), voice.note.velocity) && !(by == index && voice.held_ticks.is_some()) {
+                for voice in
+                    self.all[by].voices.active_mut().filter(|voice| voice.stage >= Stage::Pedalled)
+                {
+                    if zone.contains(voice.note.key(), voice.note.velocity)
+                        && !(by == index && voice.held_ticks.is_some())
+                    {
                         // A key has played the first of its own part's notes already.
-                        voice.exciters.repeats[index] = voice.exciters.repeats[index].or((by == index).then_some(1.0));
+                        voice.exciters.repeats[index] =
+                            voice.exciters.repeats[index].or((by == index).then_some(1.0));
                         self.triggers.repeat(index, voice, &settings);
                     }
                 }
@@ -248,13 +314,19 @@ impl Parts {
 
     /// Whether they send nothing until the next event.
     pub(crate) fn is_silent(&self) -> bool {
-        let may_set_off = |part: &Part| part.cues.is_wanted.contains(&true) && part.voices.active().any(|voice| voice.stage >= Stage::Pedalled);
-        self.triggers.is_empty() && self.playing().iter().all(|part| part.is_silent() && !may_set_off(part))
+        let may_set_off = |part: &Part| {
+            part.cues.is_wanted.contains(&true)
+                && part.voices.active().any(|voice| voice.stage >= Stage::Pedalled)
+        };
+        self.triggers.is_empty()
+            && self.playing().iter().all(|part| part.is_silent() && !may_set_off(part))
     }
 
     /// Whether the note with a host's id is still moved on.
     pub(crate) fn has_note(&self, id: i32) -> bool {
-        self.playing().iter().any(|part| part.voices.active().any(|voice| voice.note.id == Some(id)))
+        self.playing()
+            .iter()
+            .any(|part| part.voices.active().any(|voice| voice.note.id == Some(id)))
     }
 
     /// The longest that they sound on after the last note ends, or `None` for a drone.
@@ -276,5 +348,6 @@ impl Parts {
 /// A part that another sets off does not listen to the keys.
 fn takes_key(part: &Part, key: u8, velocity: f32) -> bool {
     let zone = &part.prepared().zone;
-    zone.contains(key, velocity) && (zone.cause.is_none() || usize::from(zone.by) == part.setup.id.index())
+    zone.contains(key, velocity)
+        && (zone.cause.is_none() || usize::from(zone.by) == part.setup.id.index())
 }

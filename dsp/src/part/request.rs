@@ -1,14 +1,14 @@
 //! A strike that a part has decided on, and the mallet and the place that it takes from a note.
 
 use super::bodies::BodyPitch;
+use super::settings::{Gains, PartSettings};
 use super::{Setup, Voice};
+use crate::base::{ChannelId, NoteId, Owner};
 use crate::bus::{Anchor, Route};
 use crate::exciters::Mallet;
 use crate::model::Strike;
 use crate::prepare::PreparedObject;
 use crate::rack::Landing;
-use crate::base::{ChannelId, NoteId, Owner};
-use super::settings::{Gains, PartSettings};
 
 /// A strike keeps the settings of its own time, even if it has to wait.
 #[derive(Clone, Copy)]
@@ -90,6 +90,7 @@ impl Setup {
     /// The mallet of a note's own strike.
     pub(super) fn mallet_of(&self, voice: &Voice) -> Mallet {
         let pitch = self.strike_pitch(voice) + voice.first_bend_semitones;
-        Mallet::new(pitch, voice.loudness(), &self.settings_of(Some(voice.id)).mallet).softened(voice.is_soft)
+        Mallet::new(pitch, voice.loudness(), &self.settings_of(Some(voice.id)).mallet)
+            .softened(voice.is_soft)
     }
 }

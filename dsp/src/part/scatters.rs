@@ -1,12 +1,12 @@
 //! When the pieces of the notes' scatters land.
 
 use super::request::StrikeRequest;
+use super::triggers::Cue;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{Owner, Tick};
+use crate::control::Note;
 use crate::exciters::{Mallet, Piece, ScatterKind};
-use crate::patch::{Cause};
-use super::triggers::{Cue};
-use crate::control::{Note};
+use crate::patch::Cause;
 
 /// All notes together scatter so many pieces in a tick, on average, at most: 24,000 a second.
 const MOST_PIECES: f32 = 32.0;
@@ -48,7 +48,9 @@ impl Scatters {
 
     /// Takes a piece that has landed by this moment.
     pub(super) fn take_due(&mut self, tick: Tick) -> Option<(StrikeRequest, Cue)> {
-        self.falling.pop_if(|piece| piece.offset <= tick.offset).map(|piece| (piece.request, piece.cue))
+        self.falling
+            .pop_if(|piece| piece.offset <= tick.offset)
+            .map(|piece| (piece.request, piece.cue))
     }
 
     pub(super) fn next_offset(&self) -> Option<usize> {
@@ -105,14 +107,20 @@ impl Scatters {
                     .on_piece(piece.size, piece.position)
                     .varied(settings.strike.variation, &mut voice.random);
                 let anchor = settings.anchor(piece.place, owner.channel);
-                let request = StrikeRequest::new(object, mallet, owner, anchor, settings)
-                    .louder(piece.gain);
+                let request =
+                    StrikeRequest::new(object, mallet, owner, anchor, settings).louder(piece.gain);
                 // Each sample on which a piece lands splits the tick for every engine, which an overload cannot afford.
                 let delay_s = if throttle.is_some() { 0.0 } else { piece.delay_s };
                 let offset = (now + (delay_s * sample_rate_hz) as usize).min(tick_samples - 1);
                 let index = self.falling.partition_point(|other| other.offset > offset);
-                let cue = Cue { note: Note { velocity: cue.note.velocity * piece.force.sqrt(), ..cue.note }, ..cue };
-                self.falling.insert(index, Falling { offset, request: StrikeRequest { note, ..request }, cue });
+                let cue = Cue {
+                    note: Note { velocity: cue.note.velocity * piece.force.sqrt(), ..cue.note },
+                    ..cue
+                };
+                self.falling.insert(
+                    index,
+                    Falling { offset, request: StrikeRequest { note, ..request }, cue },
+                );
             },
         );
     }
@@ -122,6 +130,9 @@ fn pieces_per_tick(voice: &Voice, setup: &Setup) -> f32 {
     if voice.is_cut() {
         return 0.0;
     }
-    let per_s = voice.exciters.scatter.pieces_per_s(&voice.controls, &setup.settings_of(Some(voice.id)).scatter);
+    let per_s = voice
+        .exciters
+        .scatter
+        .pieces_per_s(&voice.controls, &setup.settings_of(Some(voice.id)).scatter);
     per_s * setup.config.tick_samples() as f32 / setup.config.sample_rate_hz as f32
 }

@@ -1,5 +1,7 @@
 //! The knobs as named values. This is the one place where an exciter's or an engine's settings are looked up.
 
+use crate::base::PartId;
+use crate::bus::Fader;
 use crate::control::{ChannelSettings, GustSettings, VoiceSettings};
 use crate::engines::bodies::BodySettings;
 use crate::engines::tracks::{Looping, TrackSettings};
@@ -10,8 +12,6 @@ use crate::exciters::{
 use crate::knobs::{self, KnobValues};
 use crate::model::{ModalWindow, Strike, Voicing};
 use crate::space::Placement;
-use crate::base::{PartId};
-use crate::bus::{Fader};
 
 /// These are the choices of each knob, in its order.
 const SCATTERS: [ScatterKind; 5] = [
@@ -88,7 +88,10 @@ impl PartSettings {
     pub(super) fn new(values: &KnobValues, part: PartId) -> Self {
         let strip = knobs::strip(part);
         Self {
-            strip: Fader { gain: if values.is_on(strip.mute) { 0.0 } else { values.gain(strip.level) }, pan: values.get(strip.pan) },
+            strip: Fader {
+                gain: if values.is_on(strip.mute) { 0.0 } else { values.gain(strip.level) },
+                pan: values.get(strip.pan),
+            },
             trigger: TriggerSettings {
                 delay_s: values.get(knobs::TRIGGER_DELAY),
                 per_s: values.get(knobs::TRIGGER_RATE),

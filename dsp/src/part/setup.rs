@@ -1,14 +1,14 @@
 //! What a part is set to: the patch, the knobs under their modulation, and the notes that have their own.
 
 use super::Voice;
-use crate::space::{Place};
-use crate::knobs::{Knob, KnobBands, KnobValues, self};
-use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId};
-use crate::prepare::{PreparedPart};
-use crate::math::{clamp_or_zero};
-use crate::bus::{Layer, Origin};
 use super::settings::{Gains, PartSettings};
-use crate::control::{NoteSources};
+use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId};
+use crate::bus::{Layer, Origin};
+use crate::control::NoteSources;
+use crate::knobs::{self, Knob, KnobBands, KnobValues};
+use crate::math::clamp_or_zero;
+use crate::prepare::PreparedPart;
+use crate::space::Place;
 
 /// A note keeps so many knobs that the host moves for it alone.
 const MOST_OFFSETS: usize = 8;
@@ -46,7 +46,9 @@ pub(super) struct Offsets([Option<(Knob, f32)>; MOST_OFFSETS]);
 
 impl Offsets {
     pub(super) fn set(&mut self, knob: Knob, share: f32) {
-        if let Some(slot) = self.0.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == knob)) {
+        if let Some(slot) =
+            self.0.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == knob))
+        {
             *slot = Some((knob, clamp_or_zero(share, -1.0, 1.0)));
         }
     }
@@ -59,7 +61,14 @@ impl Offsets {
 impl Setup {
     pub(super) fn new(id: PartId, prepared: Box<PreparedPart>, config: &Config) -> Self {
         let values = prepared.knobs.clone();
-        Self { id, settings: PartSettings::new(&values, id), values, prepared, notes: Vec::with_capacity(NOTE_SLOTS), config: *config }
+        Self {
+            id,
+            settings: PartSettings::new(&values, id),
+            values,
+            prepared,
+            notes: Vec::with_capacity(NOTE_SLOTS),
+            config: *config,
+        }
     }
 
     pub(super) fn owner_of(&self, voice: &Voice) -> Owner {
@@ -89,14 +98,23 @@ impl Setup {
         if self.prepared.is_alone {
             return self.settings.gains;
         }
-        Gains { volume: self.prepared.knobs.gain(knobs::VOLUME), modes: 1.0, samples: 1.0, ..self.settings.gains }
+        Gains {
+            volume: self.prepared.knobs.gain(knobs::VOLUME),
+            modes: 1.0,
+            samples: 1.0,
+            ..self.settings.gains
+        }
     }
 
     /// Where these settings put strikes and samples, with what the rack's levels leave of their gains.
     pub(super) fn place(&self, settings: &PartSettings) -> Place {
         let [own, rack] = [settings.gains, self.rack_gains()];
         let modes = gain_ratio(own.volume * own.modes, rack.volume * rack.modes);
-        Place::new(settings.placement, modes, gain_ratio(own.volume * own.samples, rack.volume * rack.samples))
+        Place::new(
+            settings.placement,
+            modes,
+            gain_ratio(own.volume * own.samples, rack.volume * rack.samples),
+        )
     }
 }
 

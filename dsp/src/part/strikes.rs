@@ -1,21 +1,20 @@
 //! From notes and hits to the rack's commands: modes or a recording, and the noise that goes with them.
 
-
 use super::bodies::{self, BodyPitch};
 use super::request::StrikeRequest;
+use super::settings::PartSettings;
+use super::setup::gain_ratio;
 use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice};
 use crate::base::{ChannelId, Config, Owner, cost};
+use crate::bus::{Anchor, Layer, Origin};
 use crate::control::{Hit, loudness};
 use crate::engines::modal::{MODE_BIRTH, most_births};
-use crate::engines::sampler::{PlayRequest};
+use crate::engines::sampler::PlayRequest;
 use crate::exciters::Mallet;
 use crate::math::Random;
 use crate::prepare::{Choice, PreparedObject};
 use crate::rack::{Admission, ModalStrike, Timing};
-use super::settings::{PartSettings};
-use crate::bus::{Anchor, Layer, Origin};
-use super::setup::{gain_ratio};
 
 pub(super) struct Strikes {
     pub noise: StrikeNoise,
@@ -53,11 +52,24 @@ impl Strikes {
         }
     }
 
-    pub(super) fn hit(&mut self, hit: &Hit, settings: &PartSettings, setup: &Setup, rack: &mut Rack) {
+    pub(super) fn hit(
+        &mut self,
+        hit: &Hit,
+        settings: &PartSettings,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
         let prepared = &setup.prepared;
         let key = hit.pitch.round() as u8;
         let is_in_kit = hit.object.is_none() && prepared.objects.has_key(key);
-        let pitch = if is_in_kit { Some(60.0) } else { prepared.tuning.pitch(hit.pitch).map(|pitch| pitch + (60.0 - f32::from(prepared.zone.root))) };
+        let pitch = if is_in_kit {
+            Some(60.0)
+        } else {
+            prepared
+                .tuning
+                .pitch(hit.pitch)
+                .map(|pitch| pitch + (60.0 - f32::from(prepared.zone.root)))
+        };
         let Some(pitch) = pitch else { return };
         let anchor = match (hit.source, hit.position) {
             (Some(source), Some(position)) => {
@@ -87,7 +99,8 @@ impl Strikes {
         let level = gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
         let settings = &PartSettings { gains: usual, ..*settings };
         let mut strike = |object| {
-            let request = StrikeRequest::new(object, mallet, owner, anchor, settings).louder(level)
+            let request = StrikeRequest::new(object, mallet, owner, anchor, settings)
+                .louder(level)
                 .on_body(body_pitch, settings);
             self.send(request, Timing::MayWait, setup, rack);
         };
@@ -115,14 +128,27 @@ impl Strikes {
     ) {
         let Some(object) = setup.prepared.objects.get(request.object) else { return };
         let gains = request.gains;
-        let (gain, layer, timing) = if object.clips.is_empty() { (gains.modes, Layer::Modes, timing) } else { (gains.samples, Layer::Samples, Timing::Now) };
+        let (gain, layer, timing) = if object.clips.is_empty() {
+            (gains.modes, Layer::Modes, timing)
+        } else {
+            (gains.samples, Layer::Samples, Timing::Now)
+        };
         let has_noise = object.residual.is_some() && gains.noise > 0.0;
         if (gain == 0.0 && !has_noise) || setup.settings.strip.gain == 0.0 {
             return;
         }
         let origin = setup.origin(request.note, layer);
-        match rack.admit(request, request.owner, origin, request.anchor, request.amplitude(object), timing) {
-            Admission::Start { .. } if layer == Layer::Samples => play_sample(&request, origin, object, rack),
+        match rack.admit(
+            request,
+            request.owner,
+            origin,
+            request.anchor,
+            request.amplitude(object),
+            timing,
+        ) {
+            Admission::Start { .. } if layer == Layer::Samples => {
+                play_sample(&request, origin, object, rack)
+            }
             Admission::Start { allowance } => self.start(request, allowance, setup, rack),
             Admission::Waits | Admission::Inaudible => {}
         }
@@ -154,7 +180,8 @@ impl Strikes {
 
         let own = setup.settings_of(request.note).gains;
         let usual = setup.settings.gains;
-        let ears = rack.ears_before_fader(origin, request.anchor) * gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
+        let ears = rack.ears_before_fader(origin, request.anchor)
+            * gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
         self.noise.strike(&request, object, ears, setup, rack);
         let blur_cost = if is_blurred { count * MODE_BIRTH } else { 0 };
         if is_blurred {
@@ -191,6 +218,9 @@ fn play_sample(request: &StrikeRequest, origin: Origin, object: &PreparedObject,
     rack.report(request.landing(object, &route));
     let (gain, ratio) = request.mallet.on_clip(object);
     for clip in &object.clips {
-        rack.play_sample(clip, PlayRequest { gain: gain * request.gain, ratio, route, owner: request.owner });
+        rack.play_sample(
+            clip,
+            PlayRequest { gain: gain * request.gain, ratio, route, owner: request.owner },
+        );
     }
 }

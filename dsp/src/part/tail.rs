@@ -2,8 +2,8 @@
 
 use std::f32::consts::LN_2;
 
+use super::Part;
 use super::settings::PartSettings;
-use super::{Part};
 use crate::control::release_tail_s;
 use crate::engines::shared::AUDIBLE_HALVINGS;
 use crate::exciters::{BurstLength, SIZE_OCTAVES, ScatterKind};

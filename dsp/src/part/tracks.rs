@@ -1,5 +1,6 @@
 //! Notes that play the patch's tracks, and the noise that follows its envelopes.
 
+use super::setup::gain_ratio;
 use super::{Rack, Setup, Voice, Voices};
 use crate::bus::{Fader, Faders};
 use crate::control::{Stage, VoiceControls};
@@ -7,14 +8,16 @@ use crate::engines::noise::{BANDS, BandLevels, add_between, add_in_stereo, band_
 use crate::engines::tracks::{Looping, TrackControl, TrackPlayer, TrackRequest, TrackState};
 use crate::exciters::{NoiseColour, add_envelopes};
 use crate::math::pitch_ratio;
-use super::setup::{gain_ratio};
 
 pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Rack) {
     let own = setup.settings_of(Some(voice.id));
     let request = TrackRequest {
         owner: setup.owner_of(voice),
         pitch_ratio: pitch_ratio(voice.pitch + voice.first_bend_semitones),
-        fader: Fader { gain: voice.loudness() * gain_ratio(own.gains.volume, setup.settings.gains.volume), pan: own.pan },
+        fader: Fader {
+            gain: voice.loudness() * gain_ratio(own.gains.volume, setup.settings.gains.volume),
+            pan: own.pan,
+        },
         is_drone: voice.is_drone,
         random: voice.random,
     };
@@ -60,7 +63,9 @@ pub(super) fn shapes_noise(voice: &Voice, setup: &Setup, rack: &mut Rack) -> boo
 
 /// Whether [`add_noise`] may add any.
 pub(super) fn has_noise(setup: &Setup, rack: &mut Rack) -> bool {
-    rack.tracks(setup.id).all_banks().any(|banks| banks.has_noise() && banks.sounding().next().is_some())
+    rack.tracks(setup.id)
+        .all_banks()
+        .any(|banks| banks.has_noise() && banks.sounding().next().is_some())
 }
 
 /// Adds the noise over the tick that has ended: the envelopes in the noise's colour, and the tracks' own noise.
@@ -108,11 +113,7 @@ pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup
             }
             let level =
                 if is_endless && player.state != TrackState::Cut { 1.0 } else { player.level };
-            add_in_stereo(
-                &powers,
-                player.gains.gains() * settings.gains.volume * level,
-                out,
-            );
+            add_in_stereo(&powers, player.gains.gains() * settings.gains.volume * level, out);
         }
     }
 }

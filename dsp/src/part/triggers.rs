@@ -2,11 +2,11 @@
 
 use super::settings::TriggerSettings;
 use super::{Voice, Voices};
-use crate::patch::{Cause};
 use crate::base::{Config, NOTE_SLOTS, PartId, Tick};
 use crate::control::{Note, Stage};
-use crate::rack::{own_seed};
-use crate::math::{Random};
+use crate::math::Random;
+use crate::patch::Cause;
+use crate::rack::own_seed;
 
 /// So many notes can wait, and so many can begin in one tick. Further ones are left out.
 const MOST_WAITING: usize = 512;
@@ -26,7 +26,11 @@ pub(super) struct Cue {
 
 impl Cue {
     pub(super) fn of(voice: &Voice, cause: Cause) -> Self {
-        Self { cause, note: Note { id: None, ..voice.note }, is_set_off: voice.held_ticks.is_some() }
+        Self {
+            cause,
+            note: Note { id: None, ..voice.note },
+            is_set_off: voice.held_ticks.is_some(),
+        }
     }
 }
 
@@ -53,7 +57,10 @@ impl Cues {
 
     pub(super) fn tell_releases(&mut self, voices: &mut Voices) {
         if self.is_wanted[Cause::Release as usize] {
-            for voice in voices.active_mut().filter(|voice| matches!(voice.stage, Stage::Stopped | Stage::Released)) {
+            for voice in voices
+                .active_mut()
+                .filter(|voice| matches!(voice.stage, Stage::Stopped | Stage::Released))
+            {
                 if !std::mem::replace(&mut voice.exciters.has_told_release, true) {
                     self.tell(Cue::of(voice, Cause::Release));
                 }
@@ -83,7 +90,13 @@ pub(super) struct Triggers {
 
 impl Triggers {
     pub(super) fn new(config: &Config) -> Self {
-        Self { waiting: Vec::with_capacity(MOST_WAITING), tick_start: 0, started: 0, randoms: Default::default(), config: *config }
+        Self {
+            waiting: Vec::with_capacity(MOST_WAITING),
+            tick_start: 0,
+            started: 0,
+            randoms: Default::default(),
+            config: *config,
+        }
     }
 
     pub(super) fn reset(&mut self, seed: u64) {
@@ -107,12 +120,20 @@ impl Triggers {
     }
 
     /// Sets a part off, for a cause at this offset in the tick.
-    pub(super) fn set_off(&mut self, part: usize, mut note: Note, settings: &TriggerSettings, offset: usize) {
+    pub(super) fn set_off(
+        &mut self,
+        part: usize,
+        mut note: Note,
+        settings: &TriggerSettings,
+        offset: usize,
+    ) {
         let random = &mut self.randoms[part % PartId::COUNT];
         note.velocity *= 1.0 - VELOCITY_JITTER * settings.jitter * random.unit();
         let delay_s = settings.delay_s * (1.0 + settings.jitter * random.signed());
         if random.unit() <= settings.chance && self.waiting.len() < MOST_WAITING {
-            let due = self.tick_start + offset as u64 + (f64::from(delay_s) * self.config.sample_rate_hz).round() as u64;
+            let due = self.tick_start
+                + offset as u64
+                + (f64::from(delay_s) * self.config.sample_rate_hz).round() as u64;
             let index = self.waiting.partition_point(|other| other.due > due);
             let held_ticks = (settings.hold_s / self.config.tick_s()) as u32;
             self.waiting.insert(index, Waiting { due, part, note, held_ticks });
@@ -125,9 +146,15 @@ impl Triggers {
         let periods = settings.per_s * voice.controls.speed * self.config.tick_s();
         let note = Cue::of(voice, Cause::Repeat).note;
         // With jitter, the first does not come with the note either.
-        let wait = voice.exciters.repeats[part].get_or_insert_with(|| settings.jitter.powi(4) * self.randoms[part].wait());
+        let wait = voice.exciters.repeats[part]
+            .get_or_insert_with(|| settings.jitter.powi(4) * self.randoms[part].wait());
         while *wait < periods {
-            self.set_off(part, note, settings, (*wait / periods * self.config.tick_samples() as f32) as usize);
+            self.set_off(
+                part,
+                note,
+                settings,
+                (*wait / periods * self.config.tick_samples() as f32) as usize,
+            );
             *wait += 1.0 + settings.jitter * (self.randoms[part].wait().max(0.01) - 1.0);
         }
         *wait -= periods;
@@ -136,7 +163,9 @@ impl Triggers {
     /// Takes a note that is due by this moment.
     pub(super) fn take_due(&mut self, tick: Tick) -> Option<Waiting> {
         loop {
-            let waiting = self.waiting.pop_if(|waiting| waiting.due <= self.tick_start + tick.offset as u64)?;
+            let waiting = self
+                .waiting
+                .pop_if(|waiting| waiting.due <= self.tick_start + tick.offset as u64)?;
             self.started += 1;
             if self.started <= MOST_PER_TICK {
                 return Some(waiting);

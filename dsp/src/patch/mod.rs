@@ -11,8 +11,8 @@ pub use settings::Setting;
 pub(crate) use zone::{Cause, Zone};
 
 use crate::base::{Error, ensure};
-use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
 use crate::knobs::{Knob, KnobValues, MACROS};
+use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
 
 /// All clips together may have so many samples.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;
@@ -62,6 +62,8 @@ pub struct Patch {
     pub envelopes: [Envelope; 2],
     /// What the macros are called. One that does nothing has no name.
     pub macro_names: [String; MACROS],
+    /// The first part is called this, if not as the whole patch is.
+    pub(crate) first_part_name: String,
     pub(crate) zone: Zone,
     pub(crate) further_parts: Vec<Patch>,
     pub(crate) is_binaural: bool,
@@ -107,9 +109,12 @@ impl Patch {
     pub fn check(&self) -> Result<(), Error> {
         self.check_parts()?;
         for (index, part) in self.parts().enumerate() {
-            part.check_own(index == 0).map_err(|error| if index == 0 { error } else { error.at(format_args!("part {}", index + 1)) })?;
+            part.check_own(index == 0).map_err(|error| {
+                if index == 0 { error } else { error.at(format_args!("part {}", index + 1)) }
+            })?;
         }
-        let clips = self.parts().flat_map(|part| &part.objects).filter_map(|object| object.clip.as_ref());
+        let clips =
+            self.parts().flat_map(|part| &part.objects).filter_map(|object| object.clip.as_ref());
         let samples: usize = clips.map(|clip| clip.sample_count()).sum();
         ensure!(
             samples <= MOST_CLIP_SAMPLES,
@@ -133,9 +138,16 @@ impl Patch {
                 .map_err(|error| error.at(format_args!("object {index} ({:?})", object.name)))?;
         }
         let routes = self.modulation.len();
-        ensure!(routes <= Modulation::MAX_ROUTES, TooLarge, "it has {routes} routes of modulation; the limit is {}", Modulation::MAX_ROUTES);
+        ensure!(
+            routes <= Modulation::MAX_ROUTES,
+            TooLarge,
+            "it has {routes} routes of modulation; the limit is {}",
+            Modulation::MAX_ROUTES
+        );
         for (number, route) in (1..).zip(&self.modulation) {
-            route.check(is_first_part).map_err(|error| error.at(format_args!("modulation {number}")))?;
+            route
+                .check(is_first_part)
+                .map_err(|error| error.at(format_args!("modulation {number}")))?;
         }
         for (number, envelope) in (1..).zip(&self.envelopes) {
             envelope.check().map_err(|error| error.at(format_args!("envelope_{number}")))?;

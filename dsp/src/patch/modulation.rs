@@ -34,16 +34,23 @@ pub enum Source {
 impl Source {
     /// Every source.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        let singles = [Self::Velocity, Self::Key, Self::Random, Self::Pressure, Self::Timbre, Self::Gusts];
+        let singles =
+            [Self::Velocity, Self::Key, Self::Random, Self::Pressure, Self::Timbre, Self::Gusts];
         let macros = (0..MACROS as u8).map(Self::Macro);
         let lfos = (0..LFOS as u8).map(Self::Lfo);
-        macros.chain(lfos).chain((0..2).map(Self::Envelope)).chain(singles).chain((0..120).map(Self::Controller))
+        macros
+            .chain(lfos)
+            .chain((0..2).map(Self::Envelope))
+            .chain(singles)
+            .chain((0..120).map(Self::Controller))
     }
 
     /// The source that is written so, such as `lfo_1` or `cc_21`. The error lists them.
     pub fn find(id: &str) -> Result<Self, Error> {
         let name = id.trim().to_lowercase();
-        let found = Self::all().find(|source| source.to_string() == name).or((name == "cc_1").then_some(Self::Controller(1)));
+        let found = Self::all()
+            .find(|source| source.to_string() == name)
+            .or((name == "cc_1").then_some(Self::Controller(1)));
         found.ok_or_else(|| {
             let all = "macro_1 to macro_8, lfo_1 to lfo_4, envelope_1, envelope_2, velocity, key, random, pressure, timbre, gusts, mod_wheel, and cc_0 to cc_119";
             Error::new(ErrorKind::InvalidValue, format!("there is no source {id:?}; there are {all}"))
@@ -114,7 +121,10 @@ impl Modulation {
             "{target:?} belongs to the whole instrument, so only the top level can modulate it"
         );
         ensure!((-2.0..=2.0).contains(&amount), "the amount is {amount}; it must be from -2 to 2");
-        ensure!(!takes_over || matches!(source, Source::Controller(_)), "only a controller can take a knob over, and not {source}");
+        ensure!(
+            !takes_over || matches!(source, Source::Controller(_)),
+            "only a controller can take a knob over, and not {source}"
+        );
         Ok(())
     }
 }
@@ -142,7 +152,9 @@ impl Envelope {
     pub fn at(&self, time_s: f32) -> f32 {
         let after = self.points.partition_point(|[at_s, _]| *at_s <= time_s);
         match (after.checked_sub(1).map(|before| self.points[before]), self.points.get(after)) {
-            (Some([from_s, from]), Some([to_s, to])) => from + (to - from) * (time_s - from_s) / (to_s - from_s),
+            (Some([from_s, from]), Some([to_s, to])) => {
+                from + (to - from) * (time_s - from_s) / (to_s - from_s)
+            }
             (Some([_, value]), None) | (None, Some(&[_, value])) => value,
             (None, None) => 0.0,
         }
@@ -154,14 +166,28 @@ impl Envelope {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         let count = self.points.len();
-        ensure!(count <= Self::MAX_POINTS, TooLarge, "it has {count} points; the limit is {}", Self::MAX_POINTS);
+        ensure!(
+            count <= Self::MAX_POINTS,
+            TooLarge,
+            "it has {count} points; the limit is {}",
+            Self::MAX_POINTS
+        );
         let mut last_s = 0.0;
         for (number, [time_s, value]) in (1..).zip(&self.points) {
-            ensure!((last_s..=600.0).contains(time_s), "point {number} is at {time_s} s; it must be from {last_s} to 600");
-            ensure!((-1.0..=1.0).contains(value), "point {number} has the value {value}; it must be from -1 to 1");
+            ensure!(
+                (last_s..=600.0).contains(time_s),
+                "point {number} is at {time_s} s; it must be from {last_s} to 600"
+            );
+            ensure!(
+                (-1.0..=1.0).contains(value),
+                "point {number} has the value {value}; it must be from -1 to 1"
+            );
             last_s = *time_s;
         }
-        ensure!(self.hold_s.is_none_or(|hold_s| (0.0..=last_s).contains(&hold_s)), "hold_s must be from 0 to {last_s}");
+        ensure!(
+            self.hold_s.is_none_or(|hold_s| (0.0..=last_s).contains(&hold_s)),
+            "hold_s must be from 0 to {last_s}"
+        );
         Ok(())
     }
 }

@@ -1,10 +1,12 @@
 //! A patch of several parts. The patch itself is the first, and holds the others.
 
-use super::settings::{Setting};
-use super::{Patch};
+use std::ops::RangeInclusive;
+
+use super::Patch;
 use super::modulation::{Modulation, Source};
+use super::settings::Setting;
 use crate::base::{Error, PartId, ensure};
-use crate::knobs::{Knob, Scope, Taper, self};
+use crate::knobs::{self, Knob, Scope, Taper};
 
 impl Patch {
     /// The most parts.
@@ -29,6 +31,30 @@ impl Patch {
         }
     }
 
+    /// What this part is called. The first may have a name beside that of the whole patch.
+    pub fn part_name(&self) -> &str {
+        if self.first_part_name.is_empty() { &self.name } else { &self.first_part_name }
+    }
+
+    /// Renames the part with this index, and leaves the name of the whole patch as it is.
+    pub fn name_part(&mut self, index: usize, name: String) {
+        match self.part_mut(index) {
+            Some(first) if index == 0 => first.first_part_name = name,
+            Some(part) => part.name = name,
+            None => {}
+        }
+    }
+
+    /// The keys that play this part.
+    pub fn keys(&self) -> RangeInclusive<u8> {
+        self.zone.keys.clone()
+    }
+
+    /// The velocities that play this part.
+    pub fn velocities(&self) -> RangeInclusive<u8> {
+        self.zone.velocities.clone()
+    }
+
     /// Adds the parts of another sound after its own. Each sounds as it did there, and follows this patch's macros.
     ///
     /// ```
@@ -43,7 +69,12 @@ impl Patch {
     pub fn add_parts(&mut self, mut sound: Self) -> Result<(), Error> {
         let first = self.part_count();
         let count = first + sound.part_count();
-        ensure!(count <= Self::MAX_PARTS, TooLarge, "that makes {count} parts; the limit is {}", Self::MAX_PARTS);
+        ensure!(
+            count <= Self::MAX_PARTS,
+            TooLarge,
+            "that makes {count} parts; the limit is {}",
+            Self::MAX_PARTS
+        );
         sound.move_volume_to_parts();
         let moved = |part: PartId| PartId::new(first + part.index());
         let further = std::mem::take(&mut sound.further_parts);
@@ -54,7 +85,8 @@ impl Patch {
             }
             for mut route in std::mem::take(&mut part.modulation) {
                 let strip = route.target.strip_part().filter(|part| first + part.index() < count);
-                let is_global_source = matches!(route.source, Source::Macro(_) | Source::Controller(_));
+                let is_global_source =
+                    matches!(route.source, Source::Macro(_) | Source::Controller(_));
                 // The difference between the two patches' macros goes into the knob itself.
                 let offset = match (route.source, route.times) {
                     (Source::Macro(index), None) => {
@@ -63,13 +95,19 @@ impl Patch {
                     }
                     _ => 0.0,
                 };
-                if let Some(strip) = strip.filter(|_| is_global_source && self.modulation.len() < Modulation::MAX_ROUTES) {
+                if let Some(strip) = strip
+                    .filter(|_| is_global_source && self.modulation.len() < Modulation::MAX_ROUTES)
+                {
                     route.target = route.target.on_strip(moved(strip));
                     self.nudge(route.target, offset);
                     self.modulation.push(route);
                 } else if route.target.scope() != Scope::Instrument {
                     let level = knobs::strip(moved(PartId::new(index))).level;
-                    if route.target == knobs::VOLUME { self.nudge(level, offset) } else { part.nudge(route.target, offset) }
+                    if route.target == knobs::VOLUME {
+                        self.nudge(level, offset)
+                    } else {
+                        part.nudge(route.target, offset)
+                    }
                     part.modulation.push(route);
                 }
             }
@@ -100,6 +138,7 @@ impl Patch {
             let mut further = std::mem::take(&mut self.further_parts);
             let mut next = further.remove(0);
             next.further_parts = further;
+            next.first_part_name = next.name.clone();
             next.take_globals_from(self);
             *self = next;
         } else {
@@ -109,7 +148,9 @@ impl Patch {
         for mut route in global_routes {
             match route.target.strip_part().map(PartId::index) {
                 Some(part) if part == index => continue,
-                Some(part) if part > index => route.target = route.target.on_strip(PartId::new(part - 1)),
+                Some(part) if part > index => {
+                    route.target = route.target.on_strip(PartId::new(part - 1))
+                }
                 _ => {}
             }
             self.modulation.push(route);
@@ -118,7 +159,8 @@ impl Patch {
         for part in index..count {
             for (_, knob) in knobs::strip(PartId::new(part)).named() {
                 let next = knob.on_strip(PartId::new(part + 1));
-                self.knobs.set(knob, if part + 1 < count { old.get(next) } else { knob.default_value() });
+                self.knobs
+                    .set(knob, if part + 1 < count { old.get(next) } else { knob.default_value() });
             }
         }
         for part in 0..count - 1 {
@@ -156,7 +198,8 @@ impl Patch {
     }
 
     fn forget_globals(&mut self) {
-        let name = std::mem::take(&mut self.name);
+        let name = self.part_name().into();
+        self.first_part_name.clear();
         self.take_globals_from(&mut Self { name, ..Self::default() });
     }
 
@@ -185,24 +228,47 @@ impl Patch {
             "mute" => return self.set(strip.mute.id(), text),
             _ => {}
         }
-        let is_global = Setting::all().any(|setting| setting.id() == id && setting.is_global()) || Knob::find(id).is_ok_and(Knob::is_global);
-        ensure!(index == 0 || !is_global, "{id} belongs to the whole instrument, and not to part {}", index + 1);
+        let is_global = Setting::all().any(|setting| setting.id() == id && setting.is_global())
+            || Knob::find(id).is_ok_and(Knob::is_global);
+        ensure!(
+            index == 0 || !is_global,
+            "{id} belongs to the whole instrument, and not to part {}",
+            index + 1
+        );
         self.part_mut(index).map_or(Ok(()), |part| part.set_own(id, text))
     }
 
     /// Says why the parts do not fit together, if they do not.
     pub(super) fn check_parts(&self) -> Result<(), Error> {
         let count = self.part_count();
-        ensure!(count <= Self::MAX_PARTS, TooLarge, "the patch has {count} parts; the limit is {}", Self::MAX_PARTS);
-        ensure!(self.further_parts.iter().all(|part| part.further_parts.is_empty()), "a part has parts of its own; add them to the patch");
-        let causes: Vec<_> = self.parts().map(|part| part.zone.cause.map(|_| usize::from(part.zone.by))).collect();
+        ensure!(
+            count <= Self::MAX_PARTS,
+            TooLarge,
+            "the patch has {count} parts; the limit is {}",
+            Self::MAX_PARTS
+        );
+        ensure!(
+            self.further_parts.iter().all(|part| part.further_parts.is_empty()),
+            "a part has parts of its own; add them to the patch"
+        );
+        let causes: Vec<_> =
+            self.parts().map(|part| part.zone.cause.map(|_| usize::from(part.zone.by))).collect();
         for (index, by) in causes.iter().enumerate() {
             let number = index + 1;
-            ensure!(by.is_none_or(|by| by < count), "part {number} is set off by part {}, but the patch has {count}", by.unwrap_or(0) + 1);
+            ensure!(
+                by.is_none_or(|by| by < count),
+                "part {number} is set off by part {}, but the patch has {count}",
+                by.unwrap_or(0) + 1
+            );
         }
         for index in 0..count {
-            let chain = std::iter::successors(Some(index), |part| causes[*part].filter(|by| by != part));
-            ensure!(chain.take(count + 1).count() <= count, "part {} is set off by parts that set each other off in a circle", index + 1);
+            let chain =
+                std::iter::successors(Some(index), |part| causes[*part].filter(|by| by != part));
+            ensure!(
+                chain.take(count + 1).count() <= count,
+                "part {} is set off by parts that set each other off in a circle",
+                index + 1
+            );
         }
         Ok(())
     }

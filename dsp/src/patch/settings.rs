@@ -1,9 +1,9 @@
 //! The one declaration of every setting.
 
 use super::Patch;
+use super::zone::ZONE_SETTINGS;
 use crate::base::{Error, ErrorKind};
 use crate::model::{NoiseEngine, PartialWindow, Partials};
-use super::zone::{ZONE_SETTINGS};
 
 /// A value of a patch that takes time to apply, so that hosts cannot automate it. [`Patch::set`] reaches it.
 #[derive(Clone, Copy)]

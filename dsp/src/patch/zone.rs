@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use super::Patch;
+use super::settings::Setting;
+use crate::base::Config;
 use crate::knobs;
-use super::{Patch};
-use crate::base::{Config};
-use super::settings::{Setting};
 
 /// What sets a part off, in place of the keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +43,17 @@ pub(crate) struct Zone {
 
 impl Default for Zone {
     fn default() -> Self {
-        Self { keys: 0..=127, velocities: 0..=127, channel: None, root: 60, choke: None, is_mono: false, output: 0, cause: None, by: 0 }
+        Self {
+            keys: 0..=127,
+            velocities: 0..=127,
+            channel: None,
+            root: 60,
+            choke: None,
+            is_mono: false,
+            output: 0,
+            cause: None,
+            by: 0,
+        }
     }
 }
 
@@ -96,13 +106,17 @@ pub(super) const ZONE_SETTINGS: [Setting; 9] = [
         id: "channel",
         range: || "all, or 1 to 16".into(),
         get: |patch| number_text(patch.zone.channel, "all"),
-        set: |patch, text| optional_index(text, 16, "all").map(|channel| patch.zone.channel = channel),
+        set: |patch, text| {
+            optional_index(text, 16, "all").map(|channel| patch.zone.channel = channel)
+        },
     },
     Setting {
         id: "root",
         range: || "0 to 127".into(),
         get: |patch| patch.zone.root.to_string(),
-        set: |patch, text| text.parse().ok().filter(|key| *key < 128).map(|key| patch.zone.root = key),
+        set: |patch, text| {
+            text.parse().ok().filter(|key| *key < 128).map(|key| patch.zone.root = key)
+        },
     },
     Setting {
         id: "choke",
@@ -114,19 +128,34 @@ pub(super) const ZONE_SETTINGS: [Setting; 9] = [
         id: "mono",
         range: || "off, on".into(),
         get: |patch| if patch.zone.is_mono { "on" } else { "off" }.into(),
-        set: |patch, text| knobs::DRONE.parse(text).ok().map(|value| patch.zone.is_mono = value > 0.0),
+        set: |patch, text| {
+            knobs::DRONE.parse(text).ok().map(|value| patch.zone.is_mono = value > 0.0)
+        },
     },
     Setting {
         id: "output",
         range: || format!("1 to {}", Config::MAX_OUTPUTS),
         get: |patch| (patch.zone.output + 1).to_string(),
-        set: |patch, text| index(text, Config::MAX_OUTPUTS as u8).map(|output| patch.zone.output = output),
+        set: |patch, text| {
+            index(text, Config::MAX_OUTPUTS as u8).map(|output| patch.zone.output = output)
+        },
     },
     Setting {
         id: "trigger",
         range: || CAUSES.map(|(name, _)| name).join(", "),
-        get: |patch| CAUSES.into_iter().filter(|(_, cause)| *cause == patch.zone.cause).map(|(name, _)| name).collect(),
-        set: |patch, text| CAUSES.into_iter().find(|(name, _)| *name == text).map(|(_, cause)| patch.zone.cause = cause),
+        get: |patch| {
+            CAUSES
+                .into_iter()
+                .filter(|(_, cause)| *cause == patch.zone.cause)
+                .map(|(name, _)| name)
+                .collect()
+        },
+        set: |patch, text| {
+            CAUSES
+                .into_iter()
+                .find(|(name, _)| *name == text)
+                .map(|(_, cause)| patch.zone.cause = cause)
+        },
     },
     Setting {
         id: "trigger_by",

@@ -12,14 +12,14 @@ pub(crate) use residual::PreparedResidual;
 pub(crate) use routes::Target;
 pub(crate) use wash::WashLaw;
 
+use crate::base::{Config, Error, PartId};
 use crate::engines::noise::band_spacing_hz;
 use crate::engines::tracks::TrackBanks;
+use crate::knobs::{Knob, KnobValues};
+use crate::model::{Partials, Tuning};
+use crate::patch::{Envelope, Patch, Zone};
 use crate::rack::{NoiseBanks, RackTables};
 use crate::space::HrirTable;
-use crate::knobs::{Knob, KnobValues};
-use crate::patch::{Envelope, Patch, Zone};
-use crate::base::{Config, Error, PartId};
-use crate::model::{Partials, Tuning};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -73,14 +73,24 @@ impl Preparer {
             self.hrirs =
                 Some(HrirTable::of(patch.hrtf.as_ref(), self.hrirs.as_ref(), &self.config));
         }
-        self.objects = patch.parts().map(|part| ObjectSet::new(&part.objects, &self.objects, &self.config)).collect();
+        self.objects = patch
+            .parts()
+            .map(|part| ObjectSet::new(&part.objects, &self.objects, &self.config))
+            .collect();
         let tables = RackTables {
             noise: vec![self.noise.clone(); self.config.outputs],
             tracks: self.tracks.clone(),
             hrirs: if patch.is_binaural { self.hrirs.clone() } else { None },
-            clips: self.objects.iter().flat_map(ObjectSet::all).flat_map(|object| object.clips.clone()).collect(),
+            clips: self
+                .objects
+                .iter()
+                .flat_map(ObjectSet::all)
+                .flat_map(|object| object.clips.clone())
+                .collect(),
         };
-        let prepare = |(part, objects): (_, &ObjectSet)| Box::new(PreparedPart::new(part, patch, objects.clone(), &self.config));
+        let prepare = |(part, objects): (_, &ObjectSet)| {
+            Box::new(PreparedPart::new(part, patch, objects.clone(), &self.config))
+        };
         Ok(PreparedPatch {
             sample_rate_hz: self.config.sample_rate_hz,
             seed: patch.seed,
@@ -124,7 +134,9 @@ impl PreparedPart {
     /// A part of `whole`, whose global knobs it gets.
     pub(crate) fn new(part: &Patch, whole: &Patch, objects: ObjectSet, config: &Config) -> Self {
         let mut knobs = part.knobs.clone();
-        Knob::all().filter(|knob| knob.is_global()).for_each(|knob| knobs.set(knob, whole.knob(knob)));
+        Knob::all()
+            .filter(|knob| knob.is_global())
+            .for_each(|knob| knobs.set(knob, whole.knob(knob)));
         Self {
             knobs,
             bands: BandMap::new(part, band_spacing_hz(config)),

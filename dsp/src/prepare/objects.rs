@@ -49,8 +49,13 @@ impl PreparedObject {
         let fundamental_hz = object.fundamental_hz();
         resonances.sort_by(|a, b| energy(b).total_cmp(&energy(a)));
         let decays = resonances.iter().map(|each| each.mode.decay_per_s - each.friction_per_s);
-        let channels = object.clip.iter().flat_map(|clip| (0..clip.channel_count()).map(move |channel| (clip, channel)));
-        let clips: Vec<_> = channels.map(|(clip, channel)| Arc::new(PreparedClip::new(clip, channel, config.simd))).collect();
+        let channels = object
+            .clip
+            .iter()
+            .flat_map(|clip| (0..clip.channel_count()).map(move |channel| (clip, channel)));
+        let clips: Vec<_> = channels
+            .map(|(clip, channel)| Arc::new(PreparedClip::new(clip, channel, config.simd)))
+            .collect();
         let clip = clips.iter().max_by(|a, b| a.peak.total_cmp(&b.peak));
         let strongest_hz = resonances.first().map_or(0.0, |each| each.mode.frequency_hz);
         Self {
@@ -126,7 +131,9 @@ pub(crate) struct ObjectSet(Vec<Arc<PreparedObject>>);
 impl ObjectSet {
     /// A set of these objects, which shares those that the `known` sets have already.
     pub(crate) fn new(objects: &[Object], known: &[Self], config: &Config) -> Self {
-        let known = |object: &Object| known.iter().flat_map(|set| &set.0).find(|known| known.source == *object).cloned();
+        let known = |object: &Object| {
+            known.iter().flat_map(|set| &set.0).find(|known| known.source == *object).cloned()
+        };
         Self(
             objects
                 .iter()

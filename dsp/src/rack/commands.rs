@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use super::activity::Landing;
 use super::{MOST_LANDINGS, Rack};
+use crate::base::{NoteId, Owner, PartId, cost};
+use crate::bus::{Anchor, Faders, Origin, Route};
 use crate::engines::bodies::{BodyControl, BodyKey, BodyMode, BodyRequest};
 use crate::engines::bubbles::Bubble;
 use crate::engines::modal::MODE_BIRTH;
 use crate::engines::sampler::{PlayRequest, PreparedClip};
 use crate::engines::shared::Steering;
+use crate::engines::tracks::{TrackControl, TrackMixer, TrackRequest};
 use crate::math::Stereo;
 use crate::model::{Mode, Strike};
-use crate::space::{Place};
-use crate::engines::tracks::{TrackControl, TrackMixer, TrackRequest};
-use crate::bus::{Anchor, Faders, Origin, Route};
-use crate::base::{NoteId, Owner, PartId, cost};
+use crate::space::Place;
 
 /// The command that sets an object's modes ringing.
 pub(crate) struct ModalStrike {

@@ -39,7 +39,13 @@ impl Limits {
     /// What each of so many parts may take.
     pub(crate) fn shared(&self, parts: usize) -> Self {
         let share = |bins: usize| bins / parts.max(1);
-        Self { crackles: share(self.crackles), bubbles: share(self.bubbles), bends: share(self.bends), tracks: self.tracks.map(share), ..*self }
+        Self {
+            crackles: share(self.crackles),
+            bubbles: share(self.bubbles),
+            bends: share(self.bends),
+            tracks: self.tracks.map(share),
+            ..*self
+        }
     }
 
     pub(super) fn for_tracks(&self) -> TrackLimits {

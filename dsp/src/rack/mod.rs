@@ -32,21 +32,21 @@ pub(crate) use noise_banks::NoiseBanks;
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
 
+use crate::base::{Config, Error, Owner, PartId, Tick, cost};
+use crate::bus::{BUSES, bus_of_output};
 use crate::engines::bodies::BodyBank;
 use crate::engines::modal::ImpactPool;
 use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
 use crate::math::resample::Sinc;
+use crate::math::{Ramp, derive};
 use crate::space::{HrirTable, Space};
 use governor::Governor;
 use noise_input::NoiseInput;
 use output::Output;
 use queue::StrikeQueue;
 use work::WorkMeter;
-use crate::bus::{BUSES, bus_of_output};
-use crate::math::{Ramp, derive};
-use crate::base::{Config, Error, Owner, PartId, Tick, cost};
 
 const MOST_LANDINGS: usize = 32;
 
@@ -100,7 +100,11 @@ impl<T> Rack<T> {
             resonators: ResonatorBank::new(config),
             bodies: BodyBank::new(config),
             sampler: Sampler::new(config),
-            tracks: tables.tracks.into_iter().map(|banks| TrackMixer::new(config, banks, sinc.clone())).collect::<Result<_, _>>()?,
+            tracks: tables
+                .tracks
+                .into_iter()
+                .map(|banks| TrackMixer::new(config, banks, sinc.clone()))
+                .collect::<Result<_, _>>()?,
             parts_with_tracks: 0,
             noise: NoiseInput::new(),
             space: Space::new(config, tables.hrirs),
@@ -154,7 +158,10 @@ impl<T> Rack<T> {
         for (index, (output, banks)) in self.outputs.iter_mut().zip(&mut tables.noise).enumerate() {
             output.load(banks, own_seed(seed, index));
         }
-        self.tracks.iter_mut().zip(&mut tables.tracks).for_each(|(tracks, banks)| tracks.load(banks));
+        self.tracks
+            .iter_mut()
+            .zip(&mut tables.tracks)
+            .for_each(|(tracks, banks)| tracks.load(banks));
         self.space.load(&mut tables.hrirs);
         self.sampler.keep(&tables.clips, &self.clips);
         std::mem::swap(&mut self.clips, &mut self.old_clips);
@@ -215,7 +222,12 @@ impl<T> Rack<T> {
 
     /// Overwrites a `span` of the outputs, which lies within one tick. What has no output that is so long goes to the
     /// first. `push` writes the force of a note that drives its object.
-    pub(crate) fn process(&mut self, outputs: &mut [[&mut [f32]; 2]], span: Range<usize>, push: impl FnMut(Owner, &mut [f32])) {
+    pub(crate) fn process(
+        &mut self,
+        outputs: &mut [[&mut [f32]; 2]],
+        span: Range<usize>,
+        push: impl FnMut(Owner, &mut [f32]),
+    ) {
         let length = span.len();
         let is_heard = self.has_undelayed_sound();
         let buses = &mut self.space.buses;
@@ -232,7 +244,10 @@ impl<T> Rack<T> {
             if tracks.is_silent() {
                 tracks.rest(length);
             } else {
-                let bus = self.space.buses.bus(bus_of_output(self.space.sources.output(PartId::new(index))));
+                let bus = self
+                    .space
+                    .buses
+                    .bus(bus_of_output(self.space.sources.output(PartId::new(index))));
                 tracks.process(bus.left, bus.right);
             }
         }
@@ -242,17 +257,28 @@ impl<T> Rack<T> {
         self.tick = Tick::at((offset + length) % tick_samples, tick_samples);
     }
 
-    fn write_outputs(&mut self, channels: &mut [[&mut [f32]; 2]], span: Range<usize>, is_heard: bool) {
+    fn write_outputs(
+        &mut self,
+        channels: &mut [[&mut [f32]; 2]],
+        span: Range<usize>,
+        is_heard: bool,
+    ) {
         let offset = self.tick.offset;
-        let (Some((first, further)), Some((first_channels, further_channels))) = (self.outputs.split_first_mut(), channels.split_first_mut()) else {
+        let (Some((first, further)), Some((first_channels, further_channels))) =
+            (self.outputs.split_first_mut(), channels.split_first_mut())
+        else {
             return;
         };
         let (bus, binaural, lag) = self.space.first_output();
         first.gather(bus, is_heard, offset, Some((binaural, lag)));
         for index in 0..further.len().max(further_channels.len()) {
-            let taken = further_channels.get_mut(index).and_then(|[left, right]| left.get_mut(span.clone()).zip(right.get_mut(span.clone())));
+            let taken = further_channels.get_mut(index).and_then(|[left, right]| {
+                left.get_mut(span.clone()).zip(right.get_mut(span.clone()))
+            });
             let bus = bus_of_output(1 + index);
-            let output = further.get_mut(index).filter(|output| output.is_awake || self.space.buses.is_used(bus));
+            let output = further
+                .get_mut(index)
+                .filter(|output| output.is_awake || self.space.buses.is_used(bus));
             let Some(output) = output else {
                 taken.into_iter().flat_map(<[_; 2]>::from).for_each(|channel| channel.fill(0.0));
                 continue;
@@ -262,7 +288,11 @@ impl<T> Rack<T> {
             output.gather(self.space.buses.peek(bus), is_used, offset, None);
             match taken {
                 Some((left, right)) => output.write(left, right, self.is_limited),
-                None => first.samples.iter_mut().zip(&output.samples[..span.len()]).for_each(|(sum, own)| *sum += *own),
+                None => first
+                    .samples
+                    .iter_mut()
+                    .zip(&output.samples[..span.len()])
+                    .for_each(|(sum, own)| *sum += *own),
             }
         }
         let [left, right] = first_channels;
@@ -297,7 +327,10 @@ impl<T> Rack<T> {
         for (index, output) in self.outputs.iter_mut().enumerate() {
             output.begin_tick(index > 0);
         }
-        let sounding = self.tracks[..self.parts_with_tracks].iter().filter(|tracks| !tracks.is_silent()).count();
+        let sounding = self.tracks[..self.parts_with_tracks]
+            .iter()
+            .filter(|tracks| !tracks.is_silent())
+            .count();
         let mut work = parts_work;
         for tracks in &mut self.tracks[..self.parts_with_tracks] {
             tracks.end_tick(limits.shared(sounding).for_tracks());

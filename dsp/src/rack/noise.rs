@@ -2,8 +2,8 @@
 
 use super::noise_banks::NoiseBanks;
 use crate::base::Config;
-use crate::math::{Delay, Ramp, Stereo, pan_gains};
 use crate::engines::noise::{BANDS, BandLevels, LONGEST_LATENCY_KNOTS, StereoBandPowers};
+use crate::math::{Delay, Ramp, Stereo, pan_gains};
 
 pub(crate) struct NoiseOutput {
     banks: NoiseBanks,
@@ -101,7 +101,8 @@ impl NoiseOutput {
         let Stereo { left, right } = &mut self.powers;
         for band in 0..BANDS {
             let both = own.left[band] + own.right[band];
-            let to_left = own_share * own_share * own.left[band] + other_share * other_share * own.right[band];
+            let to_left = own_share * own_share * own.left[band]
+                + other_share * other_share * own.right[band];
             let to_right = (both - to_left).max(0.0);
             let common = (own_share * other_share * both).min(to_left).min(to_right);
             left[band] += to_left - common;
@@ -155,7 +156,8 @@ impl NoiseOutput {
                 channel.iter_mut().for_each(|power| *power = power.sqrt());
             }
         }
-        let centre = std::mem::take(&mut self.has_centre).then(|| std::mem::replace(&mut self.centre, [0.0; BANDS]).map(f32::sqrt));
+        let centre = std::mem::take(&mut self.has_centre)
+            .then(|| std::mem::replace(&mut self.centre, [0.0; BANDS]).map(f32::sqrt));
         self.samples.fill(Stereo::SILENT);
         self.banks.add(levels, centre.as_ref(), &mut self.samples);
         if !self.old_banks.is_done() {

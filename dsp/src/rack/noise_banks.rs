@@ -1,9 +1,9 @@
 //! A noise bank for each channel and one for both, which can fade in or out when the engine changes.
 
 use crate::base::{Config, Error, RAMP_TICKS};
+use crate::engines::noise::{BANDS, BandLevels, NoiseBank};
 use crate::math::{Stereo, derive};
 use crate::model::NoiseEngine;
-use crate::engines::noise::{BANDS, BandLevels, NoiseBank};
 
 #[derive(Clone)]
 pub(crate) struct NoiseBanks {
@@ -22,7 +22,14 @@ pub(crate) struct NoiseBanks {
 impl NoiseBanks {
     pub(crate) fn new(config: &Config, engine: NoiseEngine) -> Result<Self, Error> {
         let bank = NoiseBank::new(config, engine, 0)?;
-        Ok(Self { engine, centre: bank.clone(), banks: Stereo::both(bank), share: 0, is_wanted: false, wait: 0 })
+        Ok(Self {
+            engine,
+            centre: bank.clone(),
+            banks: Stereo::both(bank),
+            share: 0,
+            is_wanted: false,
+            wait: 0,
+        })
     }
 
     pub(crate) fn engine(&self) -> NoiseEngine {
@@ -34,7 +41,9 @@ impl NoiseBanks {
     }
 
     pub(super) fn reset(&mut self, seed: u64, is_wanted: bool) {
-        for (channel, bank) in (0..).zip(self.banks.each_mut().into_iter().chain([&mut self.centre])) {
+        for (channel, bank) in
+            (0..).zip(self.banks.each_mut().into_iter().chain([&mut self.centre]))
+        {
             bank.reset(derive(derive(seed, self.engine as u64), channel));
         }
         self.share = if is_wanted { RAMP_TICKS } else { 0 };
@@ -62,7 +71,12 @@ impl NoiseBanks {
     }
 
     /// Takes a knot for each channel, and adds the samples of one tick.
-    pub(super) fn add(&mut self, levels: &Stereo<BandLevels>, centre: Option<&BandLevels>, samples: &mut [Stereo<f32>]) {
+    pub(super) fn add(
+        &mut self,
+        levels: &Stereo<BandLevels>,
+        centre: Option<&BandLevels>,
+        samples: &mut [Stereo<f32>],
+    ) {
         match (self.wait, self.is_wanted) {
             (1.., _) => self.wait -= 1,
             (0, true) => self.share = RAMP_TICKS.min(self.share + 1),
@@ -81,7 +95,10 @@ impl NoiseBanks {
         }
         if centre.is_some() || !self.centre.is_silent() {
             let levels = centre.map_or([0.0; BANDS], |levels| levels.map(|level| level * gain));
-            samples.iter_mut().zip(self.centre.process(&levels)).for_each(|(sample, both)| *sample += Stereo::both(*both));
+            samples
+                .iter_mut()
+                .zip(self.centre.process(&levels))
+                .for_each(|(sample, both)| *sample += Stereo::both(*both));
         }
     }
 }

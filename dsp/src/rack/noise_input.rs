@@ -1,11 +1,11 @@
 //! Where a part adds its band powers and tones. Noise adds in power, so the parts of one output share its banks.
 
-use crate::math::{Stereo};
-use crate::engines::tracks::{TrackMixer};
-use super::output::{Output};
+use super::Rack;
+use super::output::Output;
+use crate::base::PartId;
 use crate::engines::noise::{BANDS, StereoBandPowers};
-use crate::base::{PartId};
-use super::{Rack};
+use crate::engines::tracks::TrackMixer;
+use crate::math::Stereo;
 
 /// What the rack knows of the part that is sending.
 pub(super) struct NoiseInput {
@@ -29,7 +29,12 @@ impl<T> Rack<T> {
     }
 
     /// Lets a part send the noise of the tick that has ended. One that shares the banks gives its width here.
-    pub(crate) fn take_noise<R>(&mut self, part: PartId, width: Option<f32>, send: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn take_noise<R>(
+        &mut self,
+        part: PartId,
+        width: Option<f32>,
+        send: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         self.noise.output = self.space.sources.output(part);
         self.noise.own_width = width.filter(|width| *width < 1.0);
         let result = send(self);
@@ -48,7 +53,10 @@ impl<T> Rack<T> {
     }
 
     /// The same, and a part's tracks to read meanwhile.
-    pub(crate) fn noise_powers_and_tracks(&mut self, part: PartId) -> (&mut StereoBandPowers, &TrackMixer) {
+    pub(crate) fn noise_powers_and_tracks(
+        &mut self,
+        part: PartId,
+    ) -> (&mut StereoBandPowers, &TrackMixer) {
         (self.noise.powers(&mut self.outputs), &self.tracks[part.index()])
     }
 

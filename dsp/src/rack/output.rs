@@ -1,12 +1,12 @@
 //! The last stage of one stereo output: its noise and bubbles are made, and all is brought to one latency and limited.
 
+use super::limiter::Limiter;
+use super::noise::NoiseOutput;
+use super::noise_banks::NoiseBanks;
+use crate::base::Config;
+use crate::engines::bubbles::BubbleBank;
+use crate::engines::noise::LONGEST_LATENCY_KNOTS;
 use crate::math::{Delay, Ramp, Stereo};
-use super::noise_banks::{NoiseBanks};
-use super::limiter::{Limiter};
-use super::noise::{NoiseOutput};
-use crate::base::{Config};
-use crate::engines::bubbles::{BubbleBank};
-use crate::engines::noise::{LONGEST_LATENCY_KNOTS};
 
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
@@ -75,12 +75,24 @@ impl Output {
 
     /// Makes the samples from an offset in the tick. The `bus` has no latency yet, and can be other than zero if it
     /// `is_heard`. The `binaural` samples of the tick have so much of the latency already.
-    pub(super) fn gather(&mut self, bus: Stereo<&mut [f32]>, is_heard: bool, offset: usize, binaural: Option<(&[Stereo<f32>], usize)>) {
+    pub(super) fn gather(
+        &mut self,
+        bus: Stereo<&mut [f32]>,
+        is_heard: bool,
+        offset: usize,
+        binaural: Option<(&[Stereo<f32>], usize)>,
+    ) {
         let length = bus.left.len();
-        self.delayed_samples = if is_heard { self.delay.longest() } else { self.delayed_samples.saturating_sub(length) };
+        self.delayed_samples = if is_heard {
+            self.delay.longest()
+        } else {
+            self.delayed_samples.saturating_sub(length)
+        };
         let noise = &self.noise.samples()[offset..][..length];
         for (index, (sample, noise)) in self.samples.iter_mut().zip(noise).enumerate() {
-            *sample = self.delay.exchange(Stereo { left: bus.left[index], right: bus.right[index] }) + *noise;
+            *sample =
+                self.delay.exchange(Stereo { left: bus.left[index], right: bus.right[index] })
+                    + *noise;
             if let Some((binaural, lag)) = binaural {
                 self.delay.add_late(binaural[offset + index], lag);
             }

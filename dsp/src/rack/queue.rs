@@ -3,8 +3,8 @@
 use super::Rack;
 use super::schedule::Schedule;
 use crate::base::{Owner, cost};
-use crate::engines::modal::{LEAST_STRIKE, MODE_BIRTH};
 use crate::bus::{Anchor, Origin};
+use crate::engines::modal::{LEAST_STRIKE, MODE_BIRTH};
 
 /// A sound may be this late and still belong to what was seen. Behind the listener, it may be the latest.
 const WAIT_AHEAD_S: f32 = 0.2;

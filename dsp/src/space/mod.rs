@@ -14,10 +14,10 @@ pub(crate) use binaural::HrirTable;
 pub(crate) use sources::{Place, Placement, Sources};
 
 use crate::base::Config;
+use crate::bus::{Anchor, Bearing, Buses, Feed, Origin, Route};
 use crate::math::{Direction, Edges, Stereo, pan_gains};
 use binaural::BinauralConvolver;
 use clusters::Clusters;
-use crate::bus::{Anchor, Bearing, Buses, Feed, Origin, Route};
 
 /// In binaural, what is only panned lies this far to the side at most: 11 dB, about what a head shades.
 const HEAD_WIDTH: f32 = 0.65;
@@ -66,7 +66,11 @@ impl Space {
     /// Finds the route of a new sound with this amplitude.
     pub(crate) fn route(&mut self, origin: Origin, anchor: Anchor, amplitude: f32) -> Route {
         let bearing = self.sources.bearing(origin, anchor);
-        let cluster = if self.is_binaural(origin) { self.admit(bearing.direction, amplitude * bearing.gain) } else { None };
+        let cluster = if self.is_binaural(origin) {
+            self.admit(bearing.direction, amplitude * bearing.gain)
+        } else {
+            None
+        };
         let ears = self.ears(origin, bearing);
         let feed = Feed::new(cluster, ears).on_output(self.sources.output(origin.part));
         Route { origin, anchor, bearing, ears, feeds: Edges::both(feed) }
@@ -131,8 +135,11 @@ impl Space {
         let mut census = self.clusters.census();
         visit_routes(&mut |route, loudness| {
             let is_binaural = self.is_binaural(route.origin);
-            let bearing =
-                if have_moved { self.sources.bearing(route.origin, route.anchor) } else { route.bearing };
+            let bearing = if have_moved {
+                self.sources.bearing(route.origin, route.anchor)
+            } else {
+                route.bearing
+            };
             if bearing != route.bearing || route.feeds.end.cluster().is_some() != is_binaural {
                 route.bearing = bearing;
                 route.ears = self.ears(route.origin, bearing);
@@ -159,7 +166,11 @@ impl Space {
             } else {
                 None
             };
-            route.feeds = Edges { start: present, end: Feed::new(cluster, route.ears).on_output(self.sources.output(route.origin.part)) };
+            route.feeds = Edges {
+                start: present,
+                end: Feed::new(cluster, route.ears)
+                    .on_output(self.sources.output(route.origin.part)),
+            };
             self.has_changing_routes |= route.is_changing();
         });
     }

@@ -1,7 +1,7 @@
 //! Where each anchor lies now, and how loud its part or its note wants it.
 
-use crate::bus::{AHEAD, Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
 use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
+use crate::bus::{AHEAD, Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
 
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
@@ -27,7 +27,13 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    const AHEAD: Self = Self { azimuth: (0.0, 1.0), elevation: (0.0, 1.0), distance_m: NEAREST_M, mode_gain: 1.0, sample_gain: 1.0 };
+    const AHEAD: Self = Self {
+        azimuth: (0.0, 1.0),
+        elevation: (0.0, 1.0),
+        distance_m: NEAREST_M,
+        mode_gain: 1.0,
+        sample_gain: 1.0,
+    };
 
     pub(crate) fn new(placement: Placement, mode_gain: f32, sample_gain: f32) -> Self {
         Self {
@@ -58,8 +64,17 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub(super) fn new() -> Self {
-        let part = PartSources { place: Place::AHEAD, notes: vec![None; NOTE_SLOTS], faders: Faders::default(), output: 0 };
-        Self { have_moved: false, sources: vec![AHEAD; usize::from(u16::MAX) + 1], parts: vec![part; PartId::COUNT] }
+        let part = PartSources {
+            place: Place::AHEAD,
+            notes: vec![None; NOTE_SLOTS],
+            faders: Faders::default(),
+            output: 0,
+        };
+        Self {
+            have_moved: false,
+            sources: vec![AHEAD; usize::from(u16::MAX) + 1],
+            parts: vec![part; PartId::COUNT],
+        }
     }
 
     pub(super) fn reset(&mut self) {
@@ -71,17 +86,22 @@ impl Sources {
     pub(crate) fn set_place(&mut self, part: PartId, note: Option<NoteId>, place: Place) {
         let part = &mut self.parts[part.index()];
         self.have_moved |= match note {
-            Some(note) => part.notes[note.get() as usize % NOTE_SLOTS].replace((note, place)) != Some((note, place)),
+            Some(note) => {
+                part.notes[note.get() as usize % NOTE_SLOTS].replace((note, place))
+                    != Some((note, place))
+            }
             None => std::mem::replace(&mut part.place, place) != place,
         };
     }
 
     pub(crate) fn set_faders(&mut self, part: PartId, faders: &Faders) {
-        self.have_moved |= std::mem::replace(&mut self.parts[part.index()].faders, *faders) != *faders;
+        self.have_moved |=
+            std::mem::replace(&mut self.parts[part.index()].faders, *faders) != *faders;
     }
 
     pub(crate) fn set_output(&mut self, part: PartId, output: usize) {
-        self.have_moved |= std::mem::replace(&mut self.parts[part.index()].output, output) != output;
+        self.have_moved |=
+            std::mem::replace(&mut self.parts[part.index()].output, output) != output;
     }
 
     pub(crate) fn output(&self, part: PartId) -> usize {
@@ -98,10 +118,15 @@ impl Sources {
 
     pub(crate) fn bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
         let place = self.place(origin);
-        let channel = if let Anchor::Knobs { channel, .. } = anchor { channel } else { ChannelId::NONE };
+        let channel =
+            if let Anchor::Knobs { channel, .. } = anchor { channel } else { ChannelId::NONE };
         let fader = self.parts[origin.part.index()].faders.get(channel);
         let level = if origin.layer == Layer::Modes { place.mode_gain } else { place.sample_gain };
-        self.bearing_with(place, anchor, Fader { gain: (fader.gain * level).max(LEAST_GAIN), ..fader })
+        self.bearing_with(
+            place,
+            anchor,
+            Fader { gain: (fader.gain * level).max(LEAST_GAIN), ..fader },
+        )
     }
 
     /// The same without any fader or level.
@@ -111,7 +136,9 @@ impl Sources {
 
     fn place(&self, Origin { part, note, .. }: Origin) -> &Place {
         let part = &self.parts[part.index()];
-        let own = note.and_then(|note| part.notes[note.get() as usize % NOTE_SLOTS].as_ref().filter(|(id, _)| *id == note));
+        let own = note.and_then(|note| {
+            part.notes[note.get() as usize % NOTE_SLOTS].as_ref().filter(|(id, _)| *id == note)
+        });
         own.map_or(&part.place, |(_, place)| place)
     }
 
@@ -127,7 +154,10 @@ impl Sources {
                 let ahead = (1.0 - pan * pan).sqrt();
                 let x = pan * cosine + ahead * sine;
                 let y = ahead * cosine - pan * sine;
-                Bearing { direction: [x * level, y * level, up], gain: gain * NEAREST_M / place.distance_m }
+                Bearing {
+                    direction: [x * level, y * level, up],
+                    gain: gain * NEAREST_M / place.distance_m,
+                }
             }
         }
     }

@@ -11,7 +11,7 @@ mod smooth;
 mod tracks;
 
 use anyhow::Result;
-use fracas_dsp::{Knob, Object, Patch};
+use fracas_dsp::{Curve, Knob, Object, Patch, Residual};
 
 use crate::audio::{RATE, Recording, peak};
 use crate::{Kind, Progress, Remarks, significant};
@@ -85,12 +85,16 @@ pub(crate) fn patch(
 
 fn impact(patch: &mut Patch, impact: Impact, remarks: &mut Remarks) -> Result<()> {
     remarks.add(impact.pitch_hz.map_or_else(|| "It has no pitch.".into(), pitch::describe));
-    patch.objects.push(Object::new("impact", impact.modes));
-    patch.noise_curve = impact.curve;
-    patch.partials.envelopes = impact.envelopes;
-    // The noise is the rest of one strike: it lies where the modes do, and a short note must not cut it.
-    patch.set("width", "0")?;
-    Ok(patch.set("release", "10")?)
+    let mut object = Object::new("impact", impact.modes);
+    object.residual = Some(Residual::new(impact.curve, impact.envelopes)?);
+    patch.objects.push(object);
+    leave_noise_to_strikes(patch)
+}
+
+/// Gives notes no noise of their own, so that `noise_level` is that of the residuals alone. Those lie where the modes do.
+pub(crate) fn leave_noise_to_strikes(patch: &mut Patch) -> Result<()> {
+    patch.noise_curve = Curve::new(vec![[1000.0, Curve::RANGE_DB[0]]])?;
+    Ok(patch.set("width", "0")?)
 }
 
 /// How long a texture is silent at its start. The quiet between its drops or crackles is a part of it.

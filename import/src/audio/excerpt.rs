@@ -1,5 +1,7 @@
 //! The part of a file that is worth reading: from its first sound, for as long as any analysis needs.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 
 use super::Layout;
@@ -17,6 +19,8 @@ const STILL: f32 = 7e-5;
 
 /// So much of the silence is kept, since a sound begins under that threshold.
 const LEAD_S: f64 = 0.02;
+
+const SHORTEST_LOOP: u64 = 64;
 
 pub(super) struct Excerpt {
     layout: Layout,
@@ -94,6 +98,27 @@ impl Excerpt {
         self.goes_on = self.samples.len() > capacity(self.layout);
         self.samples.truncate(capacity(self.layout));
         Ok(!self.goes_on)
+    }
+
+    /// Where a loop that the file marks lies in the excerpt, which is so many frames long.
+    pub(super) fn place_loop(
+        &self,
+        marked: Range<u64>,
+        length: usize,
+        remarks: &mut Remarks,
+    ) -> Option<Range<usize>> {
+        let [start, end] =
+            [marked.start, marked.end].map(|frame| frame.checked_sub(self.skipped_frames));
+        // Some editors count the end one further.
+        let frames = start
+            .zip(end)
+            .filter(|&(start, end)| start + SHORTEST_LOOP < end && end <= length as u64 + 1);
+        if frames.is_none() {
+            remarks.warn(
+                "Its loop was left out, as it is too short or does not lie within the sound.",
+            );
+        }
+        frames.map(|(start, end)| start as usize..length.min(end as usize))
     }
 
     pub(super) fn take_channels(&mut self, remarks: &mut Remarks) -> Result<Vec<Vec<f32>>> {

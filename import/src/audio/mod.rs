@@ -1,4 +1,4 @@
-//! Audio files, as one clean channel.
+//! Audio files, as one clean channel, and for a sample as they are.
 
 mod declip;
 mod decode;
@@ -8,7 +8,7 @@ mod mix;
 mod sink;
 
 use std::fmt::{self, Display, Formatter};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -74,12 +74,20 @@ pub(crate) struct Recording {
     pub width: f32,
     /// Where in the file it begins.
     pub start_s: f64,
+    /// A sample keeps a left and a right that differ, and the loop that its file marks.
+    pub sides: Option<[Vec<f32>; 2]>,
+    pub loop_frames: Option<Range<usize>>,
 }
 
 impl Recording {
     /// At [`RATE`], and without rumble.
     pub(crate) fn at_analysis_rate(self) -> Result<Self> {
-        Self { samples: resampled(&self.samples, self.rate_hz), rate_hz: RATE, ..self }
+        let convert = |samples: &Vec<f32>| resampled(samples, self.rate_hz);
+        let frame = |frame: usize| (frame as u64 * RATE as u64 / self.rate_hz as u64) as usize;
+        let sides = self.sides.as_ref().map(|sides| sides.each_ref().map(convert));
+        let loop_frames =
+            self.loop_frames.as_ref().map(|frames| frame(frames.start)..frame(frames.end));
+        Self { samples: convert(&self.samples), rate_hz: RATE, sides, loop_frames, ..self }
             .unless_silent()
     }
 
@@ -112,11 +120,12 @@ impl AudioFile {
 
     /// An analysis needs clipped peaks restored. A sample is left as its maker had it.
     pub(crate) fn read(
-        self,
-        restores_peaks: bool,
+        mut self,
+        is_sample: bool,
         remarks: &mut Remarks,
         progress: &mut Progress,
     ) -> Result<Recording> {
+        let marked = if is_sample { self.container.find_loop(&mut self.source)? } else { None };
         let mut sink = Sink::new(remarks, progress);
         // A decoder that trusts a damaged file must not take the host down with it.
         catch_unwind(AssertUnwindSafe(|| self.container.read(self.source, &mut sink)))
@@ -130,11 +139,23 @@ impl AudioFile {
             "the sound is only {length} samples long; it must last at least {} ms",
             SHORTEST_S * 1e3
         );
-        if restores_peaks && declip::restore(&mut channels, progress)? {
+        if !is_sample && declip::restore(&mut channels, progress)? {
             remarks.add("The recording is clipped; its peaks were restored.");
         }
-        let (samples, width) = mix::down(channels, remarks);
-        Recording { samples, rate_hz: rate_hz as usize, width, start_s: excerpt.start_s() }
-            .unless_silent()
+        let sides = is_sample.then(|| mix::sides(&channels)).flatten();
+        // Sides that are kept need no word on how they would be mixed.
+        let mut unsaid = Remarks::default();
+        let (samples, width) =
+            mix::down(channels, if sides.is_some() { &mut unsaid } else { remarks });
+        let loop_frames = marked.and_then(|marked| excerpt.place_loop(marked, length, remarks));
+        Recording {
+            samples,
+            rate_hz: rate_hz as usize,
+            width,
+            start_s: excerpt.start_s(),
+            sides,
+            loop_frames,
+        }
+        .unless_silent()
     }
 }

@@ -73,7 +73,7 @@ impl Column {
     }
 }
 
-pub(super) fn simplified(text: &str) -> String {
+pub(crate) fn simplified(text: &str) -> String {
     let text = text.replace(['°', 'º'], "deg").replace('%', "percent").replace('τ', "tau");
     let text = text.trim_start_matches("percent ");
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

@@ -6,11 +6,12 @@ mod header;
 mod number;
 mod records;
 
+use std::ops::RangeInclusive;
+
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::Remarks;
-use column::simplified;
-pub(crate) use column::{Column, TIME_UNITS, Unit};
+pub(crate) use column::{Column, TIME_UNITS, Unit, simplified};
 use header::Header;
 use number::{Marks, split_unit};
 use records::{Record, records};
@@ -148,6 +149,35 @@ impl<'a> Table<'a> {
         self.find(column)?.with_context(|| self.lacks(column.name))
     }
 
+    /// Every column but one, each with its header. They may hold numbers, and count as `column`.
+    pub(crate) fn other_numbers(
+        &mut self,
+        known: Place,
+        column: &'static Column,
+    ) -> Vec<(String, Place)> {
+        let mut marks = self.marks;
+        let is_number =
+            |cell: &&String| cell.starts_with(|c: char| c.is_ascii_digit() || "+-−.,".contains(c));
+        for row in self.records() {
+            row.cells.iter().filter(is_number).for_each(|cell| marks.observe(split_unit(cell).0));
+        }
+        self.marks = marks;
+        let others =
+            self.header.cells.iter().enumerate().filter(|(index, _)| *index != known.index);
+        others
+            .map(|(index, header)| (header.clone(), Place { index, column, unit: None }))
+            .collect()
+    }
+
+    pub(crate) fn has_numbers(&self, place: Place) -> bool {
+        self.records()
+            .any(|record| Row { cells: &record.cells, marks: self.marks }.number(place).is_ok())
+    }
+
+    pub(crate) fn header_line(&self) -> usize {
+        self.header.line
+    }
+
     /// The message for a column that is missing.
     pub(crate) fn lacks(&self, name: &str) -> String {
         let found: Vec<_> =
@@ -235,6 +265,26 @@ impl Row<'_> {
             .filter(|&place| !self.text(place).is_empty())
             .map(|place| self.number(place))
             .transpose()
+    }
+
+    /// A number with this unit or with none. `None` if the cell holds something else, such as a word.
+    pub(crate) fn number_in(
+        &self,
+        place: Place,
+        unit: &str,
+        plausible: RangeInclusive<f64>,
+    ) -> Result<Option<f64>> {
+        let text = self.text(place);
+        let (digits, word) = split_unit(text);
+        if !digits.contains(|c: char| c.is_ascii_digit())
+            || !(word.is_empty() || simplified(word) == simplified(unit))
+        {
+            return Ok(None);
+        }
+        self.marks
+            .parse(digits, |value| plausible.contains(&value))
+            .map(Some)
+            .with_context(|| format!("a cell is {}", quoted(text)))
     }
 
     fn parse(&self, text: &str, Place { column, unit, .. }: Place) -> Result<f64> {

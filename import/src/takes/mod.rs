@@ -7,9 +7,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use fracas_dsp::{Clip, Curve, Knob, Object, Patch, Residual};
+use fracas_dsp::{Curve, Knob, Object, Patch, Residual};
 
-use crate::analysis::{HIGHEST_PEAK_DB, Impact, midi_pitch, note_name};
+use crate::analysis::{HIGHEST_PEAK_DB, Impact, leave_noise_to_strikes, midi_pitch, note_name};
 use crate::audio::{AudioFile, peak};
 use crate::{Kind, Progress, Remarks, sample, significant};
 use mapping::{Measures, Zone};
@@ -61,9 +61,7 @@ pub(crate) fn patch(
     }
     remarks.add(summary(&patch.objects));
     patch.set_knob(Knob::find("volume")?, (10.0 * level_db).round() / 10.0);
-    // The notes have no noise of their own, so that `noise_level` is that of the residuals alone.
-    patch.noise_curve = Curve::new(vec![[1000.0, Curve::RANGE_DB[0]]])?;
-    patch.set("width", "0")?;
+    leave_noise_to_strikes(&mut patch)?;
     patch.tags = vec!["imported".into(), kind.id().into()];
     Ok(patch)
 }
@@ -146,7 +144,7 @@ impl Analysed {
         progress: &mut Progress,
     ) -> Result<Self> {
         let file = AudioFile::open(path)?.context("the file holds no audio")?;
-        let recording = file.read(kind == Kind::Impact, remarks, progress)?;
+        let recording = file.read(kind == Kind::Sample, remarks, progress)?;
         let sample = (kind == Kind::Sample)
             .then(|| sample::Trimmed::new(recording.clone(), remarks))
             .transpose()?;
@@ -172,9 +170,7 @@ impl Analysed {
         object.take = Some(zone.take);
         object.key = zone.key;
         if let Some(sample) = &self.sample {
-            let samples: Vec<_> =
-                sample.samples.iter().map(|sample| sample * gain / self.peak).collect();
-            object.clip = Some(Clip::new(sample.rate_hz as f64, &samples)?);
+            object.clip = Some(sample.clip(gain / self.peak)?);
             return Ok(object);
         }
         object.modes = std::mem::take(&mut self.impact.modes);

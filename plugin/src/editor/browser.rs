@@ -28,6 +28,7 @@ impl Browser {
         ui.label(RichText::new("FRACAS").size(17.0).extra_letter_spacing(4.0).color(theme::SET));
         ui.add_space(4.0);
         let step = present(ui, session);
+        part_menu(ui, session);
         self.filters(ui, &files.entries);
         let entries: Vec<_> = files
             .entries
@@ -90,6 +91,26 @@ fn present(ui: &mut Ui, session: &Session) -> isize {
             - isize::from(back)
     })
     .inner
+}
+
+/// Chooses the part that all pages show, if there are several.
+fn part_menu(ui: &mut Ui, session: &mut Session) {
+    let names: Vec<_> = (1..)
+        .zip(session.patch.parts())
+        .map(|(number, part)| format!("Part {number}: {}", part.part_name()))
+        .collect();
+    let about = ["Part to edit", "The pages show this part."];
+    if names.len() > 1
+        && let Some(index) = menu(
+            ui,
+            about,
+            ui.available_width(),
+            &names[session.part_index()],
+            names.iter().map(String::as_str),
+        )
+    {
+        session.choose_part(index);
+    }
 }
 
 /// Scrolls until the present entry has been `shown`. Returns the entry that was clicked.

@@ -18,6 +18,8 @@ enum Opened {
     Imported(Imported),
     /// Its object is to join the present patch.
     Addition(Imported),
+    /// It is to become further parts of the present patch.
+    Parts(Patch),
     Hrtf(Hrtf),
     Tuning(Tuning),
 }
@@ -62,6 +64,16 @@ impl Files {
                 }
             }
         }
+    }
+
+    /// Adds a patch's parts to the present one.
+    pub(super) fn add_parts(&mut self, Entry { name, path, .. }: Entry) {
+        self.opening = Some(self.worker.start(move |_| {
+            Ok(Opened::Parts(match path {
+                Some(path) => fracas_import::read_patch(&path)?,
+                None => fracas_assets::find(&name).unwrap_or_default(),
+            }))
+        }));
     }
 
     /// Opens a patch, a tuning or a head, or imports anything else.
@@ -121,9 +133,16 @@ impl Opened {
     fn apply(self, session: &mut Session) -> Result<()> {
         match self {
             Self::Patch(patch) => session.load(patch),
+            Self::Parts(sound) => {
+                let first = session.patch.part_count();
+                let mut patch = session.shared.patch();
+                patch.add_parts(sound)?;
+                session.rearrange(patch);
+                session.choose_part(first);
+            }
             Self::Tuning(tuning) => {
                 session.say(Message::News(format!("The keys are tuned to {}.", tuning.name())));
-                session.edit(|patch| patch.tuning = tuning);
+                session.edit_part(|patch| patch.tuning = tuning);
             }
             Self::Hrtf(hrtf) => {
                 session.say(Message::News(format!(
@@ -140,8 +159,8 @@ impl Opened {
                 session.load(patch);
             }
             Self::Addition(imported) => {
-                let joined = announce(imported.added_to(Patch::clone(&session.patch))?, session);
-                session.edit(|patch| *patch = joined);
+                let joined = announce(imported.added_to(session.part().clone())?, session);
+                session.edit_part(|patch| *patch = joined);
             }
         }
         Ok(())

@@ -7,29 +7,33 @@ use super::session::{Direction, Session};
 use super::widgets::{button, menu};
 use crate::window_state::{Page, ZOOMS};
 
-const PAGE_HELP: [&str; 6] = [
+const PAGE_HELP: [&str; 8] = [
     "The noise's colour, envelope, gusts, whistles and crackles.",
     "The objects and their modes.",
     "How objects react to mallets, bows, wires and each other; and bubbles.",
     "How objects are struck, scattered, rubbed and placed.",
     "Imported tracks and textures.",
+    "The sounds that the patch is made of, with their keys, outputs and triggers.",
+    "Macros, LFOs and envelopes, and the knobs that they move.",
     "How the sound is computed, and how it is tuned.",
 ];
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
         let present = session.shared.document().window.page;
+        ui.spacing_mut().item_spacing.x = 2.0;
         for (page, help) in Page::ALL.into_iter().zip(PAGE_HELP) {
             let tab =
-                egui::Button::selectable(page == present, RichText::new(page.name()).size(14.5))
-                    .min_size(egui::vec2(76.0, 28.0));
+                egui::Button::selectable(page == present, RichText::new(page.name()).size(13.5))
+                    .min_size(egui::vec2(48.0, 28.0));
             if ui.add(tab).on_hover_text(help).clicked() {
                 session.shared.document().window.page = page;
             }
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
             zoom(ui, session);
-            ui.add_space(8.0);
+            ui.add_space(4.0);
             if button(ui, "Save", ["Save", "Saves the patch in your own folder."]) {
                 dialogs.save(&session.patch);
             }
@@ -40,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
             ) {
                 dialogs.import();
             }
-            ui.add_space(8.0);
+            ui.add_space(4.0);
             history(ui, session);
         });
     });

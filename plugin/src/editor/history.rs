@@ -24,6 +24,10 @@ pub(super) struct History {
     pub action: Step,
     pub gestures: Vec<Knob>,
     pub note: Option<Note>,
+    /// The pages show the part with this index.
+    pub part: usize,
+    /// This knob waits for a MIDI controller to be moved.
+    pub learner: Option<Knob>,
     /// The host's loads of a state that these steps came after.
     pub states: u64,
 }

@@ -53,7 +53,7 @@ impl Keyboard {
                 2,
                 if session.held_key() == Some(key) { theme::SET } else { plain },
             );
-            if session.patch.objects.iter().any(|object| object.key == Some(key)) {
+            if session.part().objects.iter().any(|object| object.key == Some(key)) {
                 ui.painter().circle_filled(
                     place.center_bottom() - vec2(0.0, if is_white { 20.0 } else { 7.0 }),
                     3.0,

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `window`, `main_thread`, `first_frame` | Opens the [`View`] in a host |
 //! | `session`, `history` | Every change goes through these, to the host, the audio thread and undo |
-//! | `header`, `browser`, `footer`, `keyboard` | What is always there |
+//! | `header`, `browser`, `footer`, `keyboard`, `learn` | What is always there |
 //! | `pages`, `dialogs` | What comes and goes |
 //! | `files`, `live` | Work on other threads: opening and saving, and the sound as it plays |
 //! | `widgets`, `theme` | The parts that all these are made of |
@@ -18,6 +18,7 @@ mod footer;
 mod header;
 mod history;
 mod keyboard;
+mod learn;
 mod live;
 mod main_thread;
 mod pages;
@@ -95,6 +96,7 @@ impl View {
         let mut session = Session::new(&self.shared, setter, &mut self.history);
         self.live.update(ui, &self.shared);
         self.files.update(&mut session);
+        learn::update(&mut session);
         widgets::at_least(ui, LEAST_SIZE.into(), |ui| {
             Panel::left("browser")
                 .frame(theme::side())

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use fracas_dsp::{Event, Knob, Note, Notes, Patch};
+use fracas_dsp::{Event, Knob, Modulation, Note, Notes, Patch};
 use nice_plug::prelude::ParamSetter;
 
 use super::history::{History, Step};
@@ -17,10 +17,10 @@ pub(super) enum Direction {
 
 pub(super) struct Session<'a> {
     pub shared: &'a Shared,
-    /// Less its knobs.
+    /// The whole patch, less the knobs that are the host's parameters.
     pub patch: Arc<Patch>,
     setter: &'a ParamSetter<'a>,
-    history: &'a mut History,
+    pub history: &'a mut History,
 }
 
 /// The knob with an id that the editor's own code names.
@@ -41,12 +41,34 @@ impl<'a> Session<'a> {
         Self { shared, patch: document.patch().clone(), setter, history }
     }
 
+    /// The index of the part that the pages show.
+    pub(super) fn part_index(&self) -> usize {
+        self.history.part.min(self.patch.part_count() - 1)
+    }
+
+    pub(super) fn part(&self) -> &Patch {
+        self.patch.parts().nth(self.part_index()).unwrap_or(&self.patch)
+    }
+
+    pub(super) fn choose_part(&mut self, index: usize) {
+        self.history.part = index;
+    }
+
+    /// Whether the host has the knob. Those of further parts lie in the patch.
+    fn is_parameter(&self, knob: Knob) -> bool {
+        self.part_index() == 0 || knob.is_global()
+    }
+
     pub(super) fn value(&self, knob: Knob) -> f32 {
-        self.shared.params.value(knob)
+        if self.is_parameter(knob) {
+            self.shared.params.value(knob)
+        } else {
+            self.part().knob(knob)
+        }
     }
 
     pub(super) fn travel(&self, knob: Knob) -> f32 {
-        self.shared.params.travel(knob)
+        self.shared.params.travel_for(knob, self.value(knob))
     }
 
     /// Keeps what a knob was before the present action, for undo.
@@ -56,8 +78,8 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub(super) fn set_travel(&mut self, knob: Knob, travel: f32) {
-        self.remember(knob, self.value(knob));
+    fn move_parameter(&mut self, knob: Knob, travel: f32) {
+        self.remember(knob, self.shared.params.value(knob));
         if !self.history.gestures.contains(&knob) {
             self.history.gestures.push(knob);
             self.shared.document().touch();
@@ -66,12 +88,35 @@ impl<'a> Session<'a> {
         self.shared.params.set_travel(self.setter, knob, travel);
     }
 
+    fn set_parameter(&mut self, knob: Knob, value: f32) {
+        self.move_parameter(knob, self.shared.params.travel_for(knob, value));
+    }
+
+    pub(super) fn set_travel(&mut self, knob: Knob, travel: f32) {
+        match self.is_parameter(knob) {
+            true => self.move_parameter(knob, travel),
+            false => self.set(knob, self.shared.params.value_for(knob, travel)),
+        }
+    }
+
     pub(super) fn set(&mut self, knob: Knob, value: f32) {
-        self.set_travel(knob, self.shared.params.travel_for(knob, value));
+        match self.is_parameter(knob) {
+            true => self.set_parameter(knob, value),
+            false => self.edit_part(|part| part.set_knob(knob, value)),
+        }
     }
 
     pub(super) fn reset(&mut self, knob: Knob) {
-        self.set_travel(knob, self.shared.params.default_travel(knob));
+        match self.is_parameter(knob) {
+            true => self.move_parameter(knob, self.shared.params.default_travel(knob)),
+            false => self.set(knob, knob.default_value()),
+        }
+    }
+
+    /// As [`edit`](Self::edit), for the part that the pages show.
+    pub(super) fn edit_part(&mut self, change: impl FnOnce(&mut Patch)) {
+        let index = self.part_index();
+        self.edit(|patch| _ = patch.part_mut(index).map(change));
     }
 
     /// Changes the patch under the sound that is playing.
@@ -83,11 +128,32 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Plays another sound, with this instance's own seed.
+    /// Plays another sound, with this instance's own seed, and with the controllers that its macros and mixer have learnt.
     pub(super) fn load(&mut self, mut patch: Patch) {
         patch.seed = self.patch.seed;
+        for learnt in self
+            .patch
+            .modulation
+            .iter()
+            .filter(|route| route.takes_over && route.target.is_global())
+        {
+            let is_free = !patch
+                .modulation
+                .iter()
+                .any(|route| route.takes_over && route.target == learnt.target);
+            if is_free && patch.modulation.len() < Modulation::MAX_ROUTES {
+                patch.modulation.push(*learnt);
+            }
+        }
+        self.choose_part(0);
+        self.rearrange(patch);
+    }
+
+    /// Starts the sound afresh, as a patch with all its knobs has it.
+    pub(super) fn rearrange(&mut self, patch: Patch) {
         let knobs = Knob::all().map(|knob| (knob, patch.knob(knob)));
-        let moved: Vec<_> = knobs.filter(|&(knob, value)| value != self.value(knob)).collect();
+        let moved: Vec<_> =
+            knobs.filter(|&(knob, value)| value != self.shared.params.value(knob)).collect();
         self.replace(patch.into(), true, &moved);
     }
 
@@ -98,7 +164,8 @@ impl<'a> Session<'a> {
 
     /// The knobs move with the patch, at once. A host would send them back only after its first notes.
     fn replace(&mut self, patch: Arc<Patch>, is_load: bool, knobs: &[(Knob, f32)]) {
-        let before: Vec<_> = knobs.iter().map(|&(knob, _)| self.value(knob)).collect();
+        let before: Vec<_> =
+            knobs.iter().map(|&(knob, _)| self.shared.params.value(knob)).collect();
         if let Err(error) = self.shared.replace(patch.clone(), is_load, knobs) {
             return self.say(Message::Problem(error.to_string()));
         }
@@ -107,7 +174,7 @@ impl<'a> Session<'a> {
         self.history.action.is_load |= is_load;
         for (&(knob, value), before) in knobs.iter().zip(before) {
             self.remember(knob, before);
-            self.set(knob, value);
+            self.set_parameter(knob, value);
         }
     }
 
@@ -123,7 +190,7 @@ impl<'a> Session<'a> {
         };
         match patch {
             Some(patch) => self.replace(patch, is_load, &knobs),
-            None => knobs.into_iter().for_each(|(knob, value)| self.set(knob, value)),
+            None => knobs.into_iter().for_each(|(knob, value)| self.set_parameter(knob, value)),
         }
         let back = std::mem::take(&mut self.history.action);
         self.history.stacks[1 - direction as usize].push(back);

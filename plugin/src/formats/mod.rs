@@ -1,10 +1,11 @@
 //! The entry points that hosts look for.
 //!
 //! The framework does nearly all the work of both formats. We wrap its instances for what it leaves out: it cannot
-//! mark a project as changed, it announces a latency only from the audio thread or with a second restart, and it
-//! learns of a VST3 export late or never.
+//! mark a project as changed, it announces a latency only from the audio thread or with a second restart, it
+//! learns of a VST3 export late or never, and it cannot do without an output.
 
 mod clap;
+mod outputs;
 mod vst3;
 
 use crate::{Effect, Instrument};

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use crate::control::gusts::Clock;
-use crate::knobs::{KnobValues, self};
+use crate::knobs::{self, KnobValues};
 use crate::math::{flush_below, wander};
 
 /// These are the beats of each choice of `lfo_1_sync` after `off`.
@@ -22,7 +22,8 @@ enum Shape {
     Steps,
 }
 
-const SHAPES: [Shape; 6] = [Shape::Sine, Shape::Triangle, Shape::Saw, Shape::Square, Shape::Wander, Shape::Steps];
+const SHAPES: [Shape; 6] =
+    [Shape::Sine, Shape::Triangle, Shape::Saw, Shape::Square, Shape::Wander, Shape::Steps];
 
 #[derive(Clone, Copy)]
 pub(super) struct LfoSettings {
@@ -61,7 +62,9 @@ impl Lfo {
     /// Moves its phase on by a tick. One that all notes share lies on the host's beat, if it is synchronised.
     pub(super) fn advance(&mut self, settings: &LfoSettings, clock: Clock, tick_s: f32) {
         self.cycles = match settings.period_beats {
-            Some(beats) if settings.is_per_note => self.cycles + f64::from(tick_s) * clock.beats_per_s / beats,
+            Some(beats) if settings.is_per_note => {
+                self.cycles + f64::from(tick_s) * clock.beats_per_s / beats
+            }
             Some(beats) => clock.beats / beats,
             None => self.cycles + f64::from(tick_s * settings.rate_hz),
         };
@@ -72,7 +75,12 @@ impl Lfo {
         let wanted = self.wanted(settings.shape);
         let gap = self.value - wanted;
         let jumps = matches!(settings.shape, Shape::Saw | Shape::Square | Shape::Steps);
-        self.value = wanted + if jumps && !at_once { flush_below(gap.abs(), 1e-4).copysign(gap) * (1.0 - SLEW) } else { 0.0 };
+        self.value = wanted
+            + if jumps && !at_once {
+                flush_below(gap.abs(), 1e-4).copysign(gap) * (1.0 - SLEW)
+            } else {
+                0.0
+            };
     }
 
     fn wanted(&self, shape: Shape) -> f32 {

@@ -10,10 +10,10 @@ use lfo::{Lfo, LfoSettings};
 use super::channels::RESET;
 use super::gusts::Clock;
 use super::voice::{Excitation, Stage, Voice};
+use crate::knobs::{self, KnobValues, LFOS, MACROS};
 use crate::math::{Random, clamp_or_zero, derive};
 use crate::patch::{Envelope, Source};
-use crate::knobs::{KnobValues, LFOS, MACROS, self};
-use crate::prepare::{Target};
+use crate::prepare::Target;
 
 /// A controller moves in steps of seven bits, so a source goes this part of the way in each tick: about 10 ms.
 const SMOOTHING: f32 = 0.125;
@@ -75,13 +75,19 @@ impl PartSources {
 
     /// Moves the oscillators' phases on by a tick, which is all that a silent part needs.
     pub(crate) fn advance(&mut self, clock: Clock, tick_s: f32) {
-        self.lfos.iter_mut().zip(&self.settings).for_each(|(lfo, settings)| lfo.advance(settings, clock, tick_s));
+        self.lfos
+            .iter_mut()
+            .zip(&self.settings)
+            .for_each(|(lfo, settings)| lfo.advance(settings, clock, tick_s));
     }
 
     /// Lets the values take a tick's step.
     pub(crate) fn follow(&mut self, gusts: f32) {
         self.gusts = gusts;
-        self.lfos.iter_mut().zip(&self.settings).for_each(|(lfo, settings)| lfo.follow(settings, false));
+        self.lfos
+            .iter_mut()
+            .zip(&self.settings)
+            .for_each(|(lfo, settings)| lfo.follow(settings, false));
         if std::mem::take(&mut self.are_controllers_moving) {
             for (value, wanted) in self.controllers.iter_mut().zip(self.wanted) {
                 *value = smoothed(*value, wanted.unwrap_or(0.0));
@@ -92,7 +98,10 @@ impl PartSources {
 
     /// Brings the values to where they are going, for a note that begins in silence.
     pub(crate) fn settle(&mut self) {
-        self.lfos.iter_mut().zip(&self.settings).for_each(|(lfo, settings)| lfo.follow(settings, true));
+        self.lfos
+            .iter_mut()
+            .zip(&self.settings)
+            .for_each(|(lfo, settings)| lfo.follow(settings, true));
         self.controllers = self.wanted.map(|wanted| wanted.unwrap_or(0.0));
     }
 
@@ -126,7 +135,13 @@ pub(crate) struct NoteSources {
 }
 
 impl NoteSources {
-    pub(crate) fn new(pitch: f32, velocity: f32, seed: u64, part: &PartSources, envelopes: &[Envelope; 2]) -> Self {
+    pub(crate) fn new(
+        pitch: f32,
+        velocity: f32,
+        seed: u64,
+        part: &PartSources,
+        envelopes: &[Envelope; 2],
+    ) -> Self {
         Self {
             lfos: new_lfos(seed, &part.settings),
             envelopes: envelopes.each_ref().map(|envelope| envelope.at(0.0)),
@@ -137,19 +152,41 @@ impl NoteSources {
         }
     }
 
-    pub(crate) fn of_voice<E: Excitation>(voice: &Voice<E>, seed: u64, part: &PartSources, envelopes: &[Envelope; 2]) -> Self {
-        let sources = Self::new(voice.note.pitch, voice.velocity(), derive(derive(seed, 5), voice.id.get()), part, envelopes);
+    pub(crate) fn of_voice<E: Excitation>(
+        voice: &Voice<E>,
+        seed: u64,
+        part: &PartSources,
+        envelopes: &[Envelope; 2],
+    ) -> Self {
+        let sources = Self::new(
+            voice.note.pitch,
+            voice.velocity(),
+            derive(derive(seed, 5), voice.id.get()),
+            part,
+            envelopes,
+        );
         Self { pressure: voice.pressure, timbre: voice.timbre, ..sources }
     }
 
     /// Moves on by a tick, and tells the voice whether an envelope still has some way to go.
-    pub(crate) fn advance<E>(&mut self, voice: &mut Voice<E>, part: &PartSources, envelopes: &[Envelope; 2], clock: Clock, tick_s: f32) {
-        for (lfo, settings) in self.lfos.iter_mut().zip(&part.settings).filter(|(_, settings)| settings.is_per_note) {
+    pub(crate) fn advance<E>(
+        &mut self,
+        voice: &mut Voice<E>,
+        part: &PartSources,
+        envelopes: &[Envelope; 2],
+        clock: Clock,
+        tick_s: f32,
+    ) {
+        for (lfo, settings) in
+            self.lfos.iter_mut().zip(&part.settings).filter(|(_, settings)| settings.is_per_note)
+        {
             lfo.advance(settings, clock, tick_s);
             lfo.follow(settings, false);
         }
         voice.has_envelope_left = false;
-        for ((time_s, value), envelope) in self.times_s.iter_mut().zip(&mut self.envelopes).zip(envelopes) {
+        for ((time_s, value), envelope) in
+            self.times_s.iter_mut().zip(&mut self.envelopes).zip(envelopes)
+        {
             let wait_s = envelope.hold_s.filter(|_| voice.stage >= Stage::Pedalled);
             *time_s = (*time_s + tick_s).min(wait_s.unwrap_or(envelope.duration_s()));
             *value = envelope.at(*time_s);
@@ -174,9 +211,12 @@ impl Reading<'_> {
         let mut sum = 0.0;
         let mut is_taken_over = false;
         for route in &target.routes {
-            sum += route.amount * self.get(route.source) * route.times.map_or(1.0, |times| self.get(times));
+            sum += route.amount
+                * self.get(route.source)
+                * route.times.map_or(1.0, |times| self.get(times));
             if let Source::Controller(number) = route.source {
-                is_taken_over |= route.takes_over && self.part.wanted[usize::from(number % 128)].is_some();
+                is_taken_over |=
+                    route.takes_over && self.part.wanted[usize::from(number % 128)].is_some();
             }
         }
         match (is_taken_over, sum == 0.0) {
@@ -192,7 +232,11 @@ impl Reading<'_> {
             Source::Macro(index) => self.values.get(knobs::macro_knob(usize::from(index) % MACROS)),
             Source::Lfo(index) => {
                 let index = usize::from(index) % LFOS;
-                if self.part.settings[index].is_per_note { of_note(&|note| note.lfos[index].value) } else { self.part.lfos[index].value }
+                if self.part.settings[index].is_per_note {
+                    of_note(&|note| note.lfos[index].value)
+                } else {
+                    self.part.lfos[index].value
+                }
             }
             Source::Envelope(index) => of_note(&|note| note.envelopes[usize::from(index % 2)]),
             Source::Velocity => of_note(&|note| note.velocity),

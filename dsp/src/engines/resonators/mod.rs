@@ -145,7 +145,9 @@ impl ResonatorBank {
     fn bubble(&mut self, mode: Mode, route: Route, owner: Owner, glide: Glide) {
         self.work += self.resonators.len() * 2 * cost::VOICE_SEARCH;
         let mut shared = self.resonators.iter().enumerate().filter(|(_, resonator)| {
-            resonator.is_shared && !resonator.is_cut && (resonator.route.origin, resonator.route.anchor) == (route.origin, route.anchor)
+            resonator.is_shared
+                && !resonator.is_cut
+                && (resonator.route.origin, resonator.route.anchor) == (route.origin, route.anchor)
         });
         let room = shared.find_map(|(index, resonator)| {
             Some((index, lanes::free_lane(&self.pairs[resonator.pairs.start])?))

@@ -6,11 +6,11 @@ use super::profile::{BANDS, BANDS_PER_OCTAVE, ProfileFrame, centre_hz};
 
 use super::clip::{Loop, PreparedClip, Side};
 use crate::base::{Config, Owner, cost};
+use crate::bus::{Buses, Feed, Route};
 use crate::engines::shared::{BudgetClaim, MOST_CLAIMS, Steering, masking_band};
 use crate::math::Edges;
 use crate::math::resample::{FRACTION_BITS, Playhead, Polyphase};
 use crate::math::simd::*;
-use crate::bus::{Buses, Feed, Route};
 
 /// Past this, the quietest is cut. There is as much room again for those that fade.
 const MOST_VOICES: usize = MOST_CLAIMS / 2;
@@ -187,7 +187,11 @@ impl Sampler {
 
     /// Fades out the loops whose owners have a decay for that, in nepers a second.
     pub(crate) fn release_loops(&mut self, release_per_s: impl Fn(Owner) -> Option<f32>) {
-        for voice in self.voices.iter_mut().filter(|voice| voice.looping().is_some() && voice.release_per_s == 0.0) {
+        for voice in self
+            .voices
+            .iter_mut()
+            .filter(|voice| voice.looping().is_some() && voice.release_per_s == 0.0)
+        {
             voice.release_per_s = release_per_s(voice.request.owner).unwrap_or(0.0);
             voice.fall *= fall(voice.release_per_s, self.config.sample_rate_hz);
         }
@@ -230,7 +234,10 @@ impl Sampler {
             }
             if is_heard {
                 let feeds = voice.request.route.feeds.zip(voice.is_awake);
-                buses.mix(feeds.map(|(feed, is_awake)| voice.on_own_side(feed).times(is_awake.into())), samples);
+                buses.mix(
+                    feeds.map(|(feed, is_awake)| voice.on_own_side(feed).times(is_awake.into())),
+                    samples,
+                );
             }
             voice.playhead.position += count as u64 * speed;
         }
@@ -245,7 +252,8 @@ impl Sampler {
             + frame_bins * self.config.tick_samples() / self.config.frame_samples();
         for voice in &mut self.voices {
             if let Some(Loop { turn, length }) = voice.looping() {
-                voice.playhead.position -= voice.playhead.position.saturating_sub(turn).next_multiple_of(length);
+                voice.playhead.position -=
+                    voice.playhead.position.saturating_sub(turn).next_multiple_of(length);
             }
         }
         self.voices.retain(|voice| voice.playhead.position < voice.end() && voice.level > 0.0);

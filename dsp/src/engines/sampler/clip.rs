@@ -74,7 +74,10 @@ impl PreparedClip {
                 (_, 0) => Side::Left,
                 _ => Side::Right,
             },
-            looping: clip.loop_frames().map(|frames| Loop { turn: (end + LOOP_MARGIN) as u64 * UNIT_SPEED, length: frames.len() as u64 * UNIT_SPEED }),
+            looping: clip.loop_frames().map(|frames| Loop {
+                turn: (end + LOOP_MARGIN) as u64 * UNIT_SPEED,
+                length: frames.len() as u64 * UNIT_SPEED,
+            }),
             levels,
             profile: Profile::new(&samples, clip.sample_rate_hz),
             sample_rate_hz: clip.sample_rate_hz,

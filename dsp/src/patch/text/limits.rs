@@ -5,8 +5,8 @@ use std::fmt::{self, Write};
 use super::write;
 
 use crate::base::{Error, ensure};
-use crate::patch::Patch;
 use crate::model::{Clip, Hrtf, NoiseEnvelopes, Object, Partials};
+use crate::patch::Patch;
 
 /// A value can take 64 bytes once it is read, however short its text is.
 const MOST_VALUES: usize = 8_000_000;
@@ -80,14 +80,18 @@ impl Patch {
         let Partials { tracks, envelopes, .. } = &self.partials;
         let numbers = tracks.iter().map(|track| 4 * (track.points.len() + 1)).sum::<usize>()
             + numbers_in(envelopes);
-        let curves: usize = [&self.noise_curve, &self.attack_curve, &self.decay_curve].iter().map(|curve| 2 * curve.points().len()).sum();
+        let curves: usize = [&self.noise_curve, &self.attack_curve, &self.decay_curve]
+            .iter()
+            .map(|curve| 2 * curve.points().len())
+            .sum();
         let texts = [
             self.name.as_str(),
             &self.description,
             self.tuning.name(),
             self.hrtf.as_ref().map_or("", Hrtf::name),
         ];
-        let texts = texts.into_iter().chain(self.tags.iter().chain(&self.macro_names).map(String::as_str));
+        let texts =
+            texts.into_iter().chain(self.tags.iter().chain(&self.macro_names).map(String::as_str));
         NUMBER * (numbers + curves)
             + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
     }

@@ -101,7 +101,11 @@ impl<'a> Outline<'a> {
             };
             match (track_of, outline.tracks.last_mut()) {
                 (None, _) => outline.add(start..next)?,
-                (Some(part), Some((last, batch))) if *last == part && batch.end == start && batch.len() < BATCH_BYTES => batch.end = next,
+                (Some(part), Some((last, batch)))
+                    if *last == part && batch.end == start && batch.len() < BATCH_BYTES =>
+                {
+                    batch.end = next
+                }
                 (Some(part), _) => outline.tracks.push((part, start..next)),
             }
             start = next;
@@ -309,11 +313,17 @@ fn table_headers(whole: &str) -> impl Iterator<Item = (usize, Table)> {
         depth += token.nesting();
         starts_line = token.kind == TokenKind::Newline;
         let is = |path: &[&str]| {
-            let words = tokens(whole, token.span.start..whole.len()).map(|word| bare(&whole[word.span]));
+            let words =
+                tokens(whole, token.span.start..whole.len()).map(|word| bare(&whole[word.span]));
             words.take(path.len() + 3).eq(["[", "["].iter().chain(path).chain(&["]"]).copied())
         };
-        let kinds: [(&[&str], _); 3] = [(&["track"], Table::Track), (&["part"], Table::Part), (&["part", ".", "track"], Table::PartTrack)];
-        let table = || kinds.iter().find(|(path, _)| is(path)).map_or(Table::Other, |(_, table)| *table);
+        let kinds: [(&[&str], _); 3] = [
+            (&["track"], Table::Track),
+            (&["part"], Table::Part),
+            (&["part", ".", "track"], Table::PartTrack),
+        ];
+        let table =
+            || kinds.iter().find(|(path, _)| is(path)).map_or(Table::Other, |(_, table)| *table);
         is_header.then(|| (token.span.start, table()))
     })
 }

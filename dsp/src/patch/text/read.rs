@@ -10,14 +10,14 @@ use super::packed;
 
 use super::NEWEST_FORMAT;
 use super::outline::{Data, List, Outline};
+use crate::base::{Error, ErrorKind, PartId, ensure};
+use crate::knobs::{self, Knob, MACROS};
 use crate::model::{
     Body, Clip, Curve, Hrtf, Material, Mode, NoiseEnvelopes, Object, Pcm, Residual, Shape, Take,
     Track, TrackPoint, Tuning,
 };
 use crate::patch::Patch;
 use crate::patch::modulation::{Envelope, Modulation, Source};
-use crate::base::{Error, ErrorKind, PartId, ensure};
-use crate::knobs::{Knob, MACROS, self};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -35,6 +35,7 @@ struct PatchText {
     track: List<TrackText>,
     hrtf: Option<Spanned<HrtfText>>,
     macro_names: List<String>,
+    part_name: String,
     keys: List<u32>,
     velocities: List<u32>,
     channel: Word,
@@ -190,21 +191,34 @@ impl Patch {
         let further = std::mem::take(&mut text.part);
         let mut patch = Self {
             description: std::mem::take(&mut text.description),
+            first_part_name: std::mem::take(&mut text.part_name),
             tags: outline.values(&text.tags)?,
             hrtf: text.hrtf.take().map(|text| hrtf(outline, text)).transpose()?,
             ..Self::default()
         };
         let names = outline.values(&text.macro_names)?;
         if names.len() > MACROS {
-            let error = Error::new(ErrorKind::TooLarge, format!("there are {} names for {MACROS} macros", names.len()));
+            let error = Error::new(
+                ErrorKind::TooLarge,
+                format!("there are {} names for {MACROS} macros", names.len()),
+            );
             return Err(outline.fault_in(&text.macro_names, error));
         }
         patch.macro_names.iter_mut().zip(names).for_each(|(own, name)| *own = name);
         read_part(outline, text, 0, &mut patch)?;
         for (index, text) in (1..).zip(further) {
             let text = outline.convert(text, |text| {
-                ensure!(index < Self::MAX_PARTS, TooLarge, "this is part {}; the limit is {}", index + 1, Self::MAX_PARTS);
-                ensure!(text.part.is_empty() && text.hrtf.is_none(), "parts and a head belong to the whole instrument, and not to a part");
+                ensure!(
+                    index < Self::MAX_PARTS,
+                    TooLarge,
+                    "this is part {}; the limit is {}",
+                    index + 1,
+                    Self::MAX_PARTS
+                );
+                ensure!(
+                    text.part.is_empty() && text.hrtf.is_none(),
+                    "parts and a head belong to the whole instrument, and not to a part"
+                );
                 Ok(text)
             })?;
             patch.further_parts.push(Self::default());
@@ -216,7 +230,12 @@ impl Patch {
 }
 
 /// Reads what a part has for itself, into the part with this index.
-fn read_part(outline: &Outline, text: PatchText, index: usize, patch: &mut Patch) -> Result<(), Error> {
+fn read_part(
+    outline: &Outline,
+    text: PatchText,
+    index: usize,
+    patch: &mut Patch,
+) -> Result<(), Error> {
     let Some(part) = patch.part_mut(index) else { return Ok(()) };
     let noise = &text.noise;
     part.name = text.name;
@@ -224,9 +243,15 @@ fn read_part(outline: &Outline, text: PatchText, index: usize, patch: &mut Patch
     part.attack_curve = curve(outline, &noise.attack_curve)?;
     part.decay_curve = curve(outline, &noise.decay_curve)?;
     part.tuning = text.tuning.map_or(Ok(Tuning::default()), |text| tuning(outline, text))?;
-    part.objects = text.object.into_iter().map(|text| object(outline, text)).collect::<Result<_, _>>()?;
+    part.objects =
+        text.object.into_iter().map(|text| object(outline, text)).collect::<Result<_, _>>()?;
     part.partials.tracks = tracks(outline, &text.track, index)?;
-    part.partials.envelopes = envelopes(outline, &noise.envelope_frequencies_hz, &noise.envelopes, noise.packed.as_ref())?;
+    part.partials.envelopes = envelopes(
+        outline,
+        &noise.envelope_frequencies_hz,
+        &noise.envelopes,
+        noise.packed.as_ref(),
+    )?;
     for route in text.modulation {
         part.modulation.push(outline.convert(route, |route| modulation(&route, index == 0))?);
     }
@@ -258,7 +283,9 @@ fn read_part(outline: &Outline, text: PatchText, index: usize, patch: &mut Patch
     }
     let strip = knobs::strip(PartId::new(index)).named();
     for ((id, knob), value) in strip.into_iter().zip([text.level, text.pan, text.tune, text.mute]) {
-        value.map(|value| outline.convert(value, |value| patch.set(knob.id(), &word(id, &value)?))).transpose()?;
+        value
+            .map(|value| outline.convert(value, |value| patch.set(knob.id(), &word(id, &value)?)))
+            .transpose()?;
     }
     Ok(())
 }
@@ -331,7 +358,8 @@ fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error>
     let text = text.into_inner();
     let clip = |text: ClipText| {
         let pcm = Pcm::from_text(text.peak, text.bits.unwrap_or(16), &outline.string(&text.data)?);
-        let clip = pcm.and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, text.channels.unwrap_or(1), pcm));
+        let clip = pcm
+            .and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, text.channels.unwrap_or(1), pcm));
         let looped = |clip: Clip| match (text.loop_start, text.loop_end) {
             (None, None) => Ok(clip),
             (start, end) => {

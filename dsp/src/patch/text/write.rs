@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::NEWEST_FORMAT;
 use super::packed::Packed;
-use crate::patch::Patch;
-use crate::patch::zone::{ZONE_SETTINGS, Zone};
-use crate::patch::modulation::{Modulation};
-use crate::patch::settings::{SETTINGS};
-use crate::base::{PartId};
+use crate::base::PartId;
+use crate::knobs::{self, Knob};
 use crate::model::{Body, Clip, Curve, Hrtf, NoiseEnvelopes, Object, Take, Track, Tuning};
-use crate::knobs::{Knob, self};
+use crate::patch::Patch;
+use crate::patch::modulation::Modulation;
+use crate::patch::settings::SETTINGS;
+use crate::patch::zone::{ZONE_SETTINGS, Zone};
 
 impl Patch {
     /// The text that [`from_toml`](Self::from_toml) reads back as an equal patch. Knobs at their
@@ -33,6 +33,9 @@ pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
     if let Some(last) = patch.macro_names.iter().rposition(|name| !name.is_empty()) {
         writeln!(f, "macro_names = {}", toml::Value::from(patch.macro_names[..=last].to_vec()))?;
     }
+    if !patch.first_part_name.is_empty() {
+        writeln!(f, "part_name = {}", quoted(&patch.first_part_name))?;
+    }
     for (index, own) in patch.parts().enumerate() {
         if index > 0 {
             writeln!(f, "\n[[part]]\nname = {}", quoted(&own.name))?;
@@ -47,10 +50,15 @@ pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
 }
 
 fn needs_format_2(patch: &Patch) -> bool {
-    let is_new = |object: &Object| object.take.is_some() || object.residual.is_some() || object.clip.as_ref().is_some_and(Clip::needs_format_2);
+    let is_new = |object: &Object| {
+        object.take.is_some()
+            || object.residual.is_some()
+            || object.clip.as_ref().is_some_and(Clip::needs_format_2)
+    };
     patch.objects.iter().any(is_new)
         || patch.knobs.need_format_2()
         || patch.part_count() > 1
+        || !patch.first_part_name.is_empty()
         || patch.zone != Zone::default()
         || !patch.modulation.is_empty()
         || patch.envelopes.iter().any(|envelope| !envelope.points.is_empty())
@@ -58,7 +66,11 @@ fn needs_format_2(patch: &Patch) -> bool {
 }
 
 fn setting(f: &mut Formatter, id: &str, text: &str) -> fmt::Result {
-    if text.parse::<f64>().is_ok() { writeln!(f, "{id} = {text}") } else { writeln!(f, "{id} = {}", quoted(text)) }
+    if text.parse::<f64>().is_ok() {
+        writeln!(f, "{id} = {text}")
+    } else {
+        writeln!(f, "{id} = {}", quoted(text))
+    }
 }
 
 fn zone(f: &mut Formatter, part: &Patch) -> fmt::Result {
@@ -90,15 +102,21 @@ fn part(f: &mut Formatter, part: &Patch, is_first: bool) -> fmt::Result {
         setting(f, each.id(), &each.text(part))?;
     }
     writeln!(f, "\n[{within}knobs]")?;
-    let is_beside_its_part = |knob: &Knob| knob.strip_part().is_some_and(|strip| strip.index() < part.part_count());
-    for knob in Knob::all().filter(|knob| (is_first || !knob.is_global()) && !is_beside_its_part(knob)) {
+    let is_beside_its_part =
+        |knob: &Knob| knob.strip_part().is_some_and(|strip| strip.index() < part.part_count());
+    for knob in
+        Knob::all().filter(|knob| (is_first || !knob.is_global()) && !is_beside_its_part(knob))
+    {
         turned_knob(f, knob.id(), knob, part)?;
     }
     part.modulation.iter().try_for_each(|each| modulation(f, within, each))?;
-    for (number, envelope) in (1..).zip(&part.envelopes).filter(|(_, each)| !each.points.is_empty()) {
+    for (number, envelope) in (1..).zip(&part.envelopes).filter(|(_, each)| !each.points.is_empty())
+    {
         writeln!(f, "\n[{within}envelope_{number}]")?;
         envelope.hold_s.iter().try_for_each(|hold_s| writeln!(f, "hold_s = {hold_s:?}"))?;
-        rows(f, "points", "time_s, value", &envelope.points, |f, [time_s, value]| write!(f, "{time_s:?}, {value:?}"))?;
+        rows(f, "points", "time_s, value", &envelope.points, |f, [time_s, value]| {
+            write!(f, "{time_s:?}, {value:?}")
+        })?;
     }
     tuning(f, within, &part.tuning)?;
     writeln!(f, "\n[{within}noise]")?;
@@ -112,7 +130,11 @@ fn part(f: &mut Formatter, part: &Patch, is_first: bool) -> fmt::Result {
 
 fn modulation(f: &mut Formatter, within: &str, route: &Modulation) -> fmt::Result {
     let Modulation { source, target, amount, times, takes_over } = route;
-    writeln!(f, "\n[[{within}modulation]]\nsource = \"{source}\"\ntarget = \"{}\"\namount = {amount:?}", target.id())?;
+    writeln!(
+        f,
+        "\n[[{within}modulation]]\nsource = \"{source}\"\ntarget = \"{}\"\namount = {amount:?}",
+        target.id()
+    )?;
     times.iter().try_for_each(|times| writeln!(f, "times = \"{times}\""))?;
     if *takes_over { writeln!(f, "takes_over = true") } else { Ok(()) }
 }

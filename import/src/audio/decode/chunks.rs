@@ -58,6 +58,27 @@ impl Framing {
     }
 }
 
+/// The start of a WAV or AIFF file's chunk with this id. It is empty if there is none.
+pub(super) fn contents(
+    source: &mut Source,
+    container: Container,
+    id: &[u8; 4],
+    most_bytes: usize,
+) -> Result<Vec<u8>> {
+    let framing = Framing { container, is_big_endian: container == Container::Aiff };
+    let mut place = 12;
+    for _ in 0..MOST_CHUNKS {
+        let Some(chunk) = framing.chunk(source, place)? else { break };
+        if chunk.id == *id {
+            return Ok(source
+                .at(chunk.start, chunk.size.min(most_bytes as u64) as usize)?
+                .to_vec());
+        }
+        place = framing.after(source, chunk.start + chunk.size, chunk.size)?;
+    }
+    Ok(Vec::new())
+}
+
 /// The format, and where the samples lie.
 pub(super) fn find_audio(
     source: &mut Source,

@@ -9,6 +9,7 @@ mod chunks;
 mod codec;
 mod flac;
 mod format;
+mod loops;
 mod mp4;
 mod mpeg;
 mod packets;

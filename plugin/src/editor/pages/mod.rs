@@ -2,8 +2,10 @@
 
 mod engine;
 mod impacts;
+mod modulation;
 mod noise;
 mod partials;
+mod parts;
 mod scatter;
 mod settings;
 mod touch;
@@ -22,6 +24,7 @@ pub(super) struct Pages {
     impacts: impacts::Impacts,
     touch: touch::Touch,
     partials: partials::Partials,
+    modulation: modulation::Modulation,
     engine: engine::Engine,
 }
 
@@ -41,6 +44,8 @@ impl Pages {
             Page::Touch => self.touch.show(ui, session, live),
             Page::Scatter => scatter::show(ui, session, live, dialogs),
             Page::Partials => self.partials.show(ui, session, live),
+            Page::Parts => parts::show(ui, session, files),
+            Page::Modulation => self.modulation.show(ui, session),
             Page::Engine => self.engine.show(ui, session, &mut files.worker, dialogs),
         });
     }

@@ -19,24 +19,26 @@ const RANGE_DB: f32 = 66.0;
 
 #[derive(Default)]
 pub(super) struct Partials {
-    picture: Option<(Arc<Patch>, TextureHandle)>,
+    picture: Option<((Arc<Patch>, usize), TextureHandle)>,
 }
 
 impl Partials {
     pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, live: &Live) {
         let mut area = ui.max_rect();
         deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Partials", "Envelope"]);
-        let duration_s = session.patch.partials.duration_s() as f32;
+        let duration_s = session.part().partials.duration_s() as f32;
         let plot = Plot::new(ui, area, Axis::linear(0.0, duration_s.max(1e-3)), Axis::HEARING);
         if duration_s == 0.0 {
             return plot
                 .hint("This patch has no tracks. Import a recording, or an SDIF or SPEAR file.");
         }
-        self.picture.take_if(|(drawn, _)| !Arc::ptr_eq(drawn, &session.patch));
+        self.picture.take_if(|((drawn, part), _)| {
+            !Arc::ptr_eq(drawn, &session.patch) || *part != session.part_index()
+        });
         let draw = || {
             (
-                session.patch.clone(),
-                ui.ctx().load_texture("partials", picture(&session.patch), TextureOptions::LINEAR),
+                (session.patch.clone(), session.part_index()),
+                ui.ctx().load_texture("partials", picture(session.part()), TextureOptions::LINEAR),
             )
         };
         let (_, texture) = self.picture.get_or_insert_with(draw);

@@ -36,7 +36,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live, dialogs: &mu
         );
     }
     match live.landings.is_empty() {
-        true if session.patch.objects.is_empty() => {
+        true if session.part().objects.is_empty() => {
             plot.hint("This patch has no object to strike.")
         }
         true => plot.hint("Hold the pointer here, or play a key, to see the strikes land."),

@@ -1,23 +1,62 @@
 //! Fields for what a patch holds beside its knobs.
 
 use egui::{Label, Ui};
-use fracas_dsp::Setting;
+use fracas_dsp::{Patch, Setting};
 
 use crate::editor::dialogs::Dialogs;
 use crate::editor::session::Session;
-use crate::editor::widgets::{button, menu, titled};
+use crate::editor::widgets::{button, menu, text, titled};
+use crate::shared::Message;
 
 /// The height of a row of them.
 pub(super) const HEIGHT: f32 = 40.0;
 
 pub(super) fn choice(ui: &mut Ui, session: &mut Session, id: &str, about: [&str; 2]) {
-    let Some(setting) = Setting::all().find(|setting| setting.id() == id) else { return };
-    let range = setting.range_text();
-    let chosen = titled(ui, about[0], |ui| {
-        menu(ui, about, 92.0, &setting.text(&session.patch), range.split(", "))
-    });
-    if let Some(name) = chosen.and_then(|index| range.split(", ").nth(index)) {
-        session.edit(|patch| _ = patch.set(id, name));
+    let range = setting(id).range_text();
+    choice_of(ui, session, id, about, 92.0, range.split(", ").map(str::to_owned));
+}
+
+fn setting(id: &str) -> Setting {
+    Setting::all().find(|setting| setting.id() == id).expect("the tests draw every page")
+}
+
+/// A menu for a setting of the chosen part, or of the whole patch.
+pub(super) fn choice_of(
+    ui: &mut Ui,
+    session: &mut Session,
+    id: &str,
+    about: [&str; 2],
+    width: f32,
+    choices: impl Iterator<Item = String>,
+) {
+    let choices: Vec<_> = choices.collect();
+    let present =
+        setting(id).text(if setting(id).is_global() { &session.patch } else { session.part() });
+    if let Some(index) = titled(ui, about[0], |ui| {
+        menu(ui, about, width, &present, choices.iter().map(String::as_str))
+    }) {
+        set(session, id, &choices[index]);
+    }
+}
+
+/// A field in which a setting of the chosen part is typed.
+pub(super) fn typed(ui: &mut Ui, session: &mut Session, id: &str, about: [&str; 2], width: f32) {
+    let present = text_of(session.part(), id);
+    if let Some(typed) = titled(ui, about[0], |ui| text(ui, about, width, &present)) {
+        set(session, id, &typed);
+    }
+}
+
+pub(super) fn text_of(part: &Patch, id: &str) -> String {
+    setting(id).text(part)
+}
+
+pub(super) fn set(session: &mut Session, id: &str, text: &str) {
+    let part = if setting(id).is_global() { 1 } else { session.part_index() + 1 };
+    let mut outcome = Ok(());
+    session.edit(|patch| outcome = patch.set(&format!("part{part}.{id}"), text));
+    if let Err(error) = outcome {
+        session.say(Message::Problem(error.to_string()));
     }
 }
 

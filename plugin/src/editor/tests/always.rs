@@ -248,7 +248,7 @@ fn a_closed_editor_is_sent_nothing() {
     desk.editor.state_mut().close(&nice_plug::prelude::ParamSetter::new(&*host));
     let mut left = [0.0; 999];
     let mut right = [0.0; 999];
-    audio.begin(&desk.shared, &mut left, &mut right).finish();
+    audio.begin(&desk.shared, crate::tests::stereo(&mut left, &mut right)).finish();
     assert!(
         left[998] != 0.0
             && desk.shared.document().meters.as_mut().unwrap().take_samples().next().is_none()

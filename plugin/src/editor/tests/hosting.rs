@@ -18,7 +18,7 @@ impl Desk {
     fn strike(&self, audio: &mut Audio) -> Vec<f32> {
         let mut left = vec![0.0; 4000];
         let mut right = vec![0.0; 4000];
-        let mut block = audio.begin(&self.shared, &mut left, &mut right);
+        let mut block = audio.begin(&self.shared, crate::tests::stereo(&mut left, &mut right));
         block.play(0, Event::NoteOn(Note::new(60.0, 1.0)));
         block.finish();
         left

@@ -207,7 +207,7 @@ impl Desk {
     }
 
     fn audio(&self) -> Audio {
-        Audio::new(&self.shared, 48_000.0).unwrap()
+        Audio::new(&self.shared, &fracas_dsp::Config::new(48_000.0)).unwrap()
     }
 
     /// Plays a tenth of a second, and returns the left channel.
@@ -215,7 +215,7 @@ impl Desk {
         let mut left = vec![0.0; 4800];
         let mut right = vec![0.0; 4800];
         self.editor.state_mut().files.worker.wait();
-        audio.begin(&self.shared, &mut left, &mut right).finish();
+        audio.begin(&self.shared, crate::tests::stereo(&mut left, &mut right)).finish();
         self.host.send_moves_back();
         self.editor.step();
         left

@@ -28,20 +28,34 @@ pub(in crate::editor) fn deck(ui: &mut Ui, session: &mut Session, mut area: Rect
     let cell = (area.width() + theme::GAP - groups.len() as f32 * (theme::GAP + 2.0 * PADDING))
         / count as f32;
     for group in groups {
-        let knobs = knobs(group);
-        let room =
-            card(ui, cut(&mut area, Side::Left, knobs.len() as f32 * cell + 2.0 * PADDING), group);
-        for (index, knob) in knobs.into_iter().enumerate() {
-            let corner = pos2(room.left() + index as f32 * cell, room.top());
-            control(
-                ui,
-                session,
-                Rect::from_min_size(corner, vec2(cell, room.height())),
-                knob,
-                label(knob),
-            );
-        }
+        let knobs: Vec<_> = knobs(group).into_iter().map(|knob| (knob, label(knob))).collect();
+        card_of(
+            ui,
+            session,
+            cut(&mut area, Side::Left, knobs.len() as f32 * cell + 2.0 * PADDING),
+            group,
+            &knobs,
+        );
     }
+}
+
+/// Fills an area with one card of knobs, each under its label. Returns the place of each.
+pub(in crate::editor) fn card_of(
+    ui: &mut Ui,
+    session: &mut Session,
+    area: Rect,
+    heading: &str,
+    knobs: &[(Knob, &str)],
+) -> Vec<Rect> {
+    let room = card(ui, area, heading);
+    let size = vec2(room.width() / knobs.len() as f32, room.height());
+    let show = |(index, &(knob, label))| {
+        let place =
+            Rect::from_min_size(pos2(room.left() + index as f32 * size.x, room.top()), size);
+        control(ui, session, place, knob, label);
+        place
+    };
+    knobs.iter().enumerate().map(show).collect()
 }
 
 /// The knob's name, without the word that its card says already.

@@ -10,7 +10,7 @@ use fracas_dsp::{Knob, KnobScale};
 
 use super::{fineness, menu, within};
 use crate::editor::session::Session;
-use crate::editor::theme;
+use crate::editor::{learn, theme};
 use crate::shared::Message;
 
 const RADIUS: f32 = 16.0;
@@ -126,6 +126,7 @@ fn dial(ui: &mut Ui, session: &mut Session, centre: Pos2, knob: Knob) {
     arc(if lowest == -highest || lowest * highest == 1.0 { 0.5 } else { 0.0 }, travel, theme::SET);
     ui.painter()
         .line_segment([at(travel, 4.0), at(travel, RADIUS - 5.0)], Stroke::new(2.0, theme::TEXT));
+    learn::offer(&response, session, knob);
     response.on_hover_text(format!("{}: {}", knob.name(), knob.help()));
 }
 

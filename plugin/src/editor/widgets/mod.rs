@@ -6,7 +6,7 @@ mod fields;
 mod plot;
 mod spectrogram;
 
-pub(super) use deck::{DECK_HEIGHT, deck};
+pub(super) use deck::{DECK_HEIGHT, card_of, deck};
 pub(super) use dial::{control, short_text};
 pub(super) use fields::{Number, arrow, button, menu, tab, text, titled};
 pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit, pen_stroke};

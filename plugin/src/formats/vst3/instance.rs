@@ -9,6 +9,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::controllers;
+use crate::formats::outputs::{FurtherOutputs, Port};
 use crate::host::{HostLink, Notifier};
 
 #[derive(Default)]
@@ -44,13 +45,14 @@ pub(super) struct Instance<P: Vst3Plugin> {
     framework: Wrapper<P>,
     host: Arc<Vst3Host>,
     link: Arc<HostLink>,
+    outputs: FurtherOutputs,
 }
 
 impl<P: Vst3Plugin> Instance<P> {
     pub(super) fn new() -> Self {
         let host = Arc::new(Vst3Host::default());
         let link = HostLink::new(host.clone());
-        Self { framework: link.lend(Wrapper::new), host, link }
+        Self { framework: link.lend(Wrapper::new), host, link, outputs: FurtherOutputs::new(false) }
     }
 }
 
@@ -83,6 +85,26 @@ impl<P: Vst3Plugin> IPluginBaseTrait for Instance<P> {
     }
 }
 
+fn is_audio_output(media: MediaType, direction: BusDirection) -> bool {
+    i64::from(media) == i64::from(MediaTypes_::kAudio)
+        && i64::from(direction) == i64::from(BusDirections_::kOutput)
+}
+
+impl Port for AudioBusBuffers {
+    fn stereo(channels: *mut *mut f32) -> Self {
+        Self {
+            numChannels: 2,
+            silenceFlags: 0,
+            __field0: AudioBusBuffers__type0 { channelBuffers32: channels },
+        }
+    }
+
+    fn channels(&self) -> (usize, *mut *mut f32) {
+        // SAFETY: either field of the union is a pointer.
+        (self.numChannels as usize, unsafe { self.__field0.channelBuffers32 })
+    }
+}
+
 impl<P: Vst3Plugin> IComponentTrait for Instance<P> {
     unsafe fn setActive(&self, is_active: TBool) -> tresult {
         // SAFETY: it is the host's own call.
@@ -91,13 +113,43 @@ impl<P: Vst3Plugin> IComponentTrait for Instance<P> {
         result
     }
 
+    /// The outputs after the first are off until the host switches them on.
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        out: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: it is the host's own call, and the framework has filled `out` if it succeeds.
+        unsafe {
+            let result = self.framework.getBusInfo(media, direction, index, out);
+            if result == kResultOk && is_audio_output(media, direction) && index > 0 {
+                (*out).flags = 0;
+            }
+            result
+        }
+    }
+
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        is_active: TBool,
+    ) -> tresult {
+        if is_audio_output(media, direction) {
+            self.outputs.set_active(index as usize, is_active != 0);
+        }
+        // SAFETY: it is the host's own call.
+        unsafe { self.framework.activateBus(media, direction, index, is_active) }
+    }
+
     forward! { IComponentTrait:
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
-        getBusInfo(media: MediaType, direction: BusDirection, index: int32, out: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        activateBus(media: MediaType, direction: BusDirection, index: int32, is_active: TBool) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }
@@ -153,9 +205,27 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host passes its block, and it is the host's own call.
         unsafe {
-            let mode = data.as_ref().map(|data| i64::from(data.processMode));
-            self.link.set_export(mode == Some(ProcessModes_::kOffline.into()));
-            self.framework.process(data)
+            let Some(&block) = data.as_ref() else { return kInvalidArgument };
+            self.link.set_export(i64::from(block.processMode) == i64::from(ProcessModes_::kOffline));
+            let [count, frames] =
+                [block.numOutputs, block.numSamples].map(|number| number.max(0) as usize);
+            self.outputs.complete(block.outputs, count, frames, &self.link, |outputs, count| {
+                self.framework.process(&mut ProcessData {
+                    outputs,
+                    numOutputs: count as int32,
+                    ..block
+                })
+            })
+        }
+    }
+
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host passes its setup, and it is the host's own call.
+        unsafe {
+            self.outputs.make_room(
+                setup.as_ref().map_or(0, |setup| setup.maxSamplesPerBlock.max(0) as usize),
+            );
+            self.framework.setupProcessing(setup)
         }
     }
 
@@ -163,7 +233,6 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
         setBusArrangements(inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32) -> tresult;
         getBusArrangement(direction: BusDirection, index: int32, out: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
-        setupProcessing(setup: *mut ProcessSetup) -> tresult;
         setProcessing(is_processing: TBool) -> tresult;
         getTailSamples() -> uint32;
     }

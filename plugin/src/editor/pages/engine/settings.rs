@@ -26,9 +26,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
             usual: Some(Partials::default().quality_db.into()),
         };
         if let Some(db) = titled(ui, quality.about[0], |ui| {
-            quality.show(ui, 92.0, session.patch.partials.quality_db.into())
+            quality.show(ui, 92.0, session.part().partials.quality_db.into())
         }) {
-            session.edit(|patch| patch.partials.quality_db = db.round() as f32);
+            session.edit_part(|patch| patch.partials.quality_db = db.round() as f32);
         }
         choice(
             ui,
@@ -60,9 +60,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
         }
         let about =
             ["Tuning", "Opens a Scala scale, and after that a keyboard map if you have one."];
-        let tuning = Some(&session.patch.tuning).filter(|tuning| **tuning != Tuning::default());
+        let tuning = Some(&session.part().tuning).filter(|tuning| **tuning != Tuning::default());
         if from_file(ui, dialogs, about, tuning.map(Tuning::name), "equal temperament") {
-            session.edit(|patch| patch.tuning = Tuning::default());
+            session.edit_part(|patch| patch.tuning = Tuning::default());
         }
     });
 }

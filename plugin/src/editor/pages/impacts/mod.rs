@@ -83,7 +83,7 @@ impl Impacts {
         });
         pad::show(ui, session, cut(&mut foot, Side::Left, 170.0), self.index);
         deck(ui, session, foot, &["Objects"]);
-        let Some(object) = session.patch.objects.get(self.index) else {
+        let Some(object) = session.part().objects.get(self.index) else {
             return Plot::new(ui, area, Axis::HEARING, Axis::HEARING)
                 .hint("This patch has no object. Add one, or import a hit.");
         };
@@ -113,12 +113,12 @@ impl Impacts {
             ));
         }
         let Modes { list, spots, .. } = &mut self.modes;
-        session.edit(|patch| {
+        session.edit_part(|patch| {
             let object = &mut patch.objects[self.index];
             object.modes = std::mem::take(list);
             object.spots = std::mem::take(spots);
             object.body = None;
         });
-        self.modes.take_from(&session.patch.objects[self.index]);
+        self.modes.take_from(&session.part().objects[self.index]);
     }
 }

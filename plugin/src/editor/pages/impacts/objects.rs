@@ -17,14 +17,14 @@ fn usual_body(shape: Shape) -> Option<Body> {
 }
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, index: &mut usize) {
-    *index = (*index).min(session.patch.objects.len().saturating_sub(1));
+    *index = (*index).min(session.part().objects.len().saturating_sub(1));
     ui.horizontal(|ui| {
         choose(ui, session, index);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             add_or_remove(ui, session, index)
         });
     });
-    let Some(before) = session.patch.objects.get(*index) else { return };
+    let Some(before) = session.part().objects.get(*index) else { return };
     let mut object = before.clone();
     ui.horizontal_top(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(5.0, 3.0);
@@ -35,12 +35,13 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, index: &mut usize) {
         }
     });
     if object != *before {
-        session.edit(|patch| patch.objects[*index] = object);
+        session.edit_part(|patch| patch.objects[*index] = object);
     }
 }
 
 fn choose(ui: &mut Ui, session: &mut Session, index: &mut usize) {
-    let patch = session.patch.clone();
+    let (whole, part) = (session.patch.clone(), session.part_index());
+    let patch = whole.parts().nth(part).unwrap_or(&whole);
     let Some(object) = patch.objects.get(*index) else { return };
     let title = |(index, object): (usize, &Object)| {
         format!(
@@ -57,7 +58,7 @@ fn choose(ui: &mut Ui, session: &mut Session, index: &mut usize) {
     if let Some(name) =
         text(ui, ["Object name", "What this object is called."], 120.0, &object.name)
     {
-        session.edit(|patch| patch.objects[*index].name = name);
+        session.edit_part(|patch| patch.objects[*index].name = name);
     }
     if let Some(key) = key_menu(
         ui,
@@ -68,7 +69,7 @@ fn choose(ui: &mut Ui, session: &mut Session, index: &mut usize) {
         "any",
         object.key,
     ) {
-        session.edit(|patch| patch.objects[*index].key = key);
+        session.edit_part(|patch| patch.objects[*index].key = key);
     }
     if let Some(key) = key_menu(
         ui,
@@ -76,7 +77,7 @@ fn choose(ui: &mut Ui, session: &mut Session, index: &mut usize) {
         "none",
         object.chokes,
     ) {
-        session.edit(|patch| patch.objects[*index].chokes = key);
+        session.edit_part(|patch| patch.objects[*index].chokes = key);
     }
     *index = chosen.unwrap_or(*index);
 }
@@ -97,14 +98,14 @@ fn key_menu(
 }
 
 fn add_or_remove(ui: &mut Ui, session: &mut Session, index: &mut usize) {
-    let count = session.patch.objects.len();
+    let count = session.part().objects.len();
     if ui
         .add_enabled_ui(count > 0, |ui| {
             button(ui, "Remove", ["Remove object", "Takes this object out of the patch."])
         })
         .inner
     {
-        session.edit(|patch| _ = patch.objects.remove(*index));
+        session.edit_part(|patch| _ = patch.objects.remove(*index));
         *index = index.saturating_sub(1);
     }
     if ui
@@ -113,7 +114,7 @@ fn add_or_remove(ui: &mut Ui, session: &mut Session, index: &mut usize) {
         })
         .inner
     {
-        session.edit(|patch| {
+        session.edit_part(|patch| {
             patch.objects.extend(usual_body(Shape::Bar).map(|body| Object::from_body("bar", body)))
         });
         *index = count;

@@ -18,6 +18,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, area: Rect, object: usize
         let part = (pointer - area.min) / area.size();
         let mut hit = Hit::new(60.0, 1.0 - 0.7 * part.y.clamp(0.0, 1.0));
         hit.object = Some(object);
+        hit.part = Some(session.part_index());
         hit.spot = Some(part.x.clamp(0.0, 1.0));
         session.send(Event::Hit(hit));
         ui.data_mut(|data| data.insert_temp(response.id, (pointer, now_s)));

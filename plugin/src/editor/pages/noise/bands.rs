@@ -4,8 +4,8 @@ use egui::{Pos2, Rect, Sense, Ui, WidgetInfo};
 use fracas_dsp::Knob;
 
 use crate::editor::session::Session;
-use crate::editor::theme;
 use crate::editor::widgets::{Plot, fineness, hertz_with_unit, pen_stroke, short_text};
+use crate::editor::{learn, theme};
 
 fn all() -> impl Iterator<Item = (Knob, f32)> {
     Knob::all().filter_map(|knob| Some((knob, knob.band_centre_hz()? as f32)))
@@ -80,6 +80,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot) {
                 short_text(knob, session.value(knob))
             ));
         }
+        learn::offer(&response, session, knob);
         response.on_hover_text("Draw across the bands to set them. Shift moves one finely, and a double click resets it.");
     }
 }

@@ -26,7 +26,7 @@ impl Drawn {
     }
 
     fn set(self, session: &mut Session, curve: Curve) {
-        session.edit(|patch| match self {
+        session.edit_part(|patch| match self {
             Self::Level => patch.noise_curve = curve,
             Self::Attack => patch.attack_curve = curve,
             Self::Decay => patch.decay_curve = curve,
@@ -68,7 +68,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn
         drawn.clear(session);
     } else if let Some(stroke) = pen_stroke(ui, &response) {
         let points = stroked(
-            drawn.of(&session.patch),
+            drawn.of(session.part()),
             &drawn.grid(),
             stroke.map(|place| plot.values(place)),
             plot.y.ends[0],
@@ -77,7 +77,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn
             drawn.set(session, curve);
         }
     }
-    let curve = drawn.of(&session.patch);
+    let curve = drawn.of(session.part());
     if drawn != Drawn::Level {
         for (y, label) in [
             (-3.0, "÷ 8"),

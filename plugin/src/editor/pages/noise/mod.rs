@@ -53,7 +53,7 @@ impl Noise {
         spectrum(&plot, live);
         match self.curve {
             None => {
-                curves::paint(&plot, Drawn::Level.of(&session.patch), false);
+                curves::paint(&plot, Drawn::Level.of(session.part()), false);
                 bands::show(ui, session, &plot);
             }
             Some(Drawn::Level) => bands::paint(session, &plot, false),

@@ -2,23 +2,32 @@
 
 #![expect(unsafe_code, reason = "CLAP is a C interface")]
 
+mod host;
+
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::audio_ports_activation::{
+    CLAP_EXT_AUDIO_PORTS_ACTIVATION, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT,
+    clap_plugin_audio_ports_activation,
+};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
-use crate::host::{HostLink, Notifier};
+use super::outputs::{FurtherOutputs, Port};
+use crate::host::HostLink;
 use crate::{Effect, Instrument};
+use host::ClapHost;
 
 #[unsafe(export_name = "clap_entry")]
 static ENTRY: clap_plugin_entry = clap_plugin_entry {
@@ -35,6 +44,11 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
+
+static PORTS_ACTIVATION: clap_plugin_audio_ports_activation = clap_plugin_audio_ports_activation {
+    can_activate_while_processing: Some(can_activate_while_processing),
+    set_active: Some(set_port_active),
+};
 
 static DESCRIPTORS: LazyLock<[PluginDescriptor; 2]> = LazyLock::new(|| {
     [PluginDescriptor::for_plugin::<Instrument>(), PluginDescriptor::for_plugin::<Effect>()]
@@ -88,60 +102,6 @@ unsafe extern "C" fn create_plugin(
     }
 }
 
-struct ClapHost {
-    host: *const clap_host,
-    is_active: AtomicBool,
-}
-
-// SAFETY: the host's table never changes, and each of its functions is called on a thread that CLAP allows.
-unsafe impl Send for ClapHost {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for ClapHost {}
-
-impl ClapHost {
-    /// # Safety
-    /// `T` is the type of the extension with this id.
-    unsafe fn extension<T>(&self, id: &CStr) -> Option<&T> {
-        // SAFETY: the host outlives the instance, and so do its extensions.
-        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
-    }
-
-    /// CLAP allows this only while the plugin is being activated.
-    fn announce_latency(&self) {
-        // SAFETY: the type belongs to the id, and this is the main thread.
-        unsafe {
-            let extension = self.extension::<clap_host_latency>(CLAP_EXT_LATENCY);
-            if let Some(changed) = extension.and_then(|it| it.changed) {
-                changed(self.host);
-            }
-        }
-    }
-}
-
-impl Notifier for ClapHost {
-    fn project_changed(&self) {
-        // SAFETY: the type belongs to the id, and this is the main thread.
-        unsafe {
-            let extension = self.extension::<clap_host_state>(CLAP_EXT_STATE);
-            if let Some(mark_dirty) = extension.and_then(|it| it.mark_dirty) {
-                mark_dirty(self.host);
-            }
-        }
-    }
-
-    fn latency_changed(&self) {
-        // SAFETY: the host outlives the instance.
-        unsafe {
-            let request_restart = (*self.host).request_restart;
-            if let Some(request) =
-                request_restart.filter(|_| self.is_active.load(Ordering::Relaxed))
-            {
-                request(self.host);
-            }
-        }
-    }
-}
-
 /// The framework's instance, with a few of its functions replaced. The others get our pointer, which serves them
 /// as well, since they read only its `plugin_data`.
 #[repr(C)]
@@ -151,6 +111,7 @@ struct Instance {
     framework: clap_plugin,
     host: Arc<ClapHost>,
     link: Arc<HostLink>,
+    outputs: FurtherOutputs,
     /// It stays the same from one activation to the next.
     latency_samples: AtomicU32,
 }
@@ -170,10 +131,18 @@ impl Instance {
             destroy: Some(destroy),
             activate: Some(activate),
             deactivate: Some(deactivate),
+            process: Some(process),
             get_extension: Some(get_extension),
             ..framework
         };
-        let instance = Self { plugin, framework, host: notifier, link, latency_samples: 0.into() };
+        let instance = Self {
+            plugin,
+            framework,
+            host: notifier,
+            link,
+            outputs: FurtherOutputs::new(true),
+            latency_samples: 0.into(),
+        };
         Box::into_raw(Box::new(instance)).cast()
     }
 }
@@ -195,7 +164,9 @@ unsafe extern "C" fn activate(
     most: u32,
 ) -> bool {
     // SAFETY: the pointer is from `Instance::create`.
-    let Instance { framework, host, link, latency_samples, .. } = unsafe { &*plugin.cast() };
+    let Instance { framework, host, link, outputs, latency_samples, .. } =
+        unsafe { &*plugin.cast() };
+    outputs.make_room(most as usize);
     // SAFETY: it is the host's own call.
     if !framework.activate.is_some_and(|activate| unsafe { activate(plugin, rate_hz, least, most) })
     {
@@ -226,6 +197,11 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         if is_id(id, CLAP_EXT_LATENCY) {
             return ptr::from_ref(&LATENCY).cast();
         }
+        if is_id(id, CLAP_EXT_AUDIO_PORTS_ACTIVATION)
+            || is_id(id, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT)
+        {
+            return ptr::from_ref(&PORTS_ACTIVATION).cast();
+        }
         (*plugin.cast::<Instance>())
             .framework
             .get_extension
@@ -236,4 +212,56 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the pointer is from `Instance::create`.
     unsafe { &*plugin.cast::<Instance>() }.latency_samples.load(Ordering::Relaxed)
+}
+
+impl Port for clap_audio_buffer {
+    fn stereo(data32: *mut *mut f32) -> Self {
+        Self { data32, data64: ptr::null_mut(), channel_count: 2, latency: 0, constant_mask: 0 }
+    }
+
+    fn channels(&self) -> (usize, *mut *mut f32) {
+        (self.channel_count as usize, self.data32)
+    }
+}
+
+unsafe extern "C" fn process(
+    plugin: *const clap_plugin,
+    block: *const clap_process,
+) -> clap_process_status {
+    // SAFETY: the pointer is from `Instance::create`, and it is the host's own call with its own block.
+    unsafe {
+        let Instance { framework, link, outputs, .. } = &*plugin.cast();
+        let (Some(process), Some(block)) = (framework.process, block.as_ref()) else {
+            return CLAP_PROCESS_ERROR;
+        };
+        let count = block.audio_outputs_count as usize;
+        outputs.complete(
+            block.audio_outputs,
+            count,
+            block.frames_count as usize,
+            link,
+            |audio_outputs, count| {
+                process(
+                    plugin,
+                    &clap_process { audio_outputs, audio_outputs_count: count as u32, ..*block },
+                )
+            },
+        )
+    }
+}
+
+extern "C" fn can_activate_while_processing(_: *const clap_plugin) -> bool {
+    true
+}
+
+unsafe extern "C" fn set_port_active(
+    plugin: *const clap_plugin,
+    is_input: bool,
+    index: u32,
+    is_active: bool,
+    _: u32,
+) -> bool {
+    // SAFETY: the pointer is from `Instance::create`.
+    let Instance { outputs, .. } = unsafe { &*plugin.cast() };
+    if is_input { index == 0 } else { outputs.set_active(index as usize, is_active) }
 }
