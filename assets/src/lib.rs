@@ -18,7 +18,7 @@ const PATCHES: &[(&str, &str)] = patches! {
     "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "cajon" "woodblock" "blurred-glass"
     "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
     "tam-tam" "crash" "snare" "floor-tom" "rolled-bars" "mbira" "tube-marimba" "open-strings"
-    "bowed-string" "rubbed-bowl" "creaking-door" "brook" "dripping-tap"
+    "bowed-string" "rubbed-bowl" "creaking-door" "brook" "dripping-tap" "storm" "footstep" "clockwork"
 };
 
 fn parse(text: &str) -> Patch {

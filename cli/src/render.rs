@@ -134,18 +134,19 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         None => path.into(),
     };
     let picture = |take| options.picture.as_ref().map(|path| named(path, take));
-    let inputs = options
+    let inputs: Vec<_> = options
         .sound
         .inputs()
         .chain(&options.midi)
         .chain(&options.events)
-        .chain(&options.automation);
+        .chain(&options.automation)
+        .collect();
     for take in 1..=count {
         let files = render.files(&patch, &named(&options.output, take));
-        files.iter().try_for_each(|file| crate::keep_inputs(file, inputs.clone()))?;
+        files.iter().try_for_each(|file| crate::keep_inputs(file, inputs.iter().copied()))?;
         picture(take)
             .iter()
-            .try_for_each(|path| crate::keep_inputs(path, inputs.clone().chain(&files)))?;
+            .try_for_each(|path| crate::keep_inputs(path, inputs.iter().copied().chain(&files)))?;
     }
     let write = |take: u32| {
         let mut patch = patch.clone();

@@ -48,7 +48,12 @@ impl Folder {
 
     pub(crate) fn stereo(&self, arguments: &str) -> [Vec<f32>; 2] {
         self.run(&format!("render {arguments} -o out.wav")).unwrap();
-        let mut wav = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
+        self.channels("out.wav").try_into().unwrap()
+    }
+
+    pub(crate) fn channels(&self, name: &str) -> Vec<Vec<f32>> {
+        let mut wav = hound::WavReader::open(self.0.path().join(name)).unwrap();
+        let count = wav.spec().channels.into();
         let samples: Vec<_> = match wav.spec().bits_per_sample {
             32 => wav.samples().map(Result::unwrap).collect(),
             bits => wav
@@ -56,7 +61,9 @@ impl Folder {
                 .map(|sample| sample.unwrap() as f32 / (1 << (bits - 1)) as f32)
                 .collect(),
         };
-        [0, 1].map(|channel| samples.chunks(2).map(|pair| pair[channel]).collect())
+        (0..count)
+            .map(|channel| samples.chunks(count).map(|frame| frame[channel]).collect())
+            .collect()
     }
 
     /// The left channel.

@@ -4,6 +4,7 @@
 mod allocator;
 mod clap;
 mod command;
+mod delivery;
 #[cfg(any(windows, target_os = "linux"))]
 mod editor;
 #[path = "../../dsp/tests/sound/effort.rs"]
@@ -16,6 +17,7 @@ mod measure;
 mod mutation;
 #[cfg(target_os = "linux")]
 mod package;
+mod parts;
 mod promises;
 mod scenes;
 mod survival;

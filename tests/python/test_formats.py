@@ -118,3 +118,12 @@ def test_a_sofa_head_gives_its_interaural_time_and_level(fracas, tmp_path, layou
     whole = (tmp_path / "head.sofa").read_bytes()
     (tmp_path / "head.sofa").write_bytes(whole[: len(whole) // 2])
     assert "head.sofa: " in fracas("render click.toml --hrtf head.sofa -o out.wav").stderr
+
+
+@pytest.mark.parametrize("options", ["--bits 16", "--bits 24 --mono", "--bits 24 --loop 0.7"])
+def test_a_flac_file_holds_what_the_wav_file_does(fracas, options):
+    for name in "out.wav", "out.flac":
+        assert fracas(f"render shatter {options} -o {name}").returncode == 0
+    wav, flac = (soundfile.read(name, dtype="int32") for name in ("out.wav", "out.flac"))
+    assert soundfile.info("out.flac").format == "FLAC"
+    assert wav[0].any() and np.array_equal(wav[0], flac[0]) and flac[1] == RATE

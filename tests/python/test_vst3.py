@@ -80,3 +80,14 @@ def test_the_host_hears_of_a_new_engines_latency(tmp_path):
     host.restore(state_with(host, tmp_path, b'\\"online\\"', b'\\"direct\\"'))
     host.render(0.1)
     assert host.plugin.get_latency_samples() == 96
+
+
+def test_a_part_sounds_on_its_own_output(tmp_path):
+    host = Host()
+    host.note(60, 0, 0.1)
+    usual = host.render(0.3)
+    host.restore(state_with(host, tmp_path, b"format = 1\\nname = \\\"init\\\"", b"format = 2\\noutput = 3     "))
+    moved = host.render(0.3)
+    assert usual.shape[0] == 16
+    assert [bool(channel.any()) for channel in usual[::2]] == [True] + 7 * [False]
+    assert [bool(channel.any()) for channel in moved[::2]] == [False, False, True] + 5 * [False]

@@ -8,6 +8,7 @@ const KNOBS_INTRODUCTION: &str = "\
 # Knobs
 
 Each knob is a host parameter, a key under `[knobs]` in a patch, and a name for `fracas render --set`.
+There are four LFOs, eight macros and sixteen [parts](parts.md). The first of each is listed, and the others have their own numbers.
 `cargo xtask manual` writes this page from `dsp/src/knobs/table.rs`.
 ";
 
@@ -20,6 +21,12 @@ pub fn knobs_path() -> PathBuf {
 pub fn knobs_page() -> String {
     let (bands, knobs): (Vec<_>, Vec<_>) =
         Knob::all().partition(|knob| knob.band_centre_hz().is_some());
+    // The first of a numbered set stands for the others.
+    let number = |knob: &Knob| {
+        knob.id().split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())
+    };
+    let knobs: Vec<_> =
+        knobs.into_iter().filter(|knob| number(knob).is_none_or(|digits| digits == "1")).collect();
     let mut page = KNOBS_INTRODUCTION.to_owned();
     for group in knobs.chunk_by(|a, b| a.group() == b.group()) {
         page += &format!(

@@ -51,7 +51,7 @@ fn everything(knob: Knob) -> Patch {
         .partials
         .tracks
         .push(Track::new(points.map(|(at_s, hz, level)| TrackPoint::new(at_s, hz, level)).into()));
-    patch
+    crate::knobs::with_its_use(knob, patch)
 }
 
 /// Held, bent and released notes, and then soft ones and rain, for the knobs that act on new strikes.

@@ -138,3 +138,30 @@ fn a_clip_plays_on_through_an_edit_and_fades_when_it_is_taken_out() {
     }
     assert!(roughness(&out) < 0.02);
 }
+
+#[test]
+fn a_stereo_clip_keeps_its_sides_and_its_24_bits_in_a_patch_and_in_the_sound() {
+    let sides = [1, 2].map(|seed| {
+        random_clip(seed).samples().map(|sample| sample * sample * sample).collect::<Vec<_>>()
+    });
+    let patch = alone(Clip::with_channels(RATE, &[&sides[0], &sides[1]]).unwrap(), "");
+    let read = Patch::from_toml(&patch.to_toml()).unwrap();
+    let out = Player::new().stereo(&read, &[(0, on(60))], 12_000);
+    assert!(read == patch && (0..2).all(|side| snr_db(&out[side], &sides[side]) > 120.0));
+}
+
+#[test]
+fn a_looped_clip_goes_on_without_a_step_until_its_note_is_released() {
+    let mut player = Player::new();
+    let looped = tone(RATE, 200.0, 0.5).looped(Some(480..2880)).unwrap();
+    for (key, wanted_hz) in [(60, 200.0), (67, 299.66), (36, 50.0)] {
+        let out = player.left(
+            &alone(looped.clone(), "release=0.1"),
+            &[(0, on(key)), (192_000, off(key))],
+            210_000,
+        );
+        assert_near(pitch_hz(&out[144_000..192_000], RATE, 20.0..2000.0), wanted_hz, 0.05);
+        assert!(roughness(&out[1000..190_000]) < 0.001 && peak(&out[188_000..192_000]) > 0.49);
+        assert!(peak(&out[197_500..]) < 0.001 && player.0.is_silent());
+    }
+}

@@ -3,6 +3,8 @@
 use fracas_dsp::{Event, Knob, KnobScale, Mode, Object, Patch, Track, TrackPoint};
 
 use crate::measure::{peak, snr_db};
+use crate::modulation::routed;
+use crate::parts::combined;
 use crate::session::{Player, midi, off, on, patch, random_clip, random_modes};
 
 /// A patch in which the knob has something to act on, and little else is heard.
@@ -42,14 +44,43 @@ fn stage(knob: Knob) -> Patch {
         let points = vec![TrackPoint::new(0.0, 200.0, 0.2), TrackPoint::new(0.2, 900.0, 0.2)];
         patch.partials.tracks.push(Track::new(points));
     }
-    patch
+    with_its_use(knob, patch)
+}
+
+/// Gives a macro or an LFO a route, and a strip or a trigger a part.
+pub(crate) fn with_its_use(knob: Knob, mut patch: Patch) -> Patch {
+    let number = knob
+        .id()
+        .split(|c: char| !c.is_ascii_digit())
+        .find_map(|digits| digits.parse::<usize>().ok());
+    match (knob.group(), number) {
+        ("Macros", _) => routed(patch, &[(knob.id(), "tune", 0.1)]),
+        ("Parts", Some(number @ 2..)) => {
+            let mut nothing = Patch::default();
+            nothing.set("keys", "0").unwrap();
+            combined(std::iter::repeat_n(nothing, number - 1).chain([patch]), "limiter=off")
+        }
+        ("Trigger", _) => {
+            for (id, value) in [("trigger", "repeat"), ("damping", "1")] {
+                patch.set(id, value).unwrap();
+            }
+            if knob.id() != "trigger_rate" {
+                patch.set("trigger_rate", "40").unwrap();
+            }
+            patch
+        }
+        (group, Some(number)) if group.starts_with("LFO") => {
+            routed(patch, &[(&format!("lfo_{number}"), "tune", 0.01)])
+        }
+        _ => patch,
+    }
 }
 
 #[test]
 fn every_knob_changes_the_sound() {
     let mut player = Player::new();
     let score =
-        [(0, midi([0x91, 67, 127])), (3000, midi([0xE1, 0, 90])), (9000, midi([0x81, 67, 0]))];
+        [(500, midi([0x91, 67, 127])), (3000, midi([0xE1, 0, 90])), (9000, midi([0x81, 67, 0]))];
     for knob in Knob::all().filter(|knob| knob.id() != "input_level") {
         let [low, high] = [0.2, 0.8].map(|travel| {
             let [lowest, highest] = knob.range();

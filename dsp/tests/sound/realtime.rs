@@ -4,6 +4,7 @@ use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, vio
 use fracas_dsp::{Config, Curve, Event, Instrument, Knob, Object, Patch, SimdLevel};
 
 use crate::measure::{peak, snr_db};
+use crate::modulation::busy_scene;
 use crate::session::{
     RATE, busy_partials, hit_at, on, patch, perform, random_clip, random_modes, random_score,
     random_score_of, random_take, run, turn,
@@ -52,20 +53,17 @@ fn the_guard_notices_an_allocation() {
 #[test]
 fn the_output_does_not_depend_on_the_block_size() {
     let score = random_score(7, 30_000);
-    let render = |block| {
+    let render = |patch: &Patch, block| {
         let mut channels = [vec![0.0; 40_000], vec![0.0; 40_000]];
-        perform(
-            &mut Instrument::new(&busy_patch(), &small(RATE)).unwrap(),
-            &score,
-            block,
-            &mut channels,
-        );
+        perform(&mut Instrument::new(patch, &small(RATE)).unwrap(), &score, block, &mut channels);
         channels
     };
-    let whole = render(40_000);
-    assert!(peak(&whole[0]) > 0.01);
-    for block in [1, 17, 64, 1000] {
-        assert!(render(block) == whole, "blocks of {block}");
+    for patch in [busy_patch(), busy_scene()] {
+        let whole = render(&patch, 40_000);
+        assert!(peak(&whole[0]) > 0.01);
+        for block in [1, 17, 64, 1000] {
+            assert!(render(&patch, block) == whole, "blocks of {block}");
+        }
     }
 }
 
@@ -108,16 +106,17 @@ fn every_simd_level_plays_the_same() {
 
 #[test]
 fn a_reset_instrument_equals_a_new_one_with_its_knobs() {
-    let mut patch = busy_patch();
-    let mut used = Instrument::new(&patch, &small(RATE)).unwrap();
-    run(&mut used, &random_score(9, 20_000), 20_011);
-    used.reset();
-    Knob::all().for_each(|knob| patch.set_knob(knob, used.knob(knob)));
-    let score = random_score(10, 20_000);
-    assert!(
-        run(&mut used, &score, 30_000)
-            == run(&mut Instrument::new(&patch, &small(RATE)).unwrap(), &score, 30_000)
-    );
+    for mut patch in [busy_patch(), busy_scene()] {
+        let mut used = Instrument::new(&patch, &small(RATE)).unwrap();
+        run(&mut used, &random_score(9, 20_000), 20_011);
+        used.reset();
+        Knob::all().for_each(|knob| patch.set_knob(knob, used.knob(knob)));
+        let score = random_score(10, 20_000);
+        assert!(
+            run(&mut used, &score, 30_000)
+                == run(&mut Instrument::new(&patch, &small(RATE)).unwrap(), &score, 30_000)
+        );
+    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Whatever a host does, and for however long.
 
 use fracas_dsp::{
-    Activity, Config, Event, Hit, Instrument, Knob, Mode, NoiseEngine, Note, Notes, Patch,
+    Activity, Config, Event, Hit, Instrument, Knob, Mode, Modulation, NoiseEngine, Note, Notes,
+    Patch, Source,
 };
 use rand::RngExt;
 
@@ -26,6 +27,9 @@ fn bad_events(bad: f32) -> Vec<Event> {
         Event::Pressure { channel: 200, amount: bad },
         Event::NoteBend(Notes::default(), bad),
         Event::NotePressure(Notes::default(), bad),
+        Event::NoteTimbre(Notes::default(), bad),
+        Event::NoteKnob(Notes::default(), Knob::find("tune").unwrap(), bad),
+        Event::PartKnob(usize::MAX, Knob::find("tune").unwrap(), bad),
         Event::Clock { tempo_bpm: bad.into(), beats: Some(bad.into()) },
     ];
     let knobs = Knob::all().map(|knob| Event::Knob(knob, bad));
@@ -40,6 +44,18 @@ fn random_patch(seed: u64) -> Patch {
     patch.partials = busy_partials(seed);
     patch.objects.rotate_left(random.random_range(0..2));
     patch.set("space", ["stereo", "binaural"][random.random_range(0..2)]).unwrap();
+    if seed % 3 > 0 {
+        patch.add_parts(crate::modulation::busy_scene()).unwrap();
+        let sources: Vec<_> = Source::all().take(22).collect();
+        let targets: Vec<_> = Knob::all().filter(|knob| knob.is_continuous()).collect();
+        while patch.modulation.len() < 24 {
+            let (source, target) = (
+                sources[random.random_range(0..22)],
+                targets[random.random_range(0..targets.len())],
+            );
+            patch.modulation.push(Modulation::new(source, target, random.random_range(-2.0..2.0)));
+        }
+    }
     for knob in Knob::all() {
         let [lowest, highest] = knob.range();
         let choices = [lowest, highest, random.random_range(lowest..=highest)];
@@ -55,7 +71,8 @@ fn no_host_causes_a_panic_an_allocation_or_a_number_that_is_not_normal() {
     for seed in 0..rounds(8) {
         let mut random = random(seed);
         let rates_hz = [1200.0, 768_000.0, 1200.0 * 640_f64.powf(random.random())];
-        let config = small(rates_hz[seed.min(2) as usize]);
+        let mut config = small(rates_hz[seed.min(2) as usize]);
+        config.outputs = 1 + seed as usize % 2;
         let mut instrument = Instrument::new(&random_patch(2 * seed), &config).unwrap();
         let mut other = instrument.preparer().prepare(&random_patch(2 * seed + 1)).unwrap();
         let score = random_score(seed, 50_000);

@@ -5,6 +5,7 @@ mod bodies;
 mod modes;
 mod overload;
 mod partials;
+mod parts;
 mod patches;
 mod peers;
 mod scene;
@@ -33,6 +34,8 @@ pub(crate) enum Job {
     Scene,
     /// Objects that react, and bubbles
     Bodies,
+    /// Many parts, and many routes of modulation
+    Parts,
     /// The factory patches, as they are played
     Patches,
     /// The costliest playing that we know of
@@ -46,6 +49,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Partials => partials::run(with_peers)?,
             Job::Scene => scene::run()?,
             Job::Bodies => bodies::run()?,
+            Job::Parts => parts::run()?,
             Job::Patches => patches::run()?,
             Job::Overload => overload::run()?,
             Job::Bands => bands::run(with_peers)?,

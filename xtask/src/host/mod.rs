@@ -10,7 +10,8 @@ mod window;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use clack_extensions::audio_ports_activation::{PluginAudioPortsActivation, SampleSize};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
@@ -163,7 +164,7 @@ impl Host {
         let stopped = self.instance.activate(|_, _| (), configuration)?;
         let started = guard::real_time(|| stopped.start_processing().ok())?;
         let processor = started.context("the plugin refused to start")?;
-        self.player = Some(Player { processor, has_input: self.has_input });
+        self.player = Some(Player { processor, has_input: self.has_input, ended: Vec::new() });
         Ok(())
     }
 
@@ -254,6 +255,24 @@ impl Host {
         self.extension::<PluginAudioPortsConfig>()?
             .select(&self.instance.plugin_handle(), ClapId::new(1))?;
         self.has_input = true;
+        Ok(())
+    }
+
+    /// Stops the plugin, and says that nobody listens to one of its outputs.
+    pub fn switch_off_output(&mut self, index: u32) -> Result<()> {
+        self.stop();
+        let activation = self.extension::<PluginAudioPortsActivation>()?;
+        let mut plugin = self.instance.inactive_plugin_handle().context("the plugin is active")?;
+        ensure!(
+            activation.set_active_audio_inactive(
+                &mut plugin,
+                false,
+                index,
+                false,
+                SampleSize::Float32
+            ),
+            "the plugin refused"
+        );
         Ok(())
     }
 

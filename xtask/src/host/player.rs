@@ -3,8 +3,8 @@
 use anyhow::Result;
 use clack_host::events::Match;
 use clack_host::events::event_types::{
-    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent, ParamValueEvent,
-    TransportEvent, TransportFlags,
+    MidiEvent, NoteEndEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent,
+    ParamModEvent, ParamValueEvent, TransportEvent, TransportFlags,
 };
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
@@ -26,6 +26,10 @@ pub enum Cue {
     NoteBend(u16, f64),
     /// A parameter's value, from [`Host::setting`](super::Host::setting).
     Set(ClapId, f64),
+    /// A key, and the id that the host gives its note.
+    NamedNoteOn(u16, u32),
+    /// Modulates a parameter by a share of its travel: for the note with an id, or for all.
+    Modulate(ClapId, Option<u32>, f64),
     /// The tempo, and the position in beats if it is playing.
     Transport(f64, Option<f64>),
 }
@@ -34,6 +38,8 @@ pub enum Cue {
 pub struct Player {
     pub(super) processor: StartedPluginAudioProcessor<Handlers>,
     pub(super) has_input: bool,
+    /// The ids of the notes that the plugin has said are over.
+    pub ended: Vec<i32>,
 }
 
 impl Player {
@@ -43,30 +49,47 @@ impl Player {
         cues: impl IntoIterator<Item = (usize, Cue)>,
         input: &[f32],
     ) -> Result<[Vec<f32>; 2]> {
+        let [first] = self.block_of_outputs(cues, input)?;
+        Ok(first)
+    }
+
+    /// The same, from so many of the outputs.
+    pub fn block_of_outputs<const N: usize>(
+        &mut self,
+        cues: impl IntoIterator<Item = (usize, Cue)>,
+        input: &[f32],
+    ) -> Result<[[Vec<f32>; 2]; N]> {
         let mut events = EventBuffer::new();
         cues.into_iter().for_each(|(sample, cue)| push(&mut events, sample as u32, cue));
         let mut inputs = [input.to_vec(), input.to_vec()];
-        let mut outputs = [(); 2].map(|()| vec![0.0; input.len()]);
-        let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
+        let mut outputs = [(); N].map(|()| [(); 2].map(|()| vec![0.0; input.len()]));
+        let [mut input_ports, mut output_ports] =
+            [(); 2].map(|()| AudioPorts::with_capacity(2 * N, N));
         let input = AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_input_only(
                 inputs.iter_mut().map(InputChannel::variable),
             ),
         };
-        let output = AudioPortBuffer {
+        let output = outputs.iter_mut().map(|channels| AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_output_only(
-                outputs.iter_mut().map(Vec::as_mut_slice),
+                channels.iter_mut().map(Vec::as_mut_slice),
             ),
-        };
+        });
         let input = input_ports.with_input_buffers(self.has_input.then_some(input));
-        let mut output = output_ports.with_output_buffers([output]);
+        let mut output = output_ports.with_output_buffers(output);
         let events = events.as_input();
-        let mut replies = OutputEvents::void();
+        let mut told = EventBuffer::with_capacity(8192);
+        let mut replies = told.as_output();
         real_time(|| {
             self.processor.process(&input, &mut output, &events, &mut replies, None, None)
         })??;
+        self.ended.extend(
+            told.iter()
+                .filter_map(|event| event.as_event::<NoteEndEvent>())
+                .map(|end| end.pckn().raw_note_id()),
+        );
         Ok(outputs)
     }
 }
@@ -83,6 +106,18 @@ fn push(events: &mut EventBuffer, time: u32, cue: Cue) {
             semitones,
         )),
         Cue::Transport(tempo, beats) => events.push(&transport(time, tempo, beats)),
+        Cue::NamedNoteOn(key, id) => {
+            events.push(&NoteOnEvent::new(time, Pckn::new(0_u16, 0_u16, key, id), 1.0))
+        }
+        Cue::Modulate(parameter, id, share) => {
+            let notes = Pckn::new(
+                Match::All,
+                Match::All,
+                Match::All,
+                id.map_or(Match::All, Match::Specific),
+            );
+            events.push(&ParamModEvent::new(time, parameter, notes, share))
+        }
         Cue::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
         Cue::Set(id, value) => {
             events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value))

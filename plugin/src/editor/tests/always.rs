@@ -1,9 +1,10 @@
 //! The browser, files, history and keyboard, and the habits of every control.
 
+use crate::editor::session::knob;
 use egui::accesskit::Role;
 use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
-use fracas_dsp::{Knob, Patch};
+use fracas_dsp::{Knob, Modulation, Patch, Source};
 use nice_plug::prelude::Params;
 
 use super::Desk;
@@ -261,8 +262,18 @@ fn every_knob_has_a_control_and_every_control_a_name_and_a_place_in_the_window()
     let mut names = Vec::new();
     desk.choose("Tag", "kit");
     desk.click("drum-kit");
-    for page in Page::ALL {
-        desk.editor.get_by_role_and_label(Role::Button, page.name()).click();
+    let mut kit = desk.patch();
+    (1..Patch::MAX_PARTS).for_each(|_| kit.add_parts(Patch::default()).unwrap());
+    kit.modulation.push(Modulation::new(Source::Key, knob("size"), 0.1));
+    desk.shared.replace(kit.into(), false, &[]).unwrap();
+    let tab = |name: &str| (Role::Button, name.to_owned());
+    let pages = Page::ALL.map(|page| tab(page.name()));
+    let lfos = (1..=4).map(|number| tab(&format!("LFO {number}")));
+    let parts = (1..=Patch::MAX_PARTS).map(|number| (Role::RadioButton, format!("Part {number}")));
+    for (role, name) in
+        pages.into_iter().chain([tab("Modulation")]).chain(lfos).chain([tab("Parts")]).chain(parts)
+    {
+        desk.editor.get_by_role_and_label(role, &name).click();
         desk.settle();
         let roles = [
             Role::Button,

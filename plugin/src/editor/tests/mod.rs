@@ -3,6 +3,7 @@
 mod always;
 mod hosting;
 mod pages;
+mod parts;
 
 use std::sync::{Arc, Mutex};
 

@@ -206,7 +206,8 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
         // SAFETY: the host passes its block, and it is the host's own call.
         unsafe {
             let Some(&block) = data.as_ref() else { return kInvalidArgument };
-            self.link.set_export(i64::from(block.processMode) == i64::from(ProcessModes_::kOffline));
+            self.link
+                .set_export(i64::from(block.processMode) == i64::from(ProcessModes_::kOffline));
             let [count, frames] =
                 [block.numOutputs, block.numSamples].map(|number| number.max(0) as usize);
             self.outputs.complete(block.outputs, count, frames, &self.link, |outputs, count| {

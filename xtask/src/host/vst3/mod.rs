@@ -114,20 +114,50 @@ impl Host {
         self.handler.notices.take()
     }
 
+    /// Switches one of the outputs on.
+    pub fn take_output(&self, index: i32) -> Result<()> {
+        // SAFETY: the instance lives.
+        check(
+            unsafe {
+                self.component.activateBus(
+                    MediaTypes_::kAudio as _,
+                    BusDirections_::kOutput as _,
+                    index,
+                    1,
+                )
+            },
+            "activateBus",
+        )
+    }
+
     /// The left channel of one block, which is as long as the input.
     pub fn render(&self, block: Block, input: &[f32]) -> Result<Vec<f32>> {
+        let [first] = self.render_outputs(block, input)?;
+        Ok(first)
+    }
+
+    /// The same, from so many of the outputs.
+    pub fn render_outputs<const N: usize>(
+        &self,
+        block: Block,
+        input: &[f32],
+    ) -> Result<[Vec<f32>; N]> {
         let (changes, events) = self.translate(block)?;
         let changes = ComWrapper::new(changes);
         let events = ComWrapper::new(events);
-        let mut audio = [(); 4].map(|()| input.to_vec());
-        let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
-        let [mut inputs, mut outputs] = [0, 2].map(|first| AudioBusBuffers {
+        let stereo = |()| [input.to_vec(), input.to_vec()];
+        let (mut heard, mut audio) = (stereo(()), [(); N].map(stereo));
+        let pointers =
+            |channels: &mut [Vec<f32>; 2]| channels.each_mut().map(|channel| channel.as_mut_ptr());
+        let (mut input_channels, mut output_channels) =
+            (pointers(&mut heard), audio.each_mut().map(pointers));
+        let bus = |channels: &mut [*mut f32; 2]| AudioBusBuffers {
             numChannels: 2,
             silenceFlags: 0,
-            __field0: AudioBusBuffers__type0 {
-                channelBuffers32: channels.as_mut_ptr().wrapping_add(first),
-            },
-        });
+            __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
+        };
+        let mut inputs = bus(&mut input_channels);
+        let mut outputs = output_channels.each_mut().map(bus);
         // SAFETY: it is plain numbers.
         let mut context: ProcessContext = unsafe { std::mem::zeroed() };
         context.state =
@@ -138,9 +168,9 @@ impl Host {
             symbolicSampleSize: SymbolicSampleSizes_::kSample32 as _,
             numSamples: input.len() as _,
             numInputs: self.inputs,
-            numOutputs: 1,
+            numOutputs: N as _,
             inputs: &mut inputs,
-            outputs: &mut outputs,
+            outputs: outputs.as_mut_ptr(),
             inputParameterChanges: pointer(&changes),
             outputParameterChanges: ptr::null_mut(),
             inputEvents: pointer(&events),
@@ -149,8 +179,7 @@ impl Host {
         };
         // SAFETY: all that `data` points to outlives the call.
         check(real_time(|| unsafe { self.processor.process(&mut data) })?, "process")?;
-        let [_, _, left, _] = audio;
-        Ok(left)
+        Ok(audio.map(|[left, _]| left))
     }
 
     /// Every parameter's id, its default and its present travel.
