@@ -40,9 +40,9 @@
 //! | `space` | Where sounds lie, and their way to stereo or binaural |
 //! | `rack` | One of each engine and the space, with the budget and the output |
 //! | `prepare` | Patches made ready, off the audio thread |
-//! | `control` | Events, MIDI channels, voices and the sources of modulation |
+//! | `control` | Events, MIDI channels, voices and gusts |
 //! | `exciters` | What a voice does: it strikes, scatters, rubs, hisses, crackles and whistles |
-//! | `part` | The parts, each of which turns its voices into the rack's commands |
+//! | `part` | The parts, each of which modulates its knobs and turns its voices into the rack's commands |
 //! | `instrument` | Joins the parts and the rack |
 
 #![forbid(unsafe_code)]

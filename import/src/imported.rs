@@ -26,11 +26,18 @@ impl Imported {
         let remarks = remarks.into_sentences();
         let modes = patch.objects.iter().map(|object| object.modes.len()).sum();
         let takes = patch.objects.iter().filter(|object| object.take.is_some()).count();
+        let residuals = patch
+            .objects
+            .iter()
+            .filter(|_| takes == 0)
+            .filter_map(|object| object.residual.as_ref());
+        let residual_frames: usize =
+            residuals.map(|residual| residual.envelopes().frames.len()).sum();
         let counts = [
             (takes, "takes"),
             (modes, "modes"),
             (patch.partials.tracks.len(), "tracks"),
-            (patch.partials.envelopes.frames.len(), "frames of noise"),
+            (patch.partials.envelopes.frames.len() + residual_frames, "frames of noise"),
         ];
         let clips =
             patch.objects.iter().filter(|_| takes == 0).filter_map(|object| object.clip.as_ref());

@@ -60,7 +60,7 @@ impl HostParam {
 pub(crate) fn display(knob: Knob, value: f32) -> String {
     let [lowest, highest] = knob.range();
     let decimals = match knob.scale() {
-        KnobScale::Logarithmic if highest > 100.0 => 1,
+        KnobScale::Logarithmic if highest > 100.0 && lowest > 0.1 => 1,
         KnobScale::Skewed | KnobScale::Logarithmic => 3,
         KnobScale::Limit => 0,
         _ if highest - lowest > 20.0 => 1,

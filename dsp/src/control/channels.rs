@@ -21,7 +21,7 @@ const TIMBRE: u8 = 74;
 const UNREGISTERED: std::ops::RangeInclusive<u8> = 98..=99;
 const FINE_PARAMETER: u8 = 100;
 const PARAMETER: u8 = 101;
-pub(super) const RESET: u8 = 121;
+pub(crate) const RESET: u8 = 121;
 
 /// The number of a registered parameter, as its two controllers give it.
 #[derive(Clone, Copy, PartialEq, Eq)]

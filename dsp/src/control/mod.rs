@@ -6,15 +6,13 @@ mod adsr;
 mod channels;
 mod event;
 mod gusts;
-mod modulation;
 mod voice;
 mod voices;
 
 pub(crate) use adsr::release_tail_s;
-pub(crate) use channels::ChannelSettings;
+pub(crate) use channels::{ChannelSettings, RESET};
 pub use event::{Event, Hit, Note, Notes};
-pub(crate) use gusts::GustSettings;
-pub(crate) use modulation::{NoteSources, PartSources, Reading};
+pub(crate) use gusts::{Clock, GustSettings};
 pub(crate) use voice::{Excitation, Stage, Voice, VoiceControls, VoiceSettings};
 pub(crate) use voices::Voices;
 

@@ -1,10 +1,10 @@
 //! What a part is set to: the patch, the knobs under their modulation, and the notes that have their own.
 
 use super::Voice;
+use super::modulation::NoteSources;
 use super::settings::{Gains, PartSettings};
 use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId};
 use crate::bus::{Layer, Origin};
-use crate::control::NoteSources;
 use crate::knobs::{self, Knob, KnobBands, KnobValues};
 use crate::math::clamp_or_zero;
 use crate::prepare::PreparedPart;

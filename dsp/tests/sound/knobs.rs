@@ -61,11 +61,13 @@ pub(crate) fn with_its_use(knob: Knob, mut patch: Patch) -> Patch {
             combined(std::iter::repeat_n(nothing, number - 1).chain([patch]), "limiter=off")
         }
         ("Trigger", _) => {
-            for (id, value) in [("trigger", "repeat"), ("damping", "1")] {
+            for (id, value) in [
+                ("trigger", "repeat"),
+                ("trigger_rate", "40"),
+                ("trigger_hold", "0.01"),
+                ("damping", "1"),
+            ] {
                 patch.set(id, value).unwrap();
-            }
-            if knob.id() != "trigger_rate" {
-                patch.set("trigger_rate", "40").unwrap();
             }
             patch
         }

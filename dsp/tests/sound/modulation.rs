@@ -263,11 +263,13 @@ fn no_source_that_jumps_makes_a_step() {
             ("lfo_1", "lfo_1_shape=steps lfo_1_per_note=on"),
             ("cc_21", ""),
         ] {
-            let patch =
-                routed(tone(100.0, &format!("lfo_1_rate=9 {settings}")), &[(source, target, 0.06)]);
+            let patch = routed(
+                tone(100.0, &format!("lfo_1_rate=9 distance=4 {settings}")),
+                &[(source, target, 0.06)],
+            );
             let score = [(0, on(60)), (7000, midi([0xB0, 21, 127]))];
             let out = player.left(&patch, &score, 24_000).split_off(2000);
-            let plain = player.left(&tone(100.0, ""), &score, 24_000).split_off(2000);
+            let plain = player.left(&tone(100.0, "distance=4"), &score, 24_000).split_off(2000);
             let step = roughness(&out) / peak(&out);
             assert!(
                 step < 0.004 && crate::measure::snr_db(&out, &plain) < 40.0,

@@ -46,7 +46,7 @@ fn each_part_sounds_as_it_does_alone_at_its_own_volume() {
     let mut player = Player::new();
     let sounds = [
         patch(&random_modes(1, 30), "noise_level=off limiter=off volume=-12 hardness=0.3 pan=-0.5"),
-        patch(&random_modes(2, 300), "noise_level=off volume=-20 size=2 damping=0.8 azimuth=40"),
+        patch(&random_modes(2, 300), "noise_level=off limiter=off volume=-20 size=2 damping=0.8 azimuth=40"),
         shaped(
             fracas_dsp::Shape::Membrane,
             "skin",
@@ -189,14 +189,10 @@ fn a_note_cuts_off_its_choke_group_on_any_output_and_the_last_note_of_a_mono_par
 fn a_part_is_set_off_to_the_sample_by_a_start_or_a_release_after_its_delay() {
     let mut player = Player::new();
     let step = combined(
-        [tick(""), tick("trigger=start trigger_delay=0.1"), silence(), silence()],
-        "part3.trigger=release",
+        [tick(""), tick("trigger_delay=0.1"), tick("trigger_delay=0.01")],
+        "part2.trigger=start part3.trigger=release",
     );
-    let mut step_with_toe = step.clone();
-    step_with_toe.add_parts(tick("")).unwrap();
-    step_with_toe.set("part5.trigger", "release").unwrap();
-    step_with_toe.set("part5.trigger_delay", "0.01").unwrap();
-    let found = onsets(&player.left(&step_with_toe, &[(100, on(60)), (9001, off(60))], 12_000));
+    let found = onsets(&player.left(&step, &[(100, on(60)), (9001, off(60))], 12_000));
     assert_eq!(found, [101, 4901, 9482]);
     let mut hit = Hit::new(60.0, 1.0);
     hit.part = Some(0);
@@ -209,10 +205,10 @@ fn each_piece_of_a_scatter_can_set_off_a_part() {
     let mut player = Player::new();
     let bounce = || {
         tick(
-            "scatter=bounce scatter_density=8 scatter_time=1 force_spread=0 size_spread=0 place_spread=0 strike_level=off",
+            "scatter=bounce scatter_density=8 scatter_time=1 force_spread=0 size_spread=0 place_spread=0",
         )
     };
-    let pieces = onsets(&player.left(&bounce(), &[(0, on(60))], 24_000));
+    let pieces = onsets(&player.left(&bounce(), &[(0, on(60))], 24_000)).split_off(1);
     let echoes = combined(
         [bounce(), tick("")],
         "part1.mute=on part2.trigger=piece part2.trigger_delay=0.005",

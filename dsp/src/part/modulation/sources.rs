@@ -3,13 +3,9 @@
 //! Sources move once a tick, by the seed and the events alone, so the block sizes do not matter. The knobs then glide
 //! as they do under automation.
 
-mod lfo;
+use super::lfo::{Lfo, LfoSettings};
 
-use lfo::{Lfo, LfoSettings};
-
-use super::channels::RESET;
-use super::gusts::Clock;
-use super::voice::{Excitation, Stage, Voice};
+use crate::control::{Clock, Excitation, RESET, Stage, Voice};
 use crate::knobs::{self, KnobValues, LFOS, MACROS};
 use crate::math::{Random, clamp_or_zero, derive};
 use crate::patch::{Envelope, Source};

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use crate::control::gusts::Clock;
+use crate::control::Clock;
 use crate::knobs::{self, KnobValues};
 use crate::math::{flush_below, wander};
 

@@ -1,10 +1,16 @@
 //! Values flow from the knobs as they were turned, through the part's routes, to each note's own.
 
+mod lfo;
+mod sources;
+
+pub(super) use sources::NoteSources;
+use sources::{PartSources, Reading};
+
 use super::settings::PartSettings;
 use super::setup::{NoteSetup, Offsets, OwnSettings};
 use super::{Part, Rack, Setup};
 use crate::base::{NOTE_SLOTS, NoteId, Owner, cost};
-use crate::control::{Hit, NoteSources, Notes, PartSources, Reading, VoiceSettings};
+use crate::control::{Hit, Notes, VoiceSettings};
 use crate::knobs::{self, Knob, KnobBands, KnobSet, KnobValues, Scope, Taper};
 use crate::math::derive;
 
