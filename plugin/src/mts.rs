@@ -71,11 +71,8 @@ impl Client {
             unsafe { if (self.has_master)() { (self.tuning_table)() } else { std::ptr::null() } };
         for (key, sent_hz) in (0_u8..).zip(&mut self.sent_hz) {
             // SAFETY: as above.
-            let hz = if table.is_null() {
-                0.0
-            } else {
-                unsafe { table.add(key.into()).read_volatile() }
-            };
+            let read = || unsafe { table.add(key.into()).read_volatile() };
+            let hz = if table.is_null() { 0.0 } else { read() };
             let hz = if hz.is_normal() { hz.max(0.0) } else { 0.0 };
             if std::mem::replace(sent_hz, hz) != hz {
                 let pitch = if hz > 0.0 { 69.0 + 12.0 * (hz / 440.0).log2() } else { key.into() };

@@ -289,6 +289,6 @@ fn the_effect_is_silent_until_audio_sets_it_ringing() {
 #[test]
 fn every_knob_is_on_a_page_of_remote_controls() {
     let pages = started().pages().unwrap();
-    assert_eq!(pages[0], ("Perform".into(), 8));
-    assert_eq!(pages[1..].iter().map(|page| page.1).sum::<usize>(), Knob::all().len());
+    assert_eq!(pages[..2], [("Macros".into(), 8), ("Perform".into(), 8)]);
+    assert_eq!(pages.iter().map(|page| page.1).sum::<usize>(), Knob::all().len() + 8);
 }

@@ -80,7 +80,10 @@ fn assert_whole(host: &mut Host, text: &str) {
 #[test]
 fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
     let mut host = started();
-    for (name, text) in patches().into_iter().chain([("takes", text_of_format(2, "takes.toml"))]) {
+    for (name, text) in patches().into_iter().chain(
+        ["takes", "parts", "reacting"]
+            .map(|name| (name, text_of_format(2, &format!("{name}.toml")))),
+    ) {
         host.restore(&encoded(&json!({"params": {}, "fields": {"patch": text}}))).unwrap();
         host.start(RATE).unwrap();
         assert_whole(&mut host, &text);
@@ -116,7 +119,8 @@ fn every_parameter_keeps_its_ids_range_default_and_travel() {
         format!("{}\t{id}\t{range}\t{default}\t{:.2e}", knob.id(), turned.knob(knob))
     };
     let now: Vec<_> = Knob::all().zip(&ids).map(line).collect();
-    for then in text("parameters.tsv").lines().skip(1) {
+    let tables = [1, 2].map(|format| text_of_format(format, "parameters.tsv"));
+    for then in tables.iter().flat_map(|table| table.lines().skip(1)) {
         assert!(now.iter().any(|now| now == then), "{then} is not among\n{}", now.join("\n"));
     }
 }

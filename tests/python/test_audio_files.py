@@ -67,8 +67,10 @@ def read(fracas):
         result = fracas("import take --as sample -o take.toml")
         assert result.returncode == 0, result.stderr
         clip = tomllib.loads(Path("take.toml").read_text())["object"][0]["clip"]
-        steps = np.frombuffer(base64.b64decode(clip["data"]), "<i2")
-        return steps * (clip["peak"] / 32767), result.stdout + result.stderr
+        low, middle, high = np.frombuffer(base64.b64decode(clip["data"]), "u1").reshape(-1, 3).T
+        steps = low + 256.0 * middle + 65536.0 * high.astype("i1")
+        mean = steps.reshape(-1, clip.get("channels", 1)).mean(axis=1)
+        return mean * (clip["peak"] / (2**23 - 1)), result.stdout + result.stderr
 
     return run
 

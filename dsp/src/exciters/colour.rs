@@ -20,6 +20,9 @@ pub(crate) struct NoiseColour {
     shifted: BandLevels,
     shift: Option<f32>,
     octaves: KnobBands,
+    /// The last tilt that was asked for, and its factors.
+    tilt: f32,
+    tilted: KnobBands,
 }
 
 impl NoiseColour {
@@ -32,6 +35,8 @@ impl NoiseColour {
             shifted: [0.0; BANDS],
             shift: None,
             octaves: band_octaves(),
+            tilt: 0.0,
+            tilted: [1.0; BAND_KNOBS],
         }
     }
 
@@ -52,7 +57,7 @@ impl NoiseColour {
         let gains = self.gains.each_mut().map(|gain| gain.take().powi(2));
         if self.made_from.replace(gains) != Some(gains) {
             for ((power, curve), gain) in
-                self.power.iter_mut().zip(&map.power).zip(map.spread(&gains))
+                self.power.iter_mut().zip(&map.power).zip(&map.spread(&gains))
             {
                 *power = curve * gain;
             }
@@ -61,30 +66,37 @@ impl NoiseColour {
         }
     }
 
-    /// Adds a note's noise over the tick that has ended, times `amplitude`.
-    pub(crate) fn add(
+    /// A note's factors on the power at each band knob, over the tick that has ended.
+    pub(crate) fn weights(
         &mut self,
         controls: &VoiceControls,
         amplitude: f32,
         tilt_db_per_octave: f32,
+    ) -> KnobBands {
+        let tilt = tilt_db_per_octave + TILT_PER_SPEED * controls.speed.max(0.01).log2();
+        if std::mem::replace(&mut self.tilt, tilt) != tilt {
+            self.tilted = self.octaves.map(|octave| (tilt / 3.0103 * octave).exp2());
+        }
+        let force = controls.force();
+        let power = |envelope: f32| flush_below((envelope * amplitude * force).powi(2), 1e-18);
+        let envelopes = controls.bands.unwrap_or([controls.envelope; BAND_KNOBS]);
+        std::array::from_fn(|knob| power(envelopes[knob]) * self.tilted[knob])
+    }
+
+    /// Adds the noise of notes that have the same shift, by the sum of their [weights](Self::weights).
+    pub(crate) fn add(
+        &mut self,
+        shift: f32,
+        weights: &KnobBands,
         map: &BandMap,
         powers: &mut BandLevels,
     ) {
-        let tilt = tilt_db_per_octave + TILT_PER_SPEED * controls.speed.max(0.01).log2();
-        let power =
-            |envelope: f32| flush_below((envelope * amplitude * controls.force()).powi(2), 1e-18);
-        let mut at_knobs = controls.bands.unwrap_or([controls.envelope; BAND_KNOBS]).map(power);
-        if tilt != 0.0 {
-            for (power, octave) in at_knobs.iter_mut().zip(self.octaves) {
-                *power *= (tilt / 3.0103 * octave).exp2();
-            }
-        }
-        let bands = powers.iter_mut().zip(self.shifted(controls.shift));
-        if at_knobs == [at_knobs[0]; BAND_KNOBS] {
-            bands.for_each(|(power, colour)| *power += colour * at_knobs[0]);
+        let bands = powers.iter_mut().zip(self.shifted(shift));
+        if *weights == [weights[0]; BAND_KNOBS] {
+            bands.for_each(|(power, colour)| *power += colour * weights[0]);
         } else {
             bands
-                .zip(map.spread(&at_knobs))
+                .zip(&map.spread(weights))
                 .for_each(|((power, colour), factor)| *power += colour * factor);
         }
     }

@@ -7,7 +7,7 @@ use super::strike_noise::StrikeNoise;
 use super::{Rack, Setup, Voice, Voices, tracks};
 use crate::base::{Config, FRAME_TICKS, PartId, TickMean, cost};
 use crate::bus::Fader;
-use crate::engines::noise::{BANDS, BandLevels, add_in_stereo};
+use crate::engines::noise::{BANDS, add_in_stereo};
 use crate::exciters::{CrackleSettings, Crackles, NoiseColour};
 use crate::knobs::{BAND_KNOBS, KnobBands};
 use crate::math::{Stereo, StereoRamp};
@@ -121,7 +121,10 @@ impl NoiseSources {
 
     /// If the patch has noise envelopes, those take the place of a note's steady noise.
     fn add_notes(&mut self, voices: &Voices, gain: f32, setup: &Setup, rack: &mut Rack) {
+        let map = &setup.prepared.bands;
         let mut centre = [0.0; BANDS];
+        // Notes in the middle wait here for as long as they have the same shift, and are then added at once.
+        let mut alike: Option<(f32, KnobBands)> = None;
         for voice in voices.active() {
             if tracks::shapes_noise(voice, setup, rack) {
                 continue;
@@ -134,17 +137,20 @@ impl NoiseSources {
                 let bands = controls.bands.get_or_insert([controls.envelope; BAND_KNOBS]);
                 bands.iter_mut().zip(factors).for_each(|(band, factor)| *band *= factor);
             }
-            let mut add = |powers: &mut BandLevels| {
-                self.colour.add(&controls, amplitude, tilt, &setup.prepared.bands, powers);
-            };
-            if fader.pan == 0.0 {
-                add(&mut centre);
-            } else {
+            let weights = self.colour.weights(&controls, amplitude, tilt);
+            if fader.pan != 0.0 {
                 let mut own = [0.0; BANDS];
-                add(&mut own);
+                self.colour.add(controls.shift, &weights, map, &mut own);
                 add_in_stereo(&own, Fader { gain: 1.0, ..fader }.balance(), rack.noise_powers());
+            } else if let Some((_, sum)) =
+                alike.as_mut().filter(|(shift, _)| *shift == controls.shift)
+            {
+                sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight);
+            } else if let Some((shift, sum)) = alike.replace((controls.shift, weights)) {
+                self.colour.add(shift, &sum, map, &mut centre);
             }
         }
+        alike.into_iter().for_each(|(shift, sum)| self.colour.add(shift, &sum, map, &mut centre));
         add_in_stereo(&centre, Stereo::both(1.0), rack.noise_powers());
     }
 

@@ -99,13 +99,9 @@ pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup
                 VoiceControls { envelope: 1.0, bands: None, ..voice.controls }
             };
             let mut factors = [0.0; BANDS];
-            colour.add(
-                &controls,
-                settings.gains.noise,
-                settings.tilt_db_per_octave,
-                &setup.prepared.bands,
-                &mut factors,
-            );
+            let weights =
+                colour.weights(&controls, settings.gains.noise, settings.tilt_db_per_octave);
+            colour.add(controls.shift, &weights, &setup.prepared.bands, &mut factors);
             powers.iter_mut().zip(factors).for_each(|(power, factor)| *power *= factor);
 
             if banks.has_track_noise {

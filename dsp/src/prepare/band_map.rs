@@ -34,8 +34,9 @@ pub(crate) struct BandMap {
     pub power: BandLevels,
     /// A band's part of the power of flat noise.
     share: f32,
-    /// The knob below each band, and the share of the one above.
-    knobs: [(u8, f32); BANDS],
+    /// The first band over each knob's centre, and how far each band lies from the knob below it to the one above.
+    first_bands: [usize; BAND_KNOBS],
+    shares: BandLevels,
     time_factors: Option<BandTimeFactors>,
 }
 
@@ -64,7 +65,7 @@ impl BandMap {
             let position =
                 knobs::band_position(band as f64 * spacing_hz).clamp(0.0, (BAND_KNOBS - 1) as f64);
             let below = (position as usize).min(BAND_KNOBS - 2);
-            (below as u8, (position - below as f64) as f32)
+            (below, (position - below as f64) as f32)
         };
         let time_factors = band_octaves().map(|octave| {
             let doublings = |curve: &Curve| curve.at(1000.0 * octave.exp2());
@@ -74,7 +75,10 @@ impl BandMap {
         Self {
             power: band_powers(&patch.noise_curve, spacing_hz),
             share: share(spacing_hz) as f32,
-            knobs: std::array::from_fn(knobs),
+            first_bands: std::array::from_fn(|knob| {
+                (0..BANDS).find(|band| knobs(*band).0 >= knob).unwrap_or(BANDS)
+            }),
+            shares: std::array::from_fn(|band| knobs(band).1),
             time_factors: (time_factors != [TimeFactors::NONE; BAND_KNOBS]).then_some(time_factors),
         }
     }
@@ -90,20 +94,22 @@ impl BandMap {
     }
 
     /// A value for each band, from those at the band knobs' centres.
-    pub(crate) fn spread<'a>(&'a self, at_knobs: &'a KnobBands) -> impl Iterator<Item = f32> {
-        // The remainders change nothing, and spare the checks of the bounds.
-        self.knobs.iter().map(|&(below, share)| {
-            let [below, above] =
-                [below, below + 1].map(|knob| at_knobs[usize::from(knob) % BAND_KNOBS]);
-            below * (1.0 - share) + above * share
-        })
+    pub(crate) fn spread(&self, at_knobs: &KnobBands) -> BandLevels {
+        let mut values = [0.0; BANDS];
+        for (ends, knobs) in self.first_bands.windows(2).zip(at_knobs.windows(2)) {
+            let bands = ends[0]..ends[1];
+            for (value, share) in values[bands.clone()].iter_mut().zip(&self.shares[bands]) {
+                *value = knobs[0] * (1.0 - share) + knobs[1] * share;
+            }
+        }
+        values
     }
 
     /// Adds noise that has these densities, where one is that of flat noise with an RMS of one.
     pub(crate) fn add_densities(&self, densities: &KnobBands, powers: &mut BandLevels) {
         powers
             .iter_mut()
-            .zip(self.spread(densities))
+            .zip(&self.spread(densities))
             .for_each(|(power, density)| *power += density * self.share);
     }
 }

@@ -120,7 +120,8 @@ fn an_lfo_has_its_shape_and_its_rate() {
     let mut player = Player::new();
     let away_from_jumps =
         |time_s: f64| (time_s % 0.5 > 0.03 && time_s % 0.5 < 0.49).then_some(time_s % 1.0);
-    let shapes: [(&str, &dyn Fn(f64) -> Option<f64>); 4] = [
+    type Course<'a> = &'a dyn Fn(f64) -> Option<f64>;
+    let shapes: [(&str, Course); 4] = [
         ("sine", &|time_s| Some((TAU * time_s).sin())),
         ("triangle", &|time_s| Some((TAU * time_s).sin().asin() * 4.0 / TAU)),
         ("saw", &|time_s| away_from_jumps(time_s).map(|phase| 1.0 - 2.0 * phase)),

@@ -46,7 +46,10 @@ fn each_part_sounds_as_it_does_alone_at_its_own_volume() {
     let mut player = Player::new();
     let sounds = [
         patch(&random_modes(1, 30), "noise_level=off limiter=off volume=-12 hardness=0.3 pan=-0.5"),
-        patch(&random_modes(2, 300), "noise_level=off limiter=off volume=-20 size=2 damping=0.8 azimuth=40"),
+        patch(
+            &random_modes(2, 300),
+            "noise_level=off limiter=off volume=-20 size=2 damping=0.8 azimuth=40",
+        ),
         shaped(
             fracas_dsp::Shape::Membrane,
             "skin",

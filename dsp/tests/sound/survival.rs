@@ -44,7 +44,7 @@ fn random_patch(seed: u64) -> Patch {
     patch.partials = busy_partials(seed);
     patch.objects.rotate_left(random.random_range(0..2));
     patch.set("space", ["stereo", "binaural"][random.random_range(0..2)]).unwrap();
-    if seed % 3 > 0 {
+    if !seed.is_multiple_of(3) {
         patch.add_parts(crate::modulation::busy_scene()).unwrap();
         let sources: Vec<_> = Source::all().take(22).collect();
         let targets: Vec<_> = Knob::all().filter(|knob| knob.is_continuous()).collect();

@@ -82,11 +82,8 @@ impl FurtherOutputs {
         for (index, (own, given)) in all.iter_mut().zip(given).enumerate() {
             let (count, list) = given.channels();
             // SAFETY: as the caller promises.
-            if index == 0
-                || (count == 2
-                    && !list.is_null()
-                    && unsafe { !(*list).is_null() && !(*list.add(1)).is_null() })
-            {
+            let is_whole = || unsafe { !(*list).is_null() && !(*list.add(1)).is_null() };
+            if index == 0 || (count == 2 && !list.is_null() && is_whole()) {
                 *own = *given;
                 usable |= 1 << index;
             }

@@ -40,19 +40,21 @@ impl BandSums {
     /// Writes the spectrum with every frequency multiplied. Each peak keeps its power, so a whistle does not
     /// flutter as it glides across the bands. Past its ends, the spectrum stays level.
     pub(crate) fn transpose(&self, ratio: f32, to: &mut BandLevels) {
-        // Band p lies from p − ½ to p + ½.
-        let step = f64::from(ratio).recip();
-        let under = |edge: i32| {
-            let place = (f64::from(edge) - 0.5) * step + 0.5;
-            let band = (place as i32).clamp(0, BANDS as i32 - 1);
-            let below = self.0[band as usize];
-            let above = self.0[band as usize + 1];
-            below + (above - below) * (place - f64::from(band))
+        // Band p lies from p − ½ to p + ½. Places are in fixed point, which is far quicker to take apart.
+        const ONE: f64 = (1_u64 << 32) as f64;
+        let step = (f64::from(ratio).recip().min(1e6) * ONE) as i64;
+        let under = |place: i64| {
+            let band = (place >> 32).clamp(0, BANDS as i64 - 1);
+            let [below, above] = [self.0[band as usize], self.0[band as usize + 1]];
+            below + (above - below) * ((place - (band << 32)) as f64 / ONE)
         };
-        let mut before = under(0);
-        for (edge, power) in (1..).zip(to) {
-            let sum = under(edge);
-            *power = (sum - std::mem::replace(&mut before, sum)).max(0.0) as f32;
+        let mut place = (ONE as i64 - step) / 2;
+        let mut before = under(place);
+        for power in to.iter_mut() {
+            place += step;
+            let sum = under(place);
+            *power = (sum - std::mem::replace(&mut before, sum)) as f32;
         }
+        to.iter_mut().for_each(|power| *power = power.max(0.0));
     }
 }
