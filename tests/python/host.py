@@ -14,9 +14,11 @@ BLOCK = 256
 class Host:
     """One instance of the bundle that FRACAS_VST3 names."""
 
-    def __init__(self) -> None:
+    def __init__(self, takes_one_output: bool = False) -> None:
         self.engine = dawdreamer.RenderEngine(RATE, BLOCK)
         self.plugin = self.engine.make_plugin_processor("fracas", os.environ["FRACAS_VST3"])
+        if takes_one_output:
+            self.plugin.disable_nonmain_buses()
         self.engine.load_graph([(self.plugin, [])])
 
     def index(self, name: str) -> int:
@@ -39,6 +41,6 @@ class Host:
         self.plugin.load_state(str(path))
 
     def render(self, seconds: float) -> NDArray[np.float32]:
-        """Both channels, from the start of the timeline."""
+        """Every channel, from the start of the timeline."""
         self.engine.render(seconds)
         return np.array(self.engine.get_audio(), dtype=np.float32)

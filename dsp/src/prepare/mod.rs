@@ -105,7 +105,6 @@ impl Preparer {
 pub struct PreparedPatch {
     pub(crate) sample_rate_hz: f64,
     pub(crate) seed: u32,
-    #[expect(clippy::vec_box, reason = "each is swapped with a part's own")]
     pub(crate) parts: Vec<Box<PreparedPart>>,
     pub(crate) tables: RackTables,
 }

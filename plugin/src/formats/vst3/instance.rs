@@ -113,24 +113,8 @@ impl<P: Vst3Plugin> IComponentTrait for Instance<P> {
         result
     }
 
-    /// The outputs after the first are off until the host switches them on.
-    unsafe fn getBusInfo(
-        &self,
-        media: MediaType,
-        direction: BusDirection,
-        index: int32,
-        out: *mut BusInfo,
-    ) -> tresult {
-        // SAFETY: it is the host's own call, and the framework has filled `out` if it succeeds.
-        unsafe {
-            let result = self.framework.getBusInfo(media, direction, index, out);
-            if result == kResultOk && is_audio_output(media, direction) && index > 0 {
-                (*out).flags = 0;
-            }
-            result
-        }
-    }
-
+    /// Every output is offered as on by default, since DawDreamer gives no room to one that is switched on later.
+    /// It counts only once the host has switched it on.
     unsafe fn activateBus(
         &self,
         media: MediaType,
@@ -149,6 +133,7 @@ impl<P: Vst3Plugin> IComponentTrait for Instance<P> {
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
+        getBusInfo(media: MediaType, direction: BusDirection, index: int32, out: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
