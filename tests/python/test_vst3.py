@@ -80,3 +80,18 @@ def test_the_host_hears_of_a_new_engines_latency(tmp_path):
     host.restore(state_with(host, tmp_path, b'\\"online\\"', b'\\"direct\\"'))
     host.render(0.1)
     assert host.plugin.get_latency_samples() == 96
+
+
+def test_a_part_sounds_on_its_own_output_if_the_host_takes_that_and_else_on_the_first(tmp_path):
+    old, new = b'format = 1\\nname = \\"init\\"', b"format = 2\\noutput = 3     "
+    state = state_with(Host(), tmp_path, old, new)
+
+    def play(host):
+        host.restore(state)
+        host.note(60, 0, 0.1)
+        return host.render(0.3)
+
+    mix, apart = play(Host(takes_one_output=True))[:2], play(Host())
+    assert abs(mix).max() > 0.1
+    assert [channel.any() for channel in apart[::2]] == [False, False, True] + 5 * [False]
+    assert abs(np.std(apart[4:6]) / np.std(mix) - 1) < 0.05

@@ -10,9 +10,9 @@ mod voice;
 mod voices;
 
 pub(crate) use adsr::release_tail_s;
-pub(crate) use channels::ChannelSettings;
+pub(crate) use channels::{ChannelSettings, RESET};
 pub use event::{Event, Hit, Note, Notes};
-pub(crate) use gusts::GustSettings;
+pub(crate) use gusts::{Clock, GustSettings};
 pub(crate) use voice::{Excitation, Stage, Voice, VoiceControls, VoiceSettings};
 pub(crate) use voices::Voices;
 

@@ -30,6 +30,7 @@ pub(crate) use scatter::{Piece, SIZE_OCTAVES, Scatter, ScatterKind, ScatterSetti
 pub(crate) use wash::Washes;
 pub(crate) use whistle::{Whistle, WhistleSettings};
 
+use crate::base::PartId;
 use crate::control::Excitation;
 use crate::math::{Random, named_pair};
 
@@ -40,6 +41,10 @@ pub(crate) struct VoiceExciters {
     pub whistle: Whistle,
     /// Whether the note has taken hold of a body, to bow it or to let it ring in sympathy.
     pub holds_body: bool,
+    /// Whether the parts that its release sets off have been told.
+    pub has_told_release: bool,
+    /// Each part that it repeats comes again after so many periods.
+    pub repeats: [Option<f32>; PartId::COUNT],
 }
 
 impl Excitation for VoiceExciters {
@@ -49,6 +54,8 @@ impl Excitation for VoiceExciters {
             contact: Contact::new(random.bits()),
             whistle: Whistle::new(random.bits()),
             holds_body: false,
+            has_told_release: false,
+            repeats: [None; PartId::COUNT],
         }
     }
 

@@ -1,8 +1,9 @@
 //! Sends the bubbles of the held notes.
 
+use super::setup::gain_ratio;
 use super::{Rack, Setup, Voices};
 use crate::base::{FRAME_TICKS, cost};
-use crate::exciters::Bubbling;
+use crate::exciters::{BubbleSettings, Bubbling};
 use crate::math::Random;
 use crate::rack::Limits;
 
@@ -15,13 +16,22 @@ pub(super) fn send(
     setup: &Setup,
     rack: &mut Rack,
 ) -> usize {
-    let settings = &setup.settings.bubbles;
-    if settings.gain == 0.0 {
-        return 0;
-    }
     let notes = || {
-        let open = voices.active().filter(|voice| !voice.is_cut());
-        open.map(|voice| (voice, Bubbling::new(voice, settings, setup.config.tick_s())))
+        voices.active().filter(|voice| !voice.is_cut()).filter_map(|voice| {
+            let own = setup.settings_of(Some(voice.id));
+            (own.bubbles.gain > 0.0).then(|| {
+                let gain =
+                    own.bubbles.gain * gain_ratio(own.gains.volume, setup.rack_gains().volume);
+                (
+                    voice,
+                    Bubbling::new(
+                        voice,
+                        &BubbleSettings { gain, ..own.bubbles },
+                        setup.config.tick_s(),
+                    ),
+                )
+            })
+        })
     };
     let wanted: f32 = notes().map(|(_, bubbling)| bubbling.work()).sum();
     let share = (limits.bubbles as f32 / FRAME_TICKS as f32 / wanted).min(1.0);

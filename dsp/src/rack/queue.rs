@@ -3,7 +3,7 @@
 use super::Rack;
 use super::schedule::Schedule;
 use crate::base::{Owner, cost};
-use crate::bus::Anchor;
+use crate::bus::{Anchor, Origin};
 use crate::engines::modal::{LEAST_STRIKE, MODE_BIRTH};
 
 /// A sound may be this late and still belong to what was seen. Behind the listener, it may be the latest.
@@ -68,11 +68,12 @@ impl<T> Rack<T> {
         &mut self,
         request: T,
         owner: Owner,
+        origin: Origin,
         anchor: Anchor,
         amplitude: f32,
         timing: Timing,
     ) -> Admission {
-        let bearing = self.space.sources.bearing(anchor);
+        let bearing = self.space.sources.bearing(origin, anchor);
         let strength = amplitude * bearing.gain;
         if !(strength > FAINTEST && strength.is_finite()) {
             return Admission::Inaudible;
