@@ -172,7 +172,7 @@ impl Instrument {
 
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
     pub fn tail_samples(&self) -> Option<usize> {
-        let samples = f64::from(self.parts.tail_s()?) * self.config.sample_rate_hz;
+        let samples = f64::from(self.parts.tail_s(&self.rack)?) * self.config.sample_rate_hz;
         let engines = self.latency_samples() * ENGINE_TAIL_LATENCIES;
         (samples < f64::from(i32::MAX)).then(|| samples as usize + engines)
     }

@@ -24,6 +24,9 @@ pub struct Config {
     /// Stereo outputs, from 1 to [`MAX_OUTPUTS`](Self::MAX_OUTPUTS). The default is 1. A part whose output is missing
     /// sounds on the first.
     pub outputs: usize,
+    /// From 1 to 3 for Ambisonics, or 0, the default, for none. The outputs then hold the 4, 9 or 16 channels of AmbiX,
+    /// two in each. Every layer has a place, and there is no limiter.
+    pub ambisonic_order: usize,
 }
 
 impl Config {
@@ -38,6 +41,7 @@ impl Config {
             max_modes: DEFAULT_MAX_MODES,
             simd: SimdLevel::best(),
             outputs: 1,
+            ambisonic_order: 0,
         }
     }
 
@@ -57,7 +61,17 @@ impl Config {
             "there are {} outputs; there must be from 1 to 8",
             self.outputs
         );
+        ensure!(
+            self.ambisonic_order <= 3,
+            "the order of Ambisonics is {}; it must be from 0 to 3",
+            self.ambisonic_order
+        );
         Ok(())
+    }
+
+    /// How many channels the first output or the sound field has.
+    pub(crate) fn channels(&self) -> usize {
+        (self.ambisonic_order + 1).pow(2).max(2)
     }
 
     /// The power of two that multiplies every size in samples, so that band widths in hertz and

@@ -71,3 +71,7 @@ pub(crate) const WASH_TICK: usize = 40;
 
 /// Following a note's own modulation for a tick.
 pub(crate) const NOTE_MODULATION: usize = 150;
+
+/// For one tick: the noise from one direction, and the room.
+pub(crate) const PLACED_NOISE: usize = 3000;
+pub(crate) const ROOM: usize = 9000;

@@ -30,7 +30,7 @@ impl Anchor {
         match self {
             Self::Knobs { pan, channel } => (Self::Knobs { pan: coarse(pan), channel }, 1.0),
             Self::Fixed(position) => {
-                let Bearing { direction, gain } = Bearing::of(position);
+                let Bearing { direction, gain, .. } = Bearing::of(position);
                 (Self::Fixed(direction.map(|part| coarse(part) * NEAREST_M / 2.0)), gain)
             }
             Self::Source(_) => (self, 1.0),
@@ -38,15 +38,25 @@ impl Anchor {
     }
 }
 
+/// Which point of a wide sound a route is for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Corner {
+    /// It is the sound's width for one at the right, less than zero at the left, and zero for the middle.
+    pub side: f32,
+    pub is_behind: bool,
+}
+
 /// A place as the listener hears it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Bearing {
     pub direction: Direction,
     pub gain: f32,
+    /// It is never under [`NEAREST_M`].
+    pub distance_m: f32,
 }
 
 impl Bearing {
-    pub(crate) const CENTRE: Self = Self { direction: AHEAD, gain: 1.0 };
+    pub(crate) const CENTRE: Self = Self { direction: AHEAD, gain: 1.0, distance_m: NEAREST_M };
 
     /// What is nowhere has no gain.
     pub(crate) fn of(position: [f32; 3]) -> Self {
@@ -56,6 +66,7 @@ impl Bearing {
             ..1e9 => Self {
                 direction: position.map(|part| part / distance_m),
                 gain: NEAREST_M / distance_m.max(NEAREST_M),
+                distance_m: distance_m.max(NEAREST_M),
             },
             _ => Self { gain: 0.0, ..Self::CENTRE },
         }

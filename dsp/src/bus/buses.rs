@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::route::Feed;
-use super::{BUSES, CLUSTERS};
+use super::air::{AirFilter, AirMemory};
+use super::route::{Feed, Route};
+use super::{BUSES, CLUSTERS, ROOM_BUS};
 use crate::base::Config;
 use crate::math::{Edges, Fade, Stereo};
 
@@ -15,6 +16,7 @@ pub(crate) struct Buses {
     /// The sample of the frame at which the tick began, and the frame's length.
     start: usize,
     frame: usize,
+    air: AirFilter,
 }
 
 impl Buses {
@@ -25,6 +27,7 @@ impl Buses {
             span: 0..0,
             start: 0,
             frame: config.frame_samples(),
+            air: AirFilter::new(config),
         }
     }
 
@@ -70,13 +73,65 @@ impl Buses {
     }
 
     fn add(&mut self, feed: Feed, samples: &[f32], fade: impl Fn(i32) -> f32) {
-        for (channel, gain) in self.bus(feed.bus()).into_iter().zip(feed.gains) {
+        let add = |channel: &mut [f32], gain: f32| {
             if gain != 0.0 {
                 for (t, (out, sample)) in channel.iter_mut().zip(samples).enumerate() {
                     *out += gain * fade(t as i32) * sample;
                 }
             }
+        };
+        self.bus(feed.bus())
+            .zip(feed.gains)
+            .into_iter()
+            .for_each(|(channel, gain)| add(channel, gain));
+        if feed.send != 0.0 {
+            add(self.bus(ROOM_BUS).left, feed.send);
         }
+    }
+
+    /// Adds a sound that is in stereo already to a bus, and to the room if there is one. The share of each sample that is
+    /// `kept` is not added, and stays in it.
+    pub(crate) fn add_unplaced(
+        &mut self,
+        bus: usize,
+        samples: &mut Stereo<&mut [f32]>,
+        has_room: bool,
+        kept: impl Fn(usize) -> f32,
+    ) {
+        for (channel, samples) in self.bus(bus).zip(samples.each_ref()) {
+            channel
+                .iter_mut()
+                .zip(samples.iter())
+                .enumerate()
+                .for_each(|(t, (out, sample))| *out += (1.0 - kept(t)) * sample);
+        }
+        for samples in samples.each_mut() {
+            if has_room {
+                let room = self.bus(ROOM_BUS).left.iter_mut().zip(samples.iter());
+                room.enumerate().for_each(|(t, (out, sample))| {
+                    *out += std::f32::consts::FRAC_1_SQRT_2 * (1.0 - kept(t)) * sample
+                });
+            }
+            samples.iter_mut().enumerate().for_each(|(t, sample)| *sample *= kept(t));
+        }
+    }
+
+    /// Lets the air along a route dull a sound's next samples.
+    pub(crate) fn absorb(&mut self, route: &Route, memory: &mut AirMemory, samples: &mut [f32]) {
+        let distance_m = route.travel_at(self.tick_progress()).air_m;
+        if distance_m > 0.0 {
+            self.air.process(samples, memory, distance_m);
+        }
+    }
+
+    /// The whole tick that feeds the room, unless nothing has been added to that.
+    pub(crate) fn for_room(&self) -> Option<&[f32]> {
+        self.is_used[ROOM_BUS].then_some(&self.channels[ROOM_BUS].left)
+    }
+
+    /// How far the middle of the tick lies into the frame, from 0 to 1.
+    pub(crate) fn tick_progress(&self) -> f32 {
+        self.progress(self.channels[0].left.len() / 2)
     }
 
     /// Multiplies all that has been added by a gain for each sample.

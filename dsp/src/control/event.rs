@@ -39,6 +39,9 @@ pub enum Event {
         /// As [`Hit::position`].
         position: [f32; 3],
     },
+    /// Moves all that the place knobs place, to a position as in [`Hit::position`]. The knobs then count from there,
+    /// and not from a metre ahead, until the next reset.
+    MoveNotes([f32; 3]),
     /// Turns a knob of the instrument or of its first part, as far as it goes.
     Knob(Knob, f32),
     /// Turns a knob of the part with this index, from 0.

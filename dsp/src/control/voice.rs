@@ -115,6 +115,8 @@ pub(crate) struct Voice<E> {
     /// Its strikes are born with this bend, and steered from there to the present one.
     pub first_bend_semitones: f32,
     pub bend_semitones: f32,
+    /// This much of the bend is the shift that its motion gives it.
+    pub doppler_semitones: f32,
     /// These are the means over the last tick.
     pub controls: VoiceControls,
     pub exciters: E,
@@ -149,6 +151,7 @@ impl<E: Excitation> Voice<E> {
             steering: Steering::NONE,
             first_bend_semitones: 0.0,
             bend_semitones: 0.0,
+            doppler_semitones: 0.0,
             controls: VoiceControls { envelope: 0.0, bands: None, speed: 1.0, shift: 1.0 },
             exciters: E::new(&mut random),
             random,
@@ -207,8 +210,11 @@ impl<E: Excitation> Voice<E> {
             if self.is_retuned { channels.key_tunings.get(self.note.key()) } else { 0.0 };
         self.pressure = expressions.iter().map(|each| each.pressure).fold(0.0, f32::max);
         self.timbre = expressions.iter().map(|each| each.timbre).fold(0.0, f32::max);
-        self.bend_semitones =
-            clamp_or_zero(bend + retuning + settings.tune_semitones, -120.0, 120.0);
+        self.bend_semitones = clamp_or_zero(
+            bend + retuning + settings.tune_semitones + self.doppler_semitones,
+            -120.0,
+            120.0,
+        );
         let push = expressions.iter().map(|each| each.push).fold(0.0, f32::max);
         self.speed.set(2.0 * (settings.intensity + (1.0 - settings.intensity) * push), tick);
         self.steering = Steering {

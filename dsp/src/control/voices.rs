@@ -102,6 +102,11 @@ impl<E: Excitation> Voices<E> {
         self.slots.iter_mut().filter(|voice| voice.is_active).take(self.active_count)
     }
 
+    /// Those that are no longer active too, whose strikes may still ring.
+    pub(crate) fn all_mut(&mut self) -> impl Iterator<Item = &mut Voice<E>> {
+        self.slots.iter_mut()
+    }
+
     pub(crate) fn any_active(&self) -> bool {
         self.active_count > 0
     }

@@ -8,9 +8,6 @@ use crate::engines::shared::Steering;
 use crate::math::Stereo;
 use crate::model::Mode;
 
-/// Blurred modes that can ring at once. When there is no room, the quietest quarter ends.
-const MOST_MODES: usize = 8192;
-
 /// A mode ends 80 dB under its strike's strongest, in power.
 const RANGE: f32 = 1e-8;
 
@@ -39,8 +36,8 @@ pub(crate) struct Blur {
 }
 
 impl Blur {
-    pub(crate) fn new(spacing_hz: f64, tick_s: f32) -> Self {
-        Self { modes: Vec::with_capacity(MOST_MODES), spacing_hz, tick_s }
+    pub(crate) fn new(spacing_hz: f64, tick_s: f32, most_modes: usize) -> Self {
+        Self { modes: Vec::with_capacity(most_modes), spacing_hz, tick_s }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -86,12 +83,11 @@ impl Blur {
     }
 
     fn make_room(&mut self) {
-        if self.modes.len() == MOST_MODES {
+        if self.modes.len() == self.modes.capacity() {
             let loudness = |mode: &BlurredMode| mode.power.next * (mode.pan.left + mode.pan.right);
-            self.modes.select_nth_unstable_by(MOST_MODES * 3 / 4, |a, b| {
-                loudness(b).total_cmp(&loudness(a))
-            });
-            self.modes.truncate(MOST_MODES * 3 / 4);
+            let kept = self.modes.capacity() * 3 / 4;
+            self.modes.select_nth_unstable_by(kept, |a, b| loudness(b).total_cmp(&loudness(a)));
+            self.modes.truncate(kept);
         }
     }
 

@@ -61,12 +61,17 @@ impl Knob {
     pub(crate) fn scope(self) -> Scope {
         match self {
             LIMITER | BUDGET | MPE => Scope::Instrument,
-            _ if self.0 >= FIRST_MACRO => Scope::Instrument,
+            _ if self.is_of_space() || self.0 >= FIRST_MACRO => Scope::Instrument,
             _ if self.0 >= TRIGGER_DELAY.0 => Scope::Part,
             BEND_RANGE | WIDTH | GUSTS | SWELL | GUST_RATE | CLICK_DECAY | CRACKLE_DECAY
             | PARTIALS_LEVEL | SPEED | START => Scope::Part,
             _ => Scope::Note,
         }
+    }
+
+    /// Whether it belongs to the one space that all parts are in.
+    pub(crate) fn is_of_space(self) -> bool {
+        (PLACE_ALL.0..=ROOM_EARLY.0).contains(&self.0)
     }
 
     /// Whether the whole instrument has one of it, and not each part its own.

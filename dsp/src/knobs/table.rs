@@ -237,6 +237,21 @@ knobs! {
         BUBBLE_SPREAD "bubble_spread" "Bubble Spread" amount(0.6), "How far the others reach below that: up to five octaves. The small ones are the more common.";
         BUBBLE_RISE "bubble_rise" "Bubble Rise" amount(0.3), "The share that lies near the surface, and so rises in pitch, as a drip does.";
     }
+    "Distance" {
+        EXTRA_DISTANCE "extra_distance" "Further" KnobSpec(KnobScale::Skewed, [0.0, 5000.0], 0.0, "m"), "Adds to the distance, for what is kilometres away.";
+        ROLLOFF "rolloff" "Rolloff" amount(1.0), "How much distance lowers the level: from not at all to 6 dB for each doubling.";
+        PLACE_ALL "place_all" "Place All" switch(false), "Gives the noise, whistles, crackles, clicks, bubbles and tracks a place, as strikes have.";
+        AIR "air" "Air" switch(false), "Lets distance dull what has a place.";
+        DOPPLER "doppler" "Doppler" switch(false), "Raises the pitch of what comes nearer and lowers that of what leaves. What is far away arrives late.";
+    }
+    "Room" {
+        ROOM_LEVEL "room_level" "Room Level" level(24.0, OFF), "At 0 dB the room is as loud as a sound that is a metre away. Its share grows with distance.";
+        ROOM_DECAY "room_decay" "Room Decay" ratio([0.1, 30.0], 1.5, "s"), "The time in which it falls by 60 dB at 1 kHz.";
+        ROOM_SIZE "room_size" "Room Size" ratio([1.0, 100.0], 12.0, "m"), "Its length, which sets how late the first echoes come.";
+        ROOM_LOWS "room_lows" "Room Lows" ratio([0.25, 4.0], 1.0, ""), "A factor on the decay of the bass.";
+        ROOM_HIGHS "room_highs" "Room Highs" ratio([0.125, 2.0], 0.7, ""), "A factor on the decay of the treble.";
+        ROOM_EARLY "room_early" "Room Early" amount(0.2), "The share of its power that is in the first echoes, and not in the tail.";
+    }
     "Trigger" {
         TRIGGER_DELAY "trigger_delay" "Trigger Delay" seconds(10.0, 0.0), "How long after its cause a part that is set off begins.";
         TRIGGER_RATE "trigger_rate" "Trigger Rate" ratio([0.02, 200.0], 2.0, "/s"), "How often it repeats. That goes with the intensity of the note that sets it off.";

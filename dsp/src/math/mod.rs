@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of instruments.
 
+mod air;
 mod delay;
 mod direction;
 mod erb;
@@ -13,6 +14,7 @@ pub(crate) mod resample;
 pub(crate) mod simd;
 mod units;
 
+pub(crate) use air::{SOUND_M_PER_S, absorb_powers, air_halvings};
 pub(crate) use delay::Delay;
 pub(crate) use direction::{Direction, least_separation, pan_gains, separation};
 pub(crate) use erb::{erb, erb_to_hz};

@@ -16,6 +16,8 @@ pub(super) fn send(
     setup: &Setup,
     rack: &mut Rack,
 ) -> usize {
+    // What is placed has the pan in its place.
+    let pan_share = f32::from(!rack.space().places_all);
     let notes = || {
         voices.active().filter(|voice| !voice.is_cut()).filter_map(|voice| {
             let own = setup.settings_of(Some(voice.id));
@@ -26,7 +28,7 @@ pub(super) fn send(
                     voice,
                     Bubbling::new(
                         voice,
-                        &BubbleSettings { gain, ..own.bubbles },
+                        &BubbleSettings { gain, pan: pan_share * own.pan, ..own.bubbles },
                         setup.config.tick_s(),
                     ),
                 )

@@ -11,21 +11,25 @@
 //! | [`contacts`] | Notes that rub their objects |
 //! | [`bodies`] | Objects that react, and the bow |
 //! | [`bubbles`] | The bubbles of held notes |
-//! | [`noise`], [`strike_noise`] | Band powers and whistles |
+//! | [`noise`], [`strike_noise`], [`strike_places`] | Band powers and whistles |
+//! | [`place`], [`arrivals`] | Where it lies, and Doppler |
 //! | [`tracks`] | Tracks, and the noise that follows envelopes |
 //! | [`tail`] | How long all this goes on |
 
+mod arrivals;
 mod bodies;
 mod bubbles;
 mod contacts;
 mod modulation;
 mod noise;
 mod parts;
+mod place;
 mod request;
 mod scatters;
 mod settings;
 mod setup;
 mod strike_noise;
+mod strike_places;
 mod strikes;
 mod tail;
 mod tracks;
@@ -49,6 +53,7 @@ use noise::NoiseSources;
 use scatters::Scatters;
 use settings::{Gains, PartSettings};
 use setup::Setup;
+use strike_noise::StrikeNoiseGains;
 use strikes::Strikes;
 use triggers::{Cue, Cues};
 
@@ -73,6 +78,8 @@ struct Part {
     cues: Cues,
     /// These knobs of the whole instrument have changed, and the other parts have yet to hear of it.
     global_changes: KnobSet,
+    /// Whether any of its notes has a Doppler shift.
+    is_shifted: bool,
 }
 
 impl Part {
@@ -83,6 +90,7 @@ impl Part {
             voices: Voices::new(id, config),
             cues: Cues::new(),
             global_changes: KnobSet::default(),
+            is_shifted: false,
             strikes: Strikes::new(config),
             scatters: Scatters::new(),
             contacts: Contacts::new(),
@@ -195,9 +203,11 @@ impl Part {
                 rack.tracks(id).set_gain(volume * tracks);
             }
             knobs::WIDTH => self.noise.send_width(&self.setup, rack),
-            knobs::AZIMUTH | knobs::ELEVATION | knobs::DISTANCE => {
-                rack.set_place(id, None, self.setup.place(settings))
-            }
+            knobs::AZIMUTH
+            | knobs::ELEVATION
+            | knobs::DISTANCE
+            | knobs::EXTRA_DISTANCE
+            | knobs::ROLLOFF => rack.set_place(id, None, self.setup.place(settings)),
             knobs::RELEASE => rack.tracks(id).settings.release_s = settings.tracks.release_s,
             knobs::INTENSITY | knobs::TUNE | knobs::BEND_RANGE | knobs::MPE | knobs::DAMPING => {
                 self.steer(rack)
@@ -221,6 +231,7 @@ impl Part {
             Event::Knob(..)
             | Event::PartKnob(..)
             | Event::Move { .. }
+            | Event::MoveNotes(_)
             | Event::NoteOn(_)
             | Event::Hit(_) => return,
             Event::NoteKnob(notes, knob, share) => return self.offset_notes(notes, knob, share),
@@ -316,6 +327,11 @@ impl Part {
         voice.is_retuned = zone.keys.start() != zone.keys.end() && !objects.has_key(note.key());
         let owner = self.setup.owner_of(voice);
         let own_settings = self.modulate_new_note(owner, rack);
+        self.send_extent(rack);
+        let semitones =
+            owner.note.map_or(0.0, |note| place::doppler_semitones(note, &self.setup, rack));
+        self.voices.of_mut(owner).into_iter().for_each(|voice| voice.doppler_semitones = semitones);
+        self.is_shifted |= semitones != 0.0;
         let faders = self.voices.faders;
         let Some(voice) = self.voices.begin_again(owner, own_settings) else { return };
         tracks::start(voice, &faders, &self.setup, rack);
@@ -370,19 +386,20 @@ impl Part {
         if self.voices.any_active() {
             rack.expect_notes();
         }
-        let width = self.noise.shared_width(&self.setup);
-        rack.take_noise(self.setup.id, width, |rack| {
-            let mut work = self.noise.send(
-                &mut self.voices,
-                &mut self.strikes.noise,
-                limits,
-                &self.setup,
-                rack,
-            );
-            work.budgeted +=
-                bubbles::send(&self.voices, &mut self.bubble_random, limits, &self.setup, rack);
+        if rack.space().places_all {
+            self.send_extent(rack);
+        }
+        let Self { setup, voices, strikes, noise, .. } = self;
+        let gains =
+            StrikeNoiseGains { strikes: strikes.noise.gain.take(), residuals: noise.gain.take() };
+        let mut work = rack.take_noise(setup.id, noise.shared_width(setup), |rack| {
+            let mut work =
+                noise.send(voices, &mut strikes.noise.unplaced, gains, limits, setup, rack);
+            work.budgeted += bubbles::send(voices, &mut self.bubble_random, limits, setup, rack);
             work
-        })
+        });
+        work.other += strikes.noise.send_placed(gains, voices, setup, rack);
+        work
     }
 
     /// Whether a tick would have nothing to do but let the clocks run.

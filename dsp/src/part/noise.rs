@@ -3,7 +3,7 @@
 
 use super::settings::PartSettings;
 use super::setup::gain_ratio;
-use super::strike_noise::StrikeNoise;
+use super::strike_noise::{StrikeNoise, StrikeNoiseGains};
 use super::{Rack, Setup, Voice, Voices, tracks};
 use crate::base::{Config, FRAME_TICKS, PartId, TickMean, cost};
 use crate::bus::Fader;
@@ -57,7 +57,7 @@ impl NoiseSources {
     }
 
     /// Noise that is the same in both channels cannot lie to one side, so a pan widens it.
-    fn width(&self, settings: &PartSettings) -> f32 {
+    pub(super) fn width(&self, settings: &PartSettings) -> f32 {
         settings.width + (1.0 - settings.width) * self.furthest_pan
     }
 
@@ -81,11 +81,12 @@ impl NoiseSources {
         &mut self,
         voices: &mut Voices,
         strikes: &mut StrikeNoise,
+        gains: StrikeNoiseGains,
         limits: &Limits,
         setup: &Setup,
         rack: &mut Rack,
     ) -> Work {
-        let gain = self.gain.take();
+        let gain = gains.residuals;
         self.colour.end_tick(&setup.prepared.bands);
         let has_notes =
             voices.active().any(|voice| gain > 0.0 || note_gain(voice, gain, setup) > 0.0)
@@ -100,10 +101,8 @@ impl NoiseSources {
             || !strikes.is_silent()
             || !self.crackles.is_silent()
         {
-            self.add_bursts(strikes, gain, voices, setup, rack);
+            self.add_bursts(strikes, gains, voices, setup, rack);
             tracks::add_noise(voices, &mut self.colour, setup, rack);
-        } else {
-            strikes.gain.take();
         }
         let pans = voices.active().map(|voice| voices.faders.get(voice.channel()).pan.abs());
         if let Some(pan) = pans.reduce(f32::max)
@@ -115,7 +114,7 @@ impl NoiseSources {
         self.add_whistles(voices, gain, setup, rack);
         Work {
             budgeted: crackles * cost::BURST,
-            other: voices.active().count() * note_work(&setup.settings) + strikes.work(),
+            other: voices.active().count() * note_work(&setup.settings),
         }
     }
 
@@ -183,20 +182,17 @@ impl NoiseSources {
     fn add_bursts(
         &mut self,
         strikes: &mut StrikeNoise,
-        gain: f32,
+        gains: StrikeNoiseGains,
         voices: &Voices,
         setup: &Setup,
         rack: &mut Rack,
     ) {
         let mut densities = Stereo::default();
-        strikes.take(gain, voices, setup, rack, &mut densities);
+        let gain = gains.residuals;
+        strikes.take(gains, voices, setup, rack, &mut densities);
         let factors = self.colour.band_powers().map(|power| power * gain * gain);
         self.crackles.take(&setup.settings.crackles, &factors, &voices.faders, &mut densities);
-        for (densities, powers) in densities.each_ref().zip(rack.noise_powers().each_mut()) {
-            if *densities != KnobBands::default() {
-                setup.prepared.bands.add_densities(densities, powers);
-            }
-        }
+        add_densities(&densities, setup, rack);
     }
 
     fn add_whistles(
@@ -231,6 +227,15 @@ impl NoiseSources {
             for (tone, sample) in rack.tones().iter_mut().zip(&self.whistle_samples) {
                 *tone += *sample * fader.advance();
             }
+        }
+    }
+}
+
+/// Adds noise that is known only at the band knobs' centres.
+pub(super) fn add_densities(densities: &Stereo<KnobBands>, setup: &Setup, rack: &mut Rack) {
+    for (densities, powers) in densities.each_ref().zip(rack.noise_powers().each_mut()) {
+        if *densities != KnobBands::default() {
+            setup.prepared.bands.add_densities(densities, powers);
         }
     }
 }

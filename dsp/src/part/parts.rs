@@ -1,10 +1,12 @@
 //! All parts of an instrument: which of them an event is for, and what they share.
 
+use super::arrivals::{Arrivals, LONGEST_TRAVEL_S};
 use super::triggers::Triggers;
 use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Part, Rack};
 use crate::base::{Config, Owner, PartId};
-use crate::control::{Event, Stage};
+use crate::control::{Event, Hit, Stage};
 use crate::knobs::{self, Knob};
+use crate::math::SOUND_M_PER_S;
 use crate::patch::{Cause, Patch, Zone};
 use crate::prepare::{ObjectSet, PreparedPart};
 use crate::rack::{Work, own_seed};
@@ -14,6 +16,7 @@ pub(crate) struct Parts {
     all: Vec<Part>,
     count: usize,
     triggers: Triggers,
+    arrivals: Arrivals,
 }
 
 impl Parts {
@@ -32,7 +35,7 @@ impl Parts {
             )
         };
         all.extend((count..PartId::COUNT).map(spare));
-        Self { all, count, triggers: Triggers::new(config) }
+        Self { all, count, triggers: Triggers::new(config), arrivals: Arrivals::new() }
     }
 
     fn playing(&self) -> &[Part] {
@@ -86,6 +89,7 @@ impl Parts {
             .enumerate()
             .for_each(|(index, part)| part.reset(own_seed(seed, index)));
         self.triggers.reset(seed);
+        self.arrivals.clear();
     }
 
     /// Passes every knob and zone on to what it acts on.
@@ -111,6 +115,7 @@ impl Parts {
                 knobs::BUDGET => {
                     rack.set_budget(values.is_on(knob).then(|| values.get(knob) as usize))
                 }
+                _ if knob.is_of_space() => rack.set_space(first.setup.settings.space),
                 _ => {
                     let is_behind = |part: &&mut Part| {
                         knob.strip_part().is_none_or(|id| id == part.setup.id)
@@ -127,13 +132,56 @@ impl Parts {
 
     pub(crate) fn handle(&mut self, event: Event, rack: &mut Rack) {
         match event {
+            Event::AllSoundOff => self.arrivals.forget_starts(None),
+            Event::Controller { channel, number: ALL_SOUND_OFF, .. } => {
+                self.arrivals.forget_starts(Some(channel))
+            }
+            Event::Knob(..)
+            | Event::PartKnob(..)
+            | Event::Move { .. }
+            | Event::MoveNotes(_)
+            | Event::Clock { .. }
+            | Event::Retune { .. } => {}
+            _ if rack.space().has_doppler || self.arrivals.next_due().is_some() => {
+                return self.send_on_its_way(event, rack);
+            }
+            _ => {}
+        }
+        self.play(event, u16::MAX, rack);
+    }
+
+    /// Lets an event reach each part when that part's sound would reach the listener.
+    fn send_on_its_way(&mut self, mut event: Event, rack: &mut Rack) {
+        // The source may have moved on by then, and must not be put back.
+        if let Event::Hit(Hit { source: Some(source), position, .. }) = &mut event {
+            position.take().into_iter().for_each(|position| rack.move_source(*source, position));
+        }
+        let hit = if let Event::Hit(hit) = &event { Some(hit) } else { None };
+        let due = |part: &Part| {
+            rack.now()
+                + (f64::from(part.travel_s(hit, rack).min(LONGEST_TRAVEL_S))
+                    * part.setup.config.sample_rate_hz)
+                    .round() as u64
+        };
+        let refused = self.arrivals.send(event, self.all[..self.count].iter().map(due));
+        if refused != 0 {
+            self.play(event, refused, rack);
+        }
+    }
+
+    /// Acts on an event. One that is played reaches only the parts that have a bit in `parts`.
+    fn play(&mut self, event: Event, parts: u16, rack: &mut Rack) {
+        let is_reached = |part: &Part| parts >> part.setup.id.index() & 1 == 1;
+        match event {
             Event::Knob(knob, value) => self.turn(0, knob, value, rack),
             Event::PartKnob(part, knob, value) => self.turn(part, knob, value, rack),
             Event::Move { source, position } => rack.move_source(source, position),
+            Event::MoveNotes(position) => rack.move_notes(position),
             Event::NoteOn(note) => {
                 let plays = |part: &Part| {
                     let zone = &part.prepared().zone;
-                    takes_key(part, note.key(), note.velocity)
+                    is_reached(part)
+                        && takes_key(part, note.key(), note.velocity)
                         && zone.channel.is_none_or(|channel| channel == note.channel)
                 };
                 self.choke(plays, rack);
@@ -145,10 +193,11 @@ impl Parts {
             Event::Hit(hit) => {
                 let named = hit.part.or(hit.object.map(|_| 0));
                 let plays = |part: &Part| {
-                    named.map_or_else(
-                        || takes_key(part, hit.pitch.round() as u8, hit.velocity),
-                        |index| index == part.setup.id.index(),
-                    )
+                    is_reached(part)
+                        && named.map_or_else(
+                            || takes_key(part, hit.pitch.round() as u8, hit.velocity),
+                            |index| index == part.setup.id.index(),
+                        )
                 };
                 self.choke(plays, rack);
                 self.playing_mut()
@@ -158,7 +207,11 @@ impl Parts {
             }
             // A part that a later patch brings must be in tune too.
             Event::Retune { .. } => self.all.iter_mut().for_each(|part| part.handle(event, rack)),
-            _ => self.playing_mut().iter_mut().for_each(|part| part.handle(event, rack)),
+            _ => self
+                .playing_mut()
+                .iter_mut()
+                .filter(|part| is_reached(part))
+                .for_each(|part| part.handle(event, rack)),
         }
         self.pass_on_cues(rack);
         match event {
@@ -227,11 +280,25 @@ impl Parts {
     /// Strikes the pieces that land at the next sample, and starts the notes that are set off there. Returns the offset
     /// in the tick at which there are more, if any.
     pub(crate) fn land(&mut self, rack: &mut Rack) -> Option<usize> {
+        while let Some(arrival) = self.arrivals.take_due(rack.now()) {
+            self.play(arrival.event, arrival.parts, rack);
+        }
+        let offset = |due: u64| rack.tick().offset as u64 + due - rack.now();
+        let next_arrival = self
+            .arrivals
+            .next_due()
+            .map(offset)
+            .filter(|offset| *offset < self.all[0].setup.config.tick_samples() as u64)
+            .map(|offset| offset as usize);
         loop {
             let next_piece = self.playing_mut().iter_mut().filter_map(|part| part.land(rack)).min();
             self.pass_on_cues(rack);
             let Some(waiting) = self.triggers.take_due(rack.tick()) else {
-                return next_piece.into_iter().chain(self.triggers.next_offset()).min();
+                return next_piece
+                    .into_iter()
+                    .chain(self.triggers.next_offset())
+                    .chain(next_arrival)
+                    .min();
             };
             self.choke(|part| part.setup.id.index() == waiting.part, rack);
             self.all[waiting.part].start(waiting.note, Some(waiting.held_ticks), rack);
@@ -272,6 +339,9 @@ impl Parts {
             self.all[index].modulate_tick(is_busy || rings, rack);
             if index == 0 {
                 self.share_globals(rack);
+            }
+            if is_busy || rings {
+                self.all[index].follow_motion(rack);
             }
             if is_busy {
                 self.all[index].begin_tick(rack);
@@ -319,29 +389,39 @@ impl Parts {
                 && part.voices.active().any(|voice| voice.stage >= Stage::Pedalled)
         };
         self.triggers.is_empty()
+            && self.arrivals.next_due().is_none()
             && self.playing().iter().all(|part| part.is_silent() && !may_set_off(part))
     }
 
     /// Whether the note with a host's id is still moved on.
     pub(crate) fn has_note(&self, id: i32) -> bool {
-        self.playing()
-            .iter()
-            .any(|part| part.voices.active().any(|voice| voice.note.id == Some(id)))
+        self.arrivals
+            .events()
+            .any(|event| matches!(event, Event::NoteOn(note) if note.id == Some(id)))
+            || self
+                .playing()
+                .iter()
+                .any(|part| part.voices.active().any(|voice| voice.note.id == Some(id)))
     }
 
     /// The longest that they sound on after the last note ends, or `None` for a drone.
-    pub(crate) fn tail_s(&self) -> Option<f32> {
+    pub(crate) fn tail_s(&self, rack: &Rack) -> Option<f32> {
         let mut played_s = 0.0_f32;
         let mut set_off_s = 0.0;
         for part in self.playing() {
             let settings = part.highest_settings();
             let tail_s = part.tail_s(&settings)?;
-            played_s = played_s.max(tail_s);
+            let travel_s = if rack.space().has_doppler {
+                part.travel_s(None, rack).max(settings.placement.distance_m / SOUND_M_PER_S)
+            } else {
+                0.0
+            };
+            played_s = played_s.max(tail_s + travel_s);
             if part.prepared().zone.cause.is_some() {
                 set_off_s += 2.0 * settings.trigger.delay_s + settings.trigger.hold_s + tail_s;
             }
         }
-        Some(played_s + set_off_s)
+        Some(played_s + set_off_s + rack.room_tail_s(&self.all[0].highest_settings().space.room))
     }
 }
 

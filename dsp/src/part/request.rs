@@ -4,7 +4,7 @@ use super::bodies::BodyPitch;
 use super::settings::{Gains, PartSettings};
 use super::{Setup, Voice};
 use crate::base::{ChannelId, NoteId, Owner};
-use crate::bus::{Anchor, Route};
+use crate::bus::{Anchor, Layer, Origin, Route};
 use crate::exciters::Mallet;
 use crate::model::Strike;
 use crate::prepare::PreparedObject;
@@ -58,6 +58,11 @@ impl StrikeRequest {
     /// The same on a body, if the settings let its object react.
     pub(super) fn on_body(self, pitch: BodyPitch, settings: &PartSettings) -> Self {
         Self { body: settings.reacts().then_some(pitch), ..self }
+    }
+
+    /// A scatter's piece is placed by its note, but not bent by it.
+    pub(super) fn origin(&self, layer: Layer, setup: &Setup) -> Origin {
+        Origin { is_bent_by_note: self.owner.note.is_some(), ..setup.origin(self.note, layer) }
     }
 
     pub(super) fn louder(self, factor: f32) -> Self {

@@ -79,7 +79,7 @@ impl Scatters {
         if voice.is_cut() || !is_scattering {
             return;
         }
-        let pitch = setup.strike_pitch(voice) + voice.bend_semitones;
+        let pitch = setup.strike_pitch(voice) + voice.bend_semitones - voice.doppler_semitones;
         let speed = voice.loudness();
         let objects = setup.prepared.objects.scattered(voice.choice());
         let owner = Owner { note: None, ..setup.owner_of(voice) };

@@ -11,7 +11,7 @@ use crate::exciters::{
 };
 use crate::knobs::{self, KnobValues};
 use crate::model::{ModalWindow, Strike, Voicing};
-use crate::space::Placement;
+use crate::space::{Placement, RoomSettings, SpaceSettings};
 
 /// These are the choices of each knob, in its order.
 const SCATTERS: [ScatterKind; 5] = [
@@ -71,6 +71,7 @@ pub(super) struct PartSettings {
     pub width: f32,
     pub tilt_db_per_octave: f32,
     pub placement: Placement,
+    pub space: SpaceSettings,
     pub voice: VoiceSettings,
     pub mallet: MalletSettings,
     pub strike: StrikeSettings,
@@ -114,8 +115,10 @@ impl PartSettings {
             placement: Placement {
                 azimuth_deg: values.get(knobs::AZIMUTH),
                 elevation_deg: values.get(knobs::ELEVATION),
-                distance_m: values.get(knobs::DISTANCE),
+                distance_m: values.get(knobs::DISTANCE) + values.get(knobs::EXTRA_DISTANCE),
+                rolloff: values.get(knobs::ROLLOFF),
             },
+            space: space(values),
             voice: voice(values, values.get(strip.tune)),
             mallet: mallet(values),
             strike: strike(values),
@@ -144,6 +147,22 @@ impl PartSettings {
     pub(super) fn reacts(&self) -> bool {
         let BodySettings { tension, bloom, rattle, rest, .. } = self.body;
         self.holds_bodies() || self.mallet.weight + tension + bloom + rattle + rest > 0.0
+    }
+}
+
+fn space(values: &KnobValues) -> SpaceSettings {
+    SpaceSettings {
+        places_all: values.is_on(knobs::PLACE_ALL),
+        has_air: values.is_on(knobs::AIR),
+        has_doppler: values.is_on(knobs::DOPPLER),
+        room: RoomSettings {
+            gain: values.gain(knobs::ROOM_LEVEL),
+            decay_s: values.get(knobs::ROOM_DECAY),
+            size_m: values.get(knobs::ROOM_SIZE),
+            lows: values.get(knobs::ROOM_LOWS),
+            highs: values.get(knobs::ROOM_HIGHS),
+            early: values.get(knobs::ROOM_EARLY),
+        },
     }
 }
 

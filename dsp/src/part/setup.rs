@@ -88,8 +88,14 @@ impl Setup {
         self.own(note).map_or(&self.settings, |own| &own.settings)
     }
 
+    /// For a sound of this note itself.
     pub(super) fn origin(&self, note: Option<NoteId>, layer: Layer) -> Origin {
-        Origin { part: self.id, note: note.filter(|_| self.own(note).is_some()), layer }
+        Origin {
+            part: self.id,
+            note: note.filter(|_| self.own(note).is_some()),
+            layer,
+            is_bent_by_note: note.is_some(),
+        }
     }
 
     /// The levels that the rack puts on the sound of all parts. Those of a part that is alone act from sample to

@@ -3,7 +3,7 @@
 use super::request::StrikeRequest;
 use super::{Rack, Setup};
 use super::{Voices, bodies};
-use crate::base::{ChannelId, Config, Owner, TickMean, cost};
+use crate::base::{ChannelId, Config, Owner, cost};
 use crate::engines::noise::band_spacing_hz;
 use crate::engines::shared::Steering;
 use crate::exciters::{Blur, Bursts, Residuals, Washes};
@@ -11,25 +11,29 @@ use crate::knobs::KnobBands;
 use crate::math::{Random, Stereo};
 use crate::prepare::PreparedObject;
 
+/// Factors on the amplitude over a tick: of the clicks, the wash and the blur, and of the residuals.
+#[derive(Clone, Copy)]
+pub(super) struct StrikeNoiseGains {
+    pub strikes: f32,
+    pub residuals: f32,
+}
+
 pub(super) struct StrikeNoise {
     pub blur: Blur,
     residuals: Residuals,
     clicks: Bursts,
     washes: Washes,
     random: Random,
-    /// This acts on the clicks, the wash and the blur. The residuals follow the noise's own level.
-    pub gain: TickMean,
 }
 
 impl StrikeNoise {
-    pub(super) fn new(config: &Config) -> Self {
+    pub(super) fn new(config: &Config, blurred_modes: usize) -> Self {
         Self {
-            blur: Blur::new(band_spacing_hz(config), config.tick_s()),
+            blur: Blur::new(band_spacing_hz(config), config.tick_s(), blurred_modes),
             residuals: Residuals::new(config),
             clicks: Bursts::new(config.tick_s()),
             washes: Washes::new(config.tick_s()),
             random: Random::default(),
-            gain: TickMean::default(),
         }
     }
 
@@ -103,18 +107,18 @@ impl StrikeNoise {
     /// Ends the tick. The blur and the residuals add their powers over it, and the clicks and the wash their densities.
     pub(super) fn take(
         &mut self,
-        noise_gain: f32,
+        gains: StrikeNoiseGains,
         voices: &Voices,
         setup: &Setup,
         rack: &mut Rack,
         densities: &mut Stereo<KnobBands>,
     ) {
         let faders = &voices.faders;
-        let factor = self.gain.take().powi(2);
+        let factor = gains.strikes.powi(2);
         let powers = rack.noise_powers();
         self.blur.take_power(factor, faders, powers);
         self.clicks.take(setup.settings.strike.click_t60_s, factor, faders, densities);
-        self.residuals.take_power(&setup.prepared.objects, noise_gain, faders, powers);
+        self.residuals.take_power(&setup.prepared.objects, gains.residuals, faders, powers);
         let damping_per_s = |owner| {
             let damper = voices.of(owner).map_or(0.0, |voice| voice.steering.damping_per_s);
             damper + bodies::control(owner, voices, setup).hand_damping_per_s()

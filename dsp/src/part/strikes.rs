@@ -4,7 +4,7 @@ use super::bodies::{self, BodyPitch};
 use super::request::StrikeRequest;
 use super::settings::PartSettings;
 use super::setup::gain_ratio;
-use super::strike_noise::StrikeNoise;
+use super::strike_places::StrikePlaces;
 use super::{Rack, Setup, Voice};
 use crate::base::{ChannelId, Config, Owner, cost};
 use crate::bus::{Anchor, Layer, Origin};
@@ -17,7 +17,7 @@ use crate::prepare::{Choice, PreparedObject};
 use crate::rack::{Admission, ModalStrike, Timing};
 
 pub(super) struct Strikes {
-    pub noise: StrikeNoise,
+    pub noise: StrikePlaces,
     /// Hits vary by this, as they have no note to take it from.
     random: Random,
     /// How often each key has been struck, which decides whose turn it is among equal takes.
@@ -26,7 +26,7 @@ pub(super) struct Strikes {
 
 impl Strikes {
     pub(super) fn new(config: &Config) -> Self {
-        Self { noise: StrikeNoise::new(config), random: Random::default(), turns: [0; 128] }
+        Self { noise: StrikePlaces::new(config), random: Random::default(), turns: [0; 128] }
     }
 
     pub(super) fn reset(&mut self, seed: u64) {
@@ -137,7 +137,7 @@ impl Strikes {
         if (gain == 0.0 && !has_noise) || setup.settings.strip.gain == 0.0 {
             return;
         }
-        let origin = setup.origin(request.note, layer);
+        let origin = request.origin(layer, setup);
         match rack.admit(
             request,
             request.owner,
@@ -172,7 +172,7 @@ impl Strikes {
             mallet.strike(object, request.gain * power_share.sqrt()).take(most_modes)
         };
         let count = modes(1.0).len();
-        let origin = setup.origin(request.note, Layer::Modes);
+        let origin = request.origin(Layer::Modes, setup);
         let route = rack.route(origin, request.anchor, request.amplitude(object));
         rack.report(request.landing(object, &route));
         // Blurring goes over the modes twice more.
@@ -180,12 +180,13 @@ impl Strikes {
 
         let own = setup.settings_of(request.note).gains;
         let usual = setup.settings.gains;
-        let ears = rack.ears_before_fader(origin, request.anchor)
-            * gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
-        self.noise.strike(&request, object, ears, setup, rack);
+        let level = gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
+        let (noise, ears) = self.noise.at(&request, object, setup, rack);
+        let ears = ears * level;
+        noise.strike(&request, object, ears, setup, rack);
         let blur_cost = if is_blurred { count * MODE_BIRTH } else { 0 };
         if is_blurred {
-            self.noise.blur.strike(modes(blur), ears, owner, rack.tick());
+            noise.blur.strike(modes(blur), ears, owner, rack.tick());
             rack.spend_births(blur_cost);
         }
         if blur < 1.0 && !bodies::strike(&request, (1.0 - blur).sqrt(), route, setup, rack) {

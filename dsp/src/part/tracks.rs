@@ -16,7 +16,8 @@ pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Ra
         pitch_ratio: pitch_ratio(voice.pitch + voice.first_bend_semitones),
         fader: Fader {
             gain: voice.loudness() * gain_ratio(own.gains.volume, setup.settings.gains.volume),
-            pan: own.pan,
+            // What is placed has the pan in its place.
+            pan: if rack.space().places_all { 0.0 } else { own.pan },
         },
         is_drone: voice.is_drone,
         random: voice.random,

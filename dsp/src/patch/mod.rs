@@ -2,6 +2,7 @@
 
 mod modulation;
 mod parts;
+mod rooms;
 mod settings;
 mod text;
 mod zone;
@@ -12,7 +13,7 @@ pub(crate) use zone::{Cause, Zone};
 
 use crate::base::{Error, ensure};
 use crate::knobs::{Knob, KnobValues, MACROS};
-use crate::model::{Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
+use crate::model::{Clip, Curve, Hrtf, NoiseEngine, Object, Partials, Tuning};
 
 /// All clips together may have so many samples.
 const MOST_CLIP_SAMPLES: usize = 1 << 24;
@@ -56,6 +57,9 @@ pub struct Patch {
     pub partials: Partials,
     /// The head for `space = "binaural"`. With `None`, it is a model.
     pub hrtf: Option<Hrtf>,
+    /// A recorded room, which takes the place of the computed one at `room_level`: at most
+    /// [`MAX_RESPONSE_S`](Self::MAX_RESPONSE_S) long.
+    pub impulse_response: Option<Clip>,
     /// What moves its knobs: at most [`Modulation::MAX_ROUTES`].
     pub modulation: Vec<Modulation>,
     /// The lines that [`Source::Envelope`] follows.
@@ -74,6 +78,9 @@ impl Patch {
     /// The most objects in a part.
     pub const MAX_OBJECTS: usize = 64;
 
+    /// The longest impulse response, in seconds.
+    pub const MAX_RESPONSE_S: f64 = 20.0;
+
     /// The longest text that [`from_toml`](Self::from_toml) reads: 64 MiB.
     pub const MAX_TEXT_BYTES: usize = 64 << 20;
 
@@ -88,7 +95,7 @@ impl Patch {
     }
 
     /// Sets a [`Knob`], or a setting such as `space` or `noise_engine`, from text. An id such as `part2.size` reaches a
-    /// further part.
+    /// further part. `room` sets all of the room's knobs, to those of a `booth`, `room`, `hall`, `cave`, `street` or `forest`.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
         match parts::split_id(id) {
             Some((part, id)) => self.set_in_part(part, id, text),
@@ -97,6 +104,9 @@ impl Patch {
     }
 
     fn set_own(&mut self, id: &str, text: &str) -> Result<(), Error> {
+        if id == "room" {
+            return self.choose_room(text);
+        }
         if let Some(setting) = Setting::all().find(|setting| setting.id() == id) {
             return setting.apply(self, text);
         }
@@ -120,6 +130,13 @@ impl Patch {
             samples <= MOST_CLIP_SAMPLES,
             TooLarge,
             "the clips have {samples} samples in all; the limit is {MOST_CLIP_SAMPLES}"
+        );
+        let response_s = self.impulse_response.as_ref().map_or(0.0, Clip::duration_s);
+        ensure!(
+            response_s <= Self::MAX_RESPONSE_S,
+            TooLarge,
+            "the impulse response lasts {response_s:.1} s; the limit is {}",
+            Self::MAX_RESPONSE_S
         );
         self.check_own_text()
     }

@@ -55,7 +55,8 @@ impl Patch {
         self.zone.velocities.clone()
     }
 
-    /// Adds the parts of another sound after its own. Each sounds as it did there, and follows this patch's macros.
+    /// Adds the parts of another sound after its own. Each sounds as it did there, and follows this patch's macros. If
+    /// this patch has no room, it takes the other's.
     ///
     /// ```
     /// use fracas_dsp::Patch;
@@ -76,6 +77,7 @@ impl Patch {
             Self::MAX_PARTS
         );
         sound.move_volume_to_parts();
+        self.take_space_from(&mut sound);
         let moved = |part: PartId| PartId::new(first + part.index());
         let further = std::mem::take(&mut sound.further_parts);
         let its_knobs = sound.knobs.clone();
@@ -197,6 +199,20 @@ impl Patch {
         }
     }
 
+    /// Takes what it lacks of another sound's space.
+    fn take_space_from(&mut self, other: &mut Self) {
+        let takes_room =
+            !self.knobs.is_on(knobs::ROOM_LEVEL) && other.knobs.is_on(knobs::ROOM_LEVEL);
+        for knob in Knob::all().filter(|knob| knob.is_of_space()) {
+            if if knob.is_continuous() { takes_room } else { other.knobs.is_on(knob) } {
+                self.knobs.set(knob, other.knobs.get(knob));
+            }
+        }
+        if takes_room {
+            self.impulse_response = other.impulse_response.take();
+        }
+    }
+
     fn forget_globals(&mut self) {
         let name = self.part_name().into();
         self.first_part_name.clear();
@@ -212,6 +228,7 @@ impl Patch {
         self.tags = std::mem::take(&mut other.tags);
         self.macro_names = std::mem::take(&mut other.macro_names);
         self.hrtf = other.hrtf.take();
+        self.impulse_response = other.impulse_response.take();
         self.seed = other.seed;
         self.noise_engine = other.noise_engine;
         self.is_binaural = other.is_binaural;
@@ -225,10 +242,13 @@ impl Patch {
         match id {
             "level" => return self.set(strip.level.id(), text),
             "volume" if index > 0 => return self.set(strip.level.id(), text),
+            // Any part may ask for these, and all then have them.
+            "place_all" | "air" | "doppler" => return self.set_own(id, text),
             "mute" => return self.set(strip.mute.id(), text),
             _ => {}
         }
         let is_global = Setting::all().any(|setting| setting.id() == id && setting.is_global())
+            || id == "room"
             || Knob::find(id).is_ok_and(Knob::is_global);
         ensure!(
             index == 0 || !is_global,

@@ -19,7 +19,7 @@ use crate::knobs::{Knob, KnobValues};
 use crate::model::{Partials, Tuning};
 use crate::patch::{Envelope, Patch, Zone};
 use crate::rack::{NoiseBanks, RackTables};
-use crate::space::HrirTable;
+use crate::space::{HrirTable, Response};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -30,6 +30,7 @@ pub struct Preparer {
     noise: NoiseBanks,
     tracks: Vec<TrackBanks>,
     hrirs: Option<HrirTable>,
+    response: Option<Response>,
     objects: Vec<ObjectSet>,
 }
 
@@ -42,14 +43,16 @@ impl Preparer {
             noise: NoiseBanks::new(config, patch.noise_engine)?,
             tracks: vec![TrackBanks::new(config, &Partials::default())?; PartId::COUNT],
             hrirs: None,
+            response: None,
             objects: Vec::new(),
         })
     }
 
     /// A preparer that shares what an instrument is playing.
     pub(crate) fn sharing(config: &Config, tables: RackTables, objects: Vec<ObjectSet>) -> Self {
-        let RackTables { mut noise, tracks, hrirs, .. } = tables;
-        Self { config: *config, noise: noise.swap_remove(0), tracks, hrirs, objects }
+        let RackTables { mut noise, tracks, hrirs, mut response, .. } = tables;
+        response.iter_mut().for_each(Response::clear);
+        Self { config: *config, noise: noise.swap_remove(0), tracks, hrirs, response, objects }
     }
 
     /// Does all the work that allocates or takes time.
@@ -73,6 +76,15 @@ impl Preparer {
             self.hrirs =
                 Some(HrirTable::of(patch.hrtf.as_ref(), self.hrirs.as_ref(), &self.config));
         }
+        if patch.impulse_response.as_ref()
+            != self.response.as_ref().map(|response| &response.source)
+        {
+            self.response = patch
+                .impulse_response
+                .as_ref()
+                .map(|clip| Response::new(clip, &self.config))
+                .transpose()?;
+        }
         self.objects = patch
             .parts()
             .map(|part| ObjectSet::new(&part.objects, &self.objects, &self.config))
@@ -81,6 +93,7 @@ impl Preparer {
             noise: vec![self.noise.clone(); self.config.outputs],
             tracks: self.tracks.clone(),
             hrirs: if patch.is_binaural { self.hrirs.clone() } else { None },
+            response: self.response.clone(),
             clips: self
                 .objects
                 .iter()

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use super::activity::Landing;
 use super::{MOST_LANDINGS, Rack};
 use crate::base::{NoteId, Owner, PartId, cost};
-use crate::bus::{Anchor, Faders, Origin, Route};
+use crate::bus::{Anchor, Bearing, Corner, Faders, Origin, Route};
 use crate::engines::bodies::{BodyControl, BodyKey, BodyMode, BodyRequest};
 use crate::engines::bubbles::Bubble;
 use crate::engines::modal::MODE_BIRTH;
 use crate::engines::sampler::{PlayRequest, PreparedClip};
 use crate::engines::shared::Steering;
 use crate::engines::tracks::{TrackControl, TrackMixer, TrackRequest};
-use crate::math::Stereo;
+use crate::math::{Edges, Stereo};
 use crate::model::{Mode, Strike};
-use crate::space::Place;
+use crate::space::{Place, RoomSettings, SpaceSettings};
 
 /// The command that sets an object's modes ringing.
 pub(crate) struct ModalStrike {
@@ -36,7 +36,7 @@ impl<T> Rack<T> {
         if self.sampler.len() == 0 {
             self.sample_level.settle();
         }
-        self.space.route(origin, anchor, amplitude)
+        self.space.route(origin, anchor, Corner::default(), amplitude)
     }
 
     /// The gains for a strike's noise, which has no route and follows the faders by itself.
@@ -99,7 +99,7 @@ impl<T> Rack<T> {
     /// Ends the resonators' tick. Those that are no longer driven ring out, and one that has come to rest goes back to
     /// the pool, where it costs a fifteenth.
     pub(crate) fn end_drives(&mut self, still_drives: impl Fn(Owner) -> bool) {
-        self.resonators.end_tick(still_drives);
+        self.resonators.end_tick(self.space.buses.tick_progress(), still_drives);
         self.resonators.give_back(|modes, rebase| self.pool.rebase(modes, rebase));
     }
 
@@ -123,10 +123,13 @@ impl<T> Rack<T> {
 
     /// Ends the bodies' tick, and lets each follow its owner over the next.
     pub(crate) fn control_bodies(&mut self, control: impl Fn(Owner) -> BodyControl) {
-        self.bodies.end_tick(control);
+        self.bodies.end_tick(self.space.buses.tick_progress(), control);
     }
 
     pub(crate) fn start_bubble(&mut self, bubble: &Bubble) {
+        if self.space.settings().places_all {
+            return self.placed.start_bubble(bubble);
+        }
         let output = &mut self.outputs[self.space.sources.output(bubble.owner.part)];
         if output.bubbles.len() == 0 {
             output.bubble_level.settle();
@@ -165,6 +168,7 @@ impl<T> Rack<T> {
         self.resonators.silence(is_meant);
         self.bodies.silence(is_meant);
         self.outputs.iter_mut().for_each(|output| output.bubbles.silence(is_meant));
+        self.placed.silence(is_meant);
         self.sampler.silence(is_meant);
         self.queue.forget(is_meant);
     }
@@ -174,6 +178,7 @@ impl<T> Rack<T> {
         self.mode_level.move_to(volume * mode_gain);
         self.sample_level.move_to(volume * sample_gain);
         self.outputs.iter_mut().for_each(|output| output.bubble_level.move_to(volume));
+        self.placed.set_bubble_level(volume);
         self.samples_over_modes = sample_gain / mode_gain.max(1e-4);
     }
 
@@ -188,11 +193,45 @@ impl<T> Rack<T> {
 
     /// An output that the rack lacks stands for the first.
     pub(crate) fn set_output(&mut self, part: PartId, output: usize) {
-        self.space.sources.set_output(part, if output < self.outputs.len() { output } else { 0 });
+        self.space.sources.set_output(
+            part,
+            if output < self.outputs.len() && self.space.field.is_none() { output } else { 0 },
+        );
     }
 
     pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
         self.space.sources.move_source(source, position);
+    }
+
+    pub(crate) fn move_notes(&mut self, position: [f32; 3]) {
+        self.space.sources.move_notes(position);
+    }
+
+    pub(crate) fn set_space(&mut self, settings: SpaceSettings) {
+        let is_silent = self.is_silent();
+        self.space.set(settings, is_silent);
+        if is_silent {
+            self.placed.share = Edges::both(self.space.settings().places_all.into());
+        }
+    }
+
+    pub(crate) fn space(&self) -> &SpaceSettings {
+        self.space.settings()
+    }
+
+    /// The longest that the room rings on with these settings.
+    pub(crate) fn room_tail_s(&self, settings: &RoomSettings) -> f32 {
+        self.space.room.tail_s(settings)
+    }
+
+    /// Where an anchor lies, without any fader or level.
+    pub(crate) fn bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
+        self.space.sources.bare_bearing(origin, anchor)
+    }
+
+    /// The factor by which its motion shifts a sound at an anchor.
+    pub(crate) fn doppler(&self, origin: Origin, anchor: Anchor) -> f32 {
+        if self.space().has_doppler { self.space.sources.doppler(origin, anchor) } else { 1.0 }
     }
 
     /// Keeps a strike for whoever draws the instrument.

@@ -7,6 +7,7 @@
 //! | [`queue`], [`schedule`] | When a strike may start |
 //! | [`work`], [`governor`] | What all this costs, and the limits that follow |
 //! | [`noise_input`], [`noise`], [`noise_banks`] | Band powers to samples |
+//! | [`placed`] | Noise, tones and tracks that have a place |
 //! | [`output`], [`limiter`] | Each output: one latency, and the sum |
 
 mod activity;
@@ -17,6 +18,7 @@ mod noise;
 mod noise_banks;
 mod noise_input;
 mod output;
+mod placed;
 mod queue;
 mod schedule;
 mod work;
@@ -29,10 +31,11 @@ pub use activity::{Activity, Landing};
 pub(crate) use commands::ModalStrike;
 pub(crate) use governor::Limits;
 pub(crate) use noise_banks::NoiseBanks;
+pub(crate) use placed::{Extent, STRIKE_PLACES};
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
 
-use crate::base::{Config, Error, Owner, PartId, Tick, cost};
+use crate::base::{Config, Error, Owner, Tick, cost};
 use crate::bus::{BUSES, bus_of_output};
 use crate::engines::bodies::BodyBank;
 use crate::engines::modal::ImpactPool;
@@ -41,10 +44,11 @@ use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
 use crate::math::resample::Sinc;
 use crate::math::{Ramp, derive};
-use crate::space::{HrirTable, Space};
+use crate::space::{HrirTable, Response, Space};
 use governor::Governor;
 use noise_input::NoiseInput;
 use output::Output;
+use placed::Placed;
 use queue::StrikeQueue;
 use work::WorkMeter;
 
@@ -58,6 +62,7 @@ pub(crate) struct RackTables {
     pub tracks: Vec<TrackBanks>,
     /// There is a table only in binaural.
     pub hrirs: Option<HrirTable>,
+    pub response: Option<Response>,
     /// Holding these keeps the sampler from ever freeing a recording.
     pub clips: Vec<Arc<PreparedClip>>,
 }
@@ -72,6 +77,7 @@ pub(crate) struct Rack<T> {
     tracks: Vec<TrackMixer>,
     parts_with_tracks: usize,
     noise: NoiseInput,
+    placed: Placed,
     space: Space,
     outputs: Vec<Output>,
     is_limited: bool,
@@ -107,7 +113,8 @@ impl<T> Rack<T> {
                 .collect::<Result<_, _>>()?,
             parts_with_tracks: 0,
             noise: NoiseInput::new(),
-            space: Space::new(config, tables.hrirs),
+            placed: Placed::new(config)?,
+            space: Space::new(config, tables.hrirs, tables.response),
             outputs: tables.noise.into_iter().map(|banks| Output::new(config, banks)).collect(),
             is_limited: true,
             queue: StrikeQueue::new(),
@@ -132,6 +139,7 @@ impl<T> Rack<T> {
         self.sampler.reset();
         self.tracks.iter_mut().for_each(TrackMixer::reset);
         self.parts_with_tracks = 0;
+        self.placed.reset(noise_seed);
         self.space.reset();
         for (index, output) in self.outputs.iter_mut().enumerate() {
             output.reset(own_seed(noise_seed, index));
@@ -149,6 +157,7 @@ impl<T> Rack<T> {
             noise: self.outputs.iter().map(|output| output.noise.banks().clone()).collect(),
             tracks: self.tracks.iter().map(|tracks| tracks.banks().clone()).collect(),
             hrirs: self.space.hrirs().cloned(),
+            response: self.space.room.response().cloned(),
             clips: self.clips.clone(),
         }
     }
@@ -163,6 +172,7 @@ impl<T> Rack<T> {
             .zip(&mut tables.tracks)
             .for_each(|(tracks, banks)| tracks.load(banks));
         self.space.load(&mut tables.hrirs);
+        self.space.room.load(&mut tables.response);
         self.sampler.keep(&tables.clips, &self.clips);
         std::mem::swap(&mut self.clips, &mut self.old_clips);
         std::mem::swap(&mut self.clips, &mut tables.clips);
@@ -170,6 +180,11 @@ impl<T> Rack<T> {
 
     pub(crate) fn latency_samples(&self) -> usize {
         self.outputs[0].noise.banks().latency_samples()
+    }
+
+    /// Samples played since the last reset.
+    pub(crate) fn now(&self) -> u64 {
+        self.pool.now()
     }
 
     /// The moment of the next sample.
@@ -181,6 +196,7 @@ impl<T> Rack<T> {
     pub(crate) fn is_silent(&self) -> bool {
         !self.has_undelayed_sound()
             && self.queue.is_empty()
+            && self.space.has_died_away()
             && self.outputs.iter().all(Output::is_silent)
     }
 
@@ -193,6 +209,7 @@ impl<T> Rack<T> {
         self.has_modes()
             || self.sampler.len() > 0
             || !self.space.is_silent()
+            || !self.placed.is_silent()
             || !self.tracks[..self.parts_with_tracks].iter().all(TrackMixer::is_silent)
     }
 
@@ -213,7 +230,8 @@ impl<T> Rack<T> {
     }
 
     fn bubbles(&self) -> usize {
-        self.outputs.iter().map(|output| output.bubbles.len()).sum()
+        self.outputs.iter().map(|output| output.bubbles.len()).sum::<usize>()
+            + self.placed.bubbles()
     }
 
     pub(crate) fn take_landings(&mut self) -> impl Iterator<Item = Landing> {
@@ -240,19 +258,17 @@ impl<T> Rack<T> {
         buses.scale(gains);
         self.sample_level.fill(gains);
         self.sampler.process(buses, gains);
-        for (index, tracks) in self.tracks[..self.parts_with_tracks].iter_mut().enumerate() {
-            if tracks.is_silent() {
-                tracks.rest(length);
-            } else {
-                let bus = self
-                    .space
-                    .buses
-                    .bus(bus_of_output(self.space.sources.output(PartId::new(index))));
-                tracks.process(bus.left, bus.right);
-            }
-        }
+        self.play_layers();
         let offset = self.tick.offset;
-        self.write_outputs(outputs, span, is_heard);
+        match &self.space.field {
+            Some(field) => {
+                for (index, channel) in outputs.as_flattened_mut().iter_mut().enumerate() {
+                    field.read(index, offset, channel.get_mut(span.clone()).unwrap_or_default());
+                }
+            }
+            None => self.write_outputs(outputs, span, is_heard),
+        }
+        self.space.sources.now_s = self.now() as f64 / self.config.sample_rate_hz;
         let tick_samples = self.config.tick_samples();
         self.tick = Tick::at((offset + length) % tick_samples, tick_samples);
     }
@@ -270,7 +286,12 @@ impl<T> Rack<T> {
             return;
         };
         let (bus, binaural, lag) = self.space.first_output();
-        first.gather(bus, is_heard, offset, Some((binaural, lag)));
+        first.gather(
+            bus,
+            is_heard,
+            offset,
+            [Some((binaural, lag)), self.placed.directions.stereo()],
+        );
         for index in 0..further.len().max(further_channels.len()) {
             let taken = further_channels.get_mut(index).and_then(|[left, right]| {
                 left.get_mut(span.clone()).zip(right.get_mut(span.clone()))
@@ -285,7 +306,7 @@ impl<T> Rack<T> {
             };
             output.is_awake = true;
             let is_used = self.space.buses.is_used(bus);
-            output.gather(self.space.buses.peek(bus), is_used, offset, None);
+            output.gather(self.space.buses.peek(bus), is_used, offset, [None; 2]);
             match taken {
                 Some((left, right)) => output.write(left, right, self.is_limited),
                 None => first
@@ -301,16 +322,22 @@ impl<T> Rack<T> {
 
     /// Comes straight after a tick's last samples. The engines work ahead, and the space follows what has moved.
     pub(crate) fn end_tick(&mut self) {
-        let Self { pool, resonators, bodies, sampler, space, samples_over_modes, .. } = self;
+        let latency_samples = self.latency_samples();
+        let Self { pool, resonators, bodies, sampler, placed, space, samples_over_modes, .. } =
+            self;
         sampler.end_tick();
         if pool.sum_share() {
             let gain = pool.budget().map(|_| *samples_over_modes);
             sampler.begin_frame(gain, |claims| pool.begin_frame(claims));
         }
-        if space.end_tick() {
+        placed.end_tick(space.settings().places_all);
+        if space.end_tick(latency_samples) {
             space.regroup(|visit| {
-                for (route, loudness) in
-                    pool.routes().chain(resonators.routes()).chain(bodies.routes())
+                for (route, loudness) in pool
+                    .routes()
+                    .chain(resonators.routes())
+                    .chain(bodies.routes())
+                    .chain(placed.routes())
                 {
                     visit(route, loudness);
                 }
@@ -319,14 +346,24 @@ impl<T> Rack<T> {
                 }
             });
         }
+        sampler.follow_routes(space.buses.tick_progress());
     }
 
     /// Renders the noise that the parts have sent, and adds up the work of the tick that has ended, with theirs.
     pub(crate) fn begin_tick(&mut self, limits: &Limits, parts_work: Work) {
         self.charge_budget(self.bubbles() * cost::BUBBLE_TICK);
+        self.placed.begin_tick(&mut self.outputs, &self.space);
         for (index, output) in self.outputs.iter_mut().enumerate() {
             output.begin_tick(index > 0);
+            if output.is_awake && !output.noise.is_silent() {
+                self.space.room.send_noise(output.noise.samples());
+            }
         }
+        self.charge(
+            self.placed.directions.len() * cost::PLACED_NOISE
+                + usize::from(!self.space.room.is_silent()) * cost::ROOM,
+        );
+        self.space.render_room().into_iter().for_each(|room| self.outputs[0].noise.add(room));
         let sounding = self.tracks[..self.parts_with_tracks]
             .iter()
             .filter(|tracks| !tracks.is_silent())

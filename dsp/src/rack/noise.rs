@@ -128,6 +128,16 @@ impl NoiseOutput {
         &self.samples
     }
 
+    /// Adds to the tick that has just been made.
+    pub(super) fn add(&mut self, channels: Stereo<&[f32]>) {
+        for (sample, (&left, &right)) in
+            self.samples.iter_mut().zip(channels.left.iter().zip(channels.right))
+        {
+            *sample += Stereo { left, right };
+        }
+        self.are_banks_silent = false;
+    }
+
     /// Makes the samples of the next tick from all that has been added.
     pub(super) fn render(&mut self) {
         self.render_banks();

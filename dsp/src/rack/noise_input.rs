@@ -1,7 +1,7 @@
 //! Where a part adds its band powers and tones. Noise adds in power, so the parts of one output share its banks.
 
-use super::Rack;
 use super::output::Output;
+use super::{Extent, Rack};
 use crate::base::PartId;
 use crate::engines::noise::{BANDS, StereoBandPowers};
 use crate::engines::tracks::TrackMixer;
@@ -9,16 +9,23 @@ use crate::math::Stereo;
 
 /// What the rack knows of the part that is sending.
 pub(super) struct NoiseInput {
+    part: PartId,
     output: usize,
-    /// A part that is narrow and shares the banks adds to `powers` first, and has this width.
-    own_width: Option<f32>,
+    /// A part that is placed, or that is narrow and shares the banks, adds to `powers` first.
+    is_apart: bool,
     powers: StereoBandPowers,
     has_powers: bool,
 }
 
 impl NoiseInput {
     pub(super) fn new() -> Self {
-        Self { output: 0, own_width: None, powers: Stereo::both([0.0; BANDS]), has_powers: false }
+        Self {
+            part: PartId::FIRST,
+            output: 0,
+            is_apart: false,
+            powers: Stereo::both([0.0; BANDS]),
+            has_powers: false,
+        }
     }
 }
 
@@ -35,16 +42,54 @@ impl<T> Rack<T> {
         width: Option<f32>,
         send: impl FnOnce(&mut Self) -> R,
     ) -> R {
+        self.noise.part = part;
         self.noise.output = self.space.sources.output(part);
-        self.noise.own_width = width.filter(|width| *width < 1.0);
+        let width = width.unwrap_or(1.0);
+        self.noise.is_apart = width < 1.0 || self.placed.is_on();
         let result = send(self);
-        if let Some(width) = self.noise.own_width
-            && std::mem::take(&mut self.noise.has_powers)
-        {
-            self.outputs[self.noise.output].noise.add_with_width(&self.noise.powers, width);
+        if std::mem::take(&mut self.noise.has_powers) {
+            let unplaced = 1.0 - self.placed.share.end;
+            if unplaced < 1.0 {
+                self.placed.add_noise(
+                    part,
+                    None,
+                    &self.noise.powers,
+                    &mut self.space,
+                    &mut self.outputs,
+                );
+            }
+            if unplaced > 0.0 {
+                self.noise
+                    .powers
+                    .each_mut()
+                    .into_iter()
+                    .flatten()
+                    .for_each(|power| *power *= unplaced);
+                self.outputs[self.noise.output].noise.add_with_width(&self.noise.powers, width);
+            }
             self.noise.powers = Stereo::both([0.0; BANDS]);
         }
         result
+    }
+
+    /// Lets a part send the noise of its strikes at one of its [places](super::STRIKE_PLACES).
+    pub(crate) fn take_strike_noise(
+        &mut self,
+        index: usize,
+        extent: Extent,
+        send: impl FnOnce(&mut Self),
+    ) {
+        self.noise.is_apart = true;
+        send(self);
+        self.noise.has_powers = false;
+        self.placed.add_noise(
+            extent.origin.part,
+            Some((index, extent)),
+            &self.noise.powers,
+            &mut self.space,
+            &mut self.outputs,
+        );
+        self.noise.powers = Stereo::both([0.0; BANDS]);
     }
 
     /// The power of each band over that tick, to add to.
@@ -62,13 +107,17 @@ impl<T> Rack<T> {
 
     /// The next tick of narrow tones, to add to.
     pub(crate) fn tones(&mut self) -> &mut [Stereo<f32>] {
-        self.outputs[self.noise.output].noise.tones()
+        if self.placed.is_on() {
+            self.placed.tones(self.noise.part)
+        } else {
+            self.outputs[self.noise.output].noise.tones()
+        }
     }
 }
 
 impl NoiseInput {
     fn powers<'a>(&'a mut self, outputs: &'a mut [Output]) -> &'a mut StereoBandPowers {
-        self.has_powers = self.own_width.is_some();
+        self.has_powers = self.is_apart;
         if self.has_powers { &mut self.powers } else { outputs[self.output].noise.powers() }
     }
 }

@@ -74,13 +74,13 @@ impl Output {
     }
 
     /// Makes the samples from an offset in the tick. The `bus` has no latency yet, and can be other than zero if it
-    /// `is_heard`. The `binaural` samples of the tick have so much of the latency already.
+    /// `is_heard`. Each of the `late` ticks has so much of the latency already.
     pub(super) fn gather(
         &mut self,
         bus: Stereo<&mut [f32]>,
         is_heard: bool,
         offset: usize,
-        binaural: Option<(&[Stereo<f32>], usize)>,
+        late: [Option<(&[Stereo<f32>], usize)>; 2],
     ) {
         let length = bus.left.len();
         self.delayed_samples = if is_heard {
@@ -88,13 +88,14 @@ impl Output {
         } else {
             self.delayed_samples.saturating_sub(length)
         };
+        let latest = self.noise.banks().latency_samples() - 1;
         let noise = &self.noise.samples()[offset..][..length];
         for (index, (sample, noise)) in self.samples.iter_mut().zip(noise).enumerate() {
             *sample =
                 self.delay.exchange(Stereo { left: bus.left[index], right: bus.right[index] })
                     + *noise;
-            if let Some((binaural, lag)) = binaural {
-                self.delay.add_late(binaural[offset + index], lag);
+            for (samples, lag) in late.into_iter().flatten() {
+                self.delay.add_late(samples[offset + index], lag.min(latest));
             }
         }
     }

@@ -1,10 +1,16 @@
 //! Where each anchor lies now, and how loud its part or its note wants it.
 
+use super::motion::{Motion, Tracking, doppler};
 use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
 use crate::bus::{AHEAD, Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
+use crate::math::Direction;
 
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
+
+/// A game sends its moves with the next block, up to a few milliseconds late. The pool follows them two frames later.
+const OF_SOURCES: Tracking = Tracking { moves: 3.0, lag_s: 0.02 };
+const OF_KNOBS: Tracking = Tracking { moves: 1.0, lag_s: 0.0 };
 
 /// Where the place knobs put a sound.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +18,8 @@ pub(crate) struct Placement {
     pub azimuth_deg: f32,
     pub elevation_deg: f32,
     pub distance_m: f32,
+    /// The amplitude falls with this power of the distance.
+    pub rolloff: f32,
 }
 
 /// What a part or a note asks of its strikes and samples while they ring.
@@ -21,6 +29,7 @@ pub(crate) struct Place {
     azimuth: (f32, f32),
     elevation: (f32, f32),
     distance_m: f32,
+    rolloff: f32,
     /// These come on top of the levels that the rack has for all parts.
     mode_gain: f32,
     sample_gain: f32,
@@ -31,6 +40,7 @@ impl Place {
         azimuth: (0.0, 1.0),
         elevation: (0.0, 1.0),
         distance_m: NEAREST_M,
+        rolloff: 1.0,
         mode_gain: 1.0,
         sample_gain: 1.0,
     };
@@ -40,17 +50,31 @@ impl Place {
             azimuth: placement.azimuth_deg.to_radians().sin_cos(),
             elevation: placement.elevation_deg.to_radians().sin_cos(),
             distance_m: placement.distance_m,
+            rolloff: placement.rolloff,
             mode_gain,
             sample_gain,
         }
     }
 }
 
+/// Something that can move.
+#[derive(Clone, Copy)]
+struct Moving<T> {
+    now: T,
+    motion: Motion,
+}
+
+impl<T> Moving<T> {
+    const fn still(now: T) -> Self {
+        Self { now, motion: Motion::STILL }
+    }
+}
+
 #[derive(Clone)]
 struct PartSources {
-    place: Place,
+    place: Moving<Place>,
     /// These are the places of the notes that have their own, by their slots.
-    notes: Vec<Option<(NoteId, Place)>>,
+    notes: Vec<Option<(NoteId, Moving<Place>)>>,
     faders: Faders,
     output: usize,
 }
@@ -58,40 +82,57 @@ struct PartSources {
 pub(crate) struct Sources {
     /// Whether any has changed since the last frame began.
     pub(super) have_moved: bool,
-    sources: Vec<[f32; 3]>,
+    /// The time of the next sample.
+    pub now_s: f64,
+    /// It has room for every number, and reaches as far as the highest that has been moved.
+    sources: Vec<Moving<[f32; 3]>>,
     parts: Vec<PartSources>,
+    /// The knobs place their sounds from here, if that is not a metre ahead.
+    path: Option<Moving<Bearing>>,
 }
 
 impl Sources {
     pub(super) fn new() -> Self {
         let part = PartSources {
-            place: Place::AHEAD,
+            place: Moving::still(Place::AHEAD),
             notes: vec![None; NOTE_SLOTS],
             faders: Faders::default(),
             output: 0,
         };
         Self {
             have_moved: false,
-            sources: vec![AHEAD; usize::from(u16::MAX) + 1],
+            now_s: 0.0,
+            sources: Vec::with_capacity(usize::from(u16::MAX) + 1),
             parts: vec![part; PartId::COUNT],
+            path: None,
         }
     }
 
     pub(super) fn reset(&mut self) {
-        self.sources.fill(AHEAD);
-        self.parts.iter_mut().for_each(|part| part.notes.fill(None));
+        self.now_s = 0.0;
+        self.sources.clear();
+        self.path = None;
+        for part in &mut self.parts {
+            part.notes.fill(None);
+            part.place = Moving::still(Place::AHEAD);
+        }
     }
 
     /// Places a part, or one of its notes.
     pub(crate) fn set_place(&mut self, part: PartId, note: Option<NoteId>, place: Place) {
         let part = &mut self.parts[part.index()];
-        self.have_moved |= match note {
+        let moving = match note {
             Some(note) => {
-                part.notes[note.get() as usize % NOTE_SLOTS].replace((note, place))
-                    != Some((note, place))
+                let slot = &mut part.notes[note.get() as usize % NOTE_SLOTS];
+                self.have_moved |= slot.take_if(|(id, _)| *id != note).is_some() || slot.is_none();
+                &mut slot.get_or_insert((note, part.place)).1
             }
-            None => std::mem::replace(&mut part.place, place) != place,
+            None => &mut part.place,
         };
+        if place.distance_m != moving.now.distance_m {
+            moving.motion.move_to(place.distance_m, self.now_s, OF_KNOBS);
+        }
+        self.have_moved |= std::mem::replace(&mut moving.now, place) != place;
     }
 
     pub(crate) fn set_faders(&mut self, part: PartId, faders: &Faders) {
@@ -111,30 +152,61 @@ impl Sources {
     /// A position that is not finite is ignored.
     pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
         if position.iter().all(|part| part.is_finite()) {
-            self.sources[usize::from(source)] = position;
+            if self.sources.len() <= source.into() {
+                self.sources.resize(usize::from(source) + 1, Moving::still(AHEAD));
+            }
+            let moving = &mut self.sources[usize::from(source)];
+            moving.now = position;
+            moving.motion.move_to(Bearing::of(position).distance_m, self.now_s, OF_SOURCES);
             self.have_moved = true;
         }
     }
 
+    /// Moves all that the knobs place. A position that is not finite is ignored.
+    pub(crate) fn move_notes(&mut self, position: [f32; 3]) {
+        if position.iter().all(|part| part.is_finite()) {
+            let path = self.path.get_or_insert(Moving::still(Bearing::CENTRE));
+            path.now = Bearing::of(position);
+            path.motion.move_to(path.now.distance_m, self.now_s, OF_KNOBS);
+            self.have_moved = true;
+        }
+    }
+
+    /// The factor by which its motion shifts the frequencies of a sound.
+    pub(crate) fn doppler(&self, origin: Origin, anchor: Anchor) -> f32 {
+        doppler(match anchor {
+            Anchor::Fixed(_) => 0.0,
+            Anchor::Source(source) => self.source(source).motion.speed(self.now_s),
+            Anchor::Knobs { .. } => {
+                self.place(origin).motion.speed(self.now_s)
+                    + self.path.map_or(0.0, |path| path.motion.speed(self.now_s))
+            }
+        })
+    }
+
+    fn source(&self, source: u16) -> &Moving<[f32; 3]> {
+        self.sources.get(usize::from(source)).unwrap_or(const { &Moving::still(AHEAD) })
+    }
+
     pub(crate) fn bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
-        let place = self.place(origin);
+        let place = &self.place(origin).now;
         let channel =
             if let Anchor::Knobs { channel, .. } = anchor { channel } else { ChannelId::NONE };
         let fader = self.parts[origin.part.index()].faders.get(channel);
-        let level = if origin.layer == Layer::Modes { place.mode_gain } else { place.sample_gain };
-        self.bearing_with(
-            place,
-            anchor,
-            Fader { gain: (fader.gain * level).max(LEAST_GAIN), ..fader },
-        )
+        let gain = match origin.layer {
+            Layer::Modes => fader.gain * place.mode_gain,
+            Layer::Samples => fader.gain * place.sample_gain,
+            Layer::Mixed => 1.0,
+        };
+        self.bearing_with(place, anchor, Fader { gain: gain.max(LEAST_GAIN), ..fader })
     }
 
     /// The same without any fader or level.
-    pub(super) fn bare_bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
-        self.bearing_with(self.place(origin), anchor, Fader::UNITY)
+    pub(crate) fn bare_bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
+        self.bearing_with(&self.place(origin).now, anchor, Fader::UNITY)
     }
 
-    fn place(&self, Origin { part, note, .. }: Origin) -> &Place {
+    fn place(&self, Origin { part, note, .. }: Origin) -> &Moving<Place> {
         let part = &self.parts[part.index()];
         let own = note.and_then(|note| {
             part.notes[note.get() as usize % NOTE_SLOTS].as_ref().filter(|(id, _)| *id == note)
@@ -144,9 +216,9 @@ impl Sources {
 
     fn bearing_with(&self, place: &Place, anchor: Anchor, fader: Fader) -> Bearing {
         let faded = |bearing: Bearing| Bearing { gain: bearing.gain * fader.gain, ..bearing };
-        match anchor {
+        let bearing = match anchor {
             Anchor::Fixed(position) => faded(Bearing::of(position)),
-            Anchor::Source(source) => faded(Bearing::of(self.sources[usize::from(source)])),
+            Anchor::Source(source) => faded(Bearing::of(self.source(source).now)),
             Anchor::Knobs { pan, .. } => {
                 let Fader { gain, pan } = fader.then(Fader { gain: 1.0, pan });
                 let (sine, cosine) = place.azimuth;
@@ -154,11 +226,32 @@ impl Sources {
                 let ahead = (1.0 - pan * pan).sqrt();
                 let x = pan * cosine + ahead * sine;
                 let y = ahead * cosine - pan * sine;
-                Bearing {
-                    direction: [x * level, y * level, up],
-                    gain: gain * NEAREST_M / place.distance_m,
-                }
+                let own = [x * level, y * level, up];
+                let (direction, distance_m) = match self.path {
+                    Some(Moving { now, .. }) => (
+                        seen_towards(now.direction, own),
+                        now.distance_m + place.distance_m - NEAREST_M,
+                    ),
+                    None => (own, place.distance_m),
+                };
+                Bearing { direction, gain: gain * NEAREST_M / distance_m, distance_m }
             }
+        };
+        match place.rolloff {
+            1.0 => bearing,
+            rolloff => Bearing {
+                gain: bearing.gain * (bearing.distance_m / NEAREST_M).powf(1.0 - rolloff),
+                ..bearing
+            },
         }
     }
+}
+
+/// Turns a direction, so that what was straight ahead lies at `ahead`.
+fn seen_towards(ahead: Direction, [right, forward, up]: Direction) -> Direction {
+    let level = ahead[0].hypot(ahead[1]);
+    let [sine, cosine] =
+        if level > 1e-6 { [ahead[0] / level, ahead[1] / level] } else { [0.0, 1.0] };
+    let along = forward * level - up * ahead[2];
+    [right * cosine + along * sine, along * cosine - right * sine, forward * ahead[2] + up * level]
 }

@@ -11,7 +11,7 @@ use super::head::Head;
 use super::lanes::{self, Lanes, PortLanes, Ports, Tuning};
 use super::wires::Wires;
 use crate::base::{Config, FRAME_TICKS, Owner};
-use crate::bus::Route;
+use crate::bus::{AirMemory, Route};
 use crate::engines::shared::{AUDIBLE_HALVINGS, GLIDE_NEPERS, HIGHEST_TURNS, Steering, can_sound};
 use crate::math::simd::*;
 use crate::math::{Random, flush_below};
@@ -44,6 +44,9 @@ pub(super) struct Body {
     pub key: BodyKey,
     pub owner: Owner,
     pub route: Route,
+    /// This is its route's shift over the present tick.
+    pub doppler: f32,
+    pub air: AirMemory,
     pub steering: Steering,
     pub control: BodyControl,
     /// It has not yet lasted for a whole tick, so no link has reached it.
@@ -100,6 +103,8 @@ impl Body {
             key: request.key,
             owner: request.owner,
             route: request.route,
+            doppler: request.route.travel.end.doppler,
+            air: AirMemory::EMPTY,
             steering: request.steering,
             control: BodyControl::default(),
             is_new: true,
@@ -414,7 +419,10 @@ impl Body {
             * self.control.settings.tension
             * (self.power / self.full_power.max(1e-30)).min(2.0);
         let mut tuning = Tuning {
-            ratio: self.steering.ratio * (1.0 + flush_below(stretch, 1e-5)) * self.glide_ratio(),
+            ratio: self.steering.ratio
+                * self.doppler
+                * (1.0 + flush_below(stretch, 1e-5))
+                * self.glide_ratio(),
             damping: halvings(if self.is_cut {
                 Steering::CUT_PER_S
             } else {

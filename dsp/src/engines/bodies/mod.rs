@@ -230,6 +230,7 @@ impl BodyBank {
         }
         for (body, samples) in self.bodies.iter_mut().zip(self.samples.chunks_mut(tick)) {
             body.radiate(&mut samples[..count]);
+            buses.absorb(&body.route, &mut body.air, &mut samples[..count]);
             buses.mix(body.route.feeds, &samples[..count]);
         }
     }
@@ -252,10 +253,11 @@ impl BodyBank {
     }
 
     /// Frees what has died, and follows each body's owner over the next tick.
-    pub(crate) fn end_tick(&mut self, control: impl Fn(Owner) -> BodyControl) {
+    pub(crate) fn end_tick(&mut self, progress: f32, control: impl Fn(Owner) -> BodyControl) {
         let mut used = 0;
         self.bodies.retain_mut(|body| {
             self.work += frame_work(body) / FRAME_TICKS;
+            body.doppler = body.route.travel_at(progress).doppler;
             body.end_tick(&mut self.groups[body.groups.clone()], control(body.owner), &self.config);
             if !std::mem::take(&mut body.is_new) && body.has_ended() {
                 return false;

@@ -108,7 +108,7 @@ fn the_energy_never_exceeds_what_mallet_and_bow_put_in() {
             buses.end_tick();
             put_in +=
                 bank.bodies.iter_mut().map(|body| std::mem::take(&mut body.bow.work)).sum::<f64>();
-            bank.end_tick(|_| now);
+            bank.end_tick(0.0, |_| now);
             most_held = most_held.max(held(&bank));
             // The margin is for rounding, and for the wires that are in flight.
             assert!(

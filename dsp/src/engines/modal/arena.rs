@@ -3,10 +3,11 @@
 use super::builder::{NewMode, StrikeBuilder};
 use super::free_list::FreeList;
 use super::group_list::{Domains, GroupList};
+use super::travel::Retuning;
 use crate::base::Config;
 use crate::engines::shared::Group;
 use crate::math::Edges;
-use crate::math::simd::LANES;
+use crate::math::simd::*;
 
 const NONE: u32 = u32::MAX;
 
@@ -100,6 +101,15 @@ impl GroupArena {
                 self.free.give_back(index as usize);
             }
             index = link.next;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn retune<S: Simd>(&mut self, simd: S, list: &GroupList, retuning: Retuning) {
+        let mut index = list.first as usize;
+        while let Some(group) = self.groups.get_mut(index) {
+            retuning.apply(simd, group);
+            index = self.links[index].next as usize;
         }
     }
 

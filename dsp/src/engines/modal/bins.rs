@@ -1,11 +1,11 @@
 //! Modes in the frequency domain, four bins each.
 
-use std::f32::consts::{LN_2, TAU};
+use std::f32::consts::{LN_2, PI, TAU};
 
+use super::mixer::Destination;
 use crate::base::BASE_FRAME;
-use crate::engines::shared::Group;
 use crate::engines::shared::spectral::{CELL_BINS, Cells, DC_CELL, Layout, Shape};
-use crate::math::Stereo;
+use crate::engines::shared::{Group, Modes};
 use crate::math::simd::*;
 
 /// 75 dB for a steady mode.
@@ -15,11 +15,17 @@ pub(super) const LAYOUT: Layout = Layout { fft_size: 1024, frame: BASE_FRAME, bi
 /// in the time domain, where they die before they cost much.
 pub(super) const FASTEST_DECAY: f32 = 1.17;
 
+type Polynomials = [[f32; 6]; 2];
+
 /// Turns modes into bins.
 #[derive(Clone)]
 pub(super) struct BinWriter {
     /// For the two lower bins. The upper two are the same at the negated offset.
-    polynomials: [[f32; 6]; 2],
+    polynomials: Polynomials,
+    /// The same for the error of a steady frequency in place of one that glides.
+    glide_polynomials: Polynomials,
+    /// From a step times its relative change over the frame, to the angle by which its phase sags in the middle.
+    step_to_sag: f32,
     /// Bits of a step that give its bin.
     bin_bits: u32,
     /// From halvings a sample to the offset's imaginary part.
@@ -30,22 +36,36 @@ impl BinWriter {
     pub(super) fn new(shape: &Shape, scale: usize) -> Self {
         let polynomials = shape.polynomials();
         let fft_size = LAYOUT.fft_size * scale;
+        let polynomials: Polynomials = [polynomials[0], polynomials[1]];
+        // With x from −1 to 1 over the frame, this multiplies a sinusoid by ⅓ − x², and x² is a second derivative.
+        let per_square = (LAYOUT.fft_size as f32 / LAYOUT.frame as f32 / PI).powi(2);
+        let sagging = |p: [f32; 6]| {
+            std::array::from_fn(|n| {
+                p[n] / 3.0
+                    + p.get(n + 2)
+                        .map_or(0.0, |higher| per_square * ((n + 1) * (n + 2)) as f32 * higher)
+            })
+        };
         Self {
-            polynomials: [polynomials[0], polynomials[1]],
+            polynomials,
+            glide_polynomials: polynomials.map(sagging),
+            step_to_sag: PI / 4.0 * (LAYOUT.frame * scale) as f32 / 4_294_967_296.0,
             bin_bits: fft_size.ilog2(),
             decay_to_offset: LN_2 * fft_size as f32 / TAU,
         }
     }
 
-    /// Adds the groups to the frame in whose centre they have `age`. Returns their power there.
+    /// Adds the groups to the frame in whose centre they have `age`, and to the room's if they have a send. Returns their
+    /// power there.
     #[inline(always)]
     pub(super) fn add<'a, S: Simd>(
         &self,
         simd: S,
         groups: impl Iterator<Item = &'a Group>,
         age: u64,
-        gains: Stereo<f32>,
+        Destination { feed, glide, .. }: Destination,
         cells: &mut Cells<2>,
+        mut room: Option<&mut Cells<2>>,
     ) -> f32 {
         let mut power = splat(simd, 0.0);
         for group in groups {
@@ -58,37 +78,70 @@ impl BinWriter {
                     re: Floats::<S>::float_from(from_centre) * (1.0 / 4_294_967_296.0),
                     im: modes.decay * self.decay_to_offset,
                 };
-                let bins = self.bins(simd, modes.phasor_at(simd, age).scaled(amplitude), offset);
-                cells.add(
-                    simd,
-                    (modes.step >> (32 - self.bin_bits)) + (DC_CELL - 1),
-                    bins,
-                    gains.into(),
-                );
+                let bins = if glide == 0.0 {
+                    bins(
+                        simd,
+                        &self.polynomials,
+                        modes.phasor_at(simd, age).scaled(amplitude),
+                        offset,
+                    )
+                } else {
+                    self.gliding_bins(simd, &modes, age, glide, amplitude, offset)
+                };
+                let cell = (modes.step >> (32 - self.bin_bits)) + (DC_CELL - 1);
+                cells.add(simd, cell, bins, feed.gains.into());
+                if let Some(room) = &mut room {
+                    room.add(simd, cell, bins, [feed.send, 0.0]);
+                }
             }
         }
         power.reduce_sum()
     }
 
+    /// A frequency that rises in a straight line has the phase of its mean at both edges, and lags in between. This
+    /// follows that to the first order.
     #[inline(always)]
-    fn bins<S: Simd>(
+    fn gliding_bins<S: Simd>(
         &self,
         simd: S,
-        state: Complex<S>,
+        modes: &Modes<S>,
+        age: u64,
+        glide: f32,
+        amplitude: Floats<S>,
         offset: Complex<S>,
     ) -> [Complex<S>; CELL_BINS] {
-        let square = offset.times(offset);
-        let powers = [square, square.times(square)];
-        let odd_state = state.times(offset);
-        let mut bins = [state; CELL_BINS];
-        for (bin, p) in self.polynomials.iter().enumerate() {
-            let even = quadratic(simd, [p[0], p[2], p[4]], powers).times(state);
-            let odd = quadratic(simd, [p[1], p[3], p[5]], powers).times(odd_state);
-            bins[bin] = even.plus(odd);
-            bins[CELL_BINS - 1 - bin] = even.minus(odd);
-        }
-        bins
+        let sag = (Floats::<S>::float_from(modes.step.bitcast::<S::i32s>())
+            * (glide * self.step_to_sag))
+            .min(1.0)
+            .max(-1.0);
+        let mean_lag: Words<S> =
+            S::i32s::truncate_from(sag * (2.0 / 3.0 / TAU * 4_294_967_296.0)).bitcast();
+        let state = cis(simd, modes.phase + modes.step * age as u32 - mean_lag).scaled(amplitude);
+        let turned = Complex { re: state.im * sag, im: -state.re * sag };
+        let [a, b, c, d] = bins(simd, &self.polynomials, state, offset);
+        let [e, f, g, h] = bins(simd, &self.glide_polynomials, turned, offset);
+        [a.plus(e), b.plus(f), c.plus(g), d.plus(h)]
     }
+}
+
+#[inline(always)]
+fn bins<S: Simd>(
+    simd: S,
+    polynomials: &Polynomials,
+    state: Complex<S>,
+    offset: Complex<S>,
+) -> [Complex<S>; CELL_BINS] {
+    let square = offset.times(offset);
+    let powers = [square, square.times(square)];
+    let odd_state = state.times(offset);
+    let mut bins = [state; CELL_BINS];
+    for (bin, p) in polynomials.iter().enumerate() {
+        let even = quadratic(simd, [p[0], p[2], p[4]], powers).times(state);
+        let odd = quadratic(simd, [p[1], p[3], p[5]], powers).times(odd_state);
+        bins[bin] = even.plus(odd);
+        bins[CELL_BINS - 1 - bin] = even.minus(odd);
+    }
+    bins
 }
 
 #[inline(always)]

@@ -9,7 +9,7 @@ use super::budget::prices;
 use super::overlap::{Bins, FrameKind, OverlapFrame};
 use super::time_domain::{SPAN, TimeDomain};
 use crate::base::Config;
-use crate::bus::Feed;
+use crate::bus::{Feed, ROOM_BUS};
 use crate::engines::shared::spectral::{Frame, Shape};
 use crate::math::simd::*;
 use crate::math::{Fade, Stereo};
@@ -19,6 +19,8 @@ use crate::math::{Fade, Stereo};
 pub(super) struct Destination {
     pub born: u64,
     pub feed: Feed,
+    /// Its frequencies grow by this part over the next frame.
+    pub glide: f32,
 }
 
 #[derive(Clone)]
@@ -58,6 +60,7 @@ impl Bus {
 
 pub(super) struct Mixer {
     pub simd: SimdLevel,
+    pub sample_rate_hz: f32,
     /// All that was added since this was last set to zero, in bins.
     pub work: usize,
     /// The time of the playing frame's first sample.
@@ -81,6 +84,7 @@ impl Mixer {
         };
         Self {
             simd: config.simd,
+            sample_rate_hz: config.sample_rate_hz as f32,
             work: 0,
             start: 0,
             frame_samples: config.frame_samples(),
@@ -121,8 +125,11 @@ impl Mixer {
 
     /// The bus of a strike that is added up to `end`.
     fn sound_until(&mut self, destination: Destination, end: u64) -> usize {
-        let bus = &mut self.buses[destination.feed.bus()];
-        bus.silent_from = bus.silent_from.max(end);
+        for bus in std::iter::once(destination.feed.bus())
+            .chain((destination.feed.send != 0.0).then_some(ROOM_BUS))
+        {
+            self.buses[bus].silent_from = self.buses[bus].silent_from.max(end);
+        }
         destination.feed.bus()
     }
 
@@ -134,7 +141,13 @@ impl Mixer {
         self.work += groups.len() * prices::GROUP_IN_FREQUENCY;
         let bus = self.sound_until(destination, self.next_frame().end);
         let age = self.next_frame().start + self.frame_samples as u64 / 2 - destination.born;
-        run!(self.simd, self.writer => add(groups, age, destination.feed.gains, &mut self.buses[bus].frames[fade as usize].cells))
+        let (own, later) = self.buses.split_at_mut(bus + 1);
+        let room = later
+            .last_mut()
+            .filter(|_| destination.feed.send != 0.0)
+            .map(|room| &mut room.frames[fade as usize].cells);
+        self.work += room.as_ref().map_or(0, |_| groups.len() * prices::GROUP_IN_FREQUENCY / 2);
+        run!(self.simd, self.writer => add(groups, age, destination, &mut own[bus].frames[fade as usize].cells, room))
     }
 
     /// Adds groups to the next frame of one of Bonneel's windows, and returns their power.
@@ -147,6 +160,10 @@ impl Mixer {
     ) -> f32 {
         let bus = self.sound_until(destination, self.next_frame().end + self.frame_samples as u64);
         let age = self.next_frame().start - destination.born;
+        if destination.feed.send != 0.0 {
+            let gains = Stereo { left: destination.feed.send, right: 0.0 };
+            self.work += run!(self.simd, self.buses[ROOM_BUS].overlapping[kind as usize] => add(groups.clone(), age, gains, bins)).1;
+        }
         let (power, written) = run!(self.simd, self.buses[bus].overlapping[kind as usize] => add(groups, age, destination.feed.gains, bins));
         self.work += written;
         power
@@ -195,12 +212,21 @@ fn add_samples<S: Simd>(
                 *sample *= fade.gain(t as f32 / length);
             }
         }
-        let channels = &mut mixer.buses[destination.feed.bus()].channels;
-        for (channel, gain) in channels.each_mut().zip(destination.feed.gains) {
+        let add = |channel: &mut Vec<f32>, gain: f32| {
             for (out, sample) in channel[(from - mixer.start) as usize..].iter_mut().zip(&*samples)
             {
                 *out += gain * sample;
             }
+        };
+        let Feed { gains, send, .. } = destination.feed;
+        mixer.buses[destination.feed.bus()]
+            .channels
+            .each_mut()
+            .zip(gains)
+            .into_iter()
+            .for_each(|(channel, gain)| add(channel, gain));
+        if send != 0.0 {
+            add(&mut mixer.buses[ROOM_BUS].channels.left, send);
         }
     }
     power

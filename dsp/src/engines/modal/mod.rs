@@ -21,6 +21,7 @@ mod pool;
 mod strike;
 mod strikes;
 mod time_domain;
+mod travel;
 
 pub(crate) use budget::prices::{LEAST_STRIKE, MODE_BIRTH, most_births};
 pub use pool::ImpactPool;

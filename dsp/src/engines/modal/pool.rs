@@ -9,7 +9,7 @@ use super::overlap::{Bins, FrameKind, MAX_BINS};
 use super::strike::RingingStrike;
 use super::strikes::RingingStrikes;
 use crate::base::{Config, Error, Owner};
-use crate::bus::{Buses, Route};
+use crate::bus::{Buses, Route, Travel};
 use crate::engines::shared::{BudgetClaim, HandOver, Rebase, Steering};
 use crate::math::{Edges, Fade, Stereo};
 use crate::model::{MAX_MODES_PER_STRIKE, ModalWindow, Mode, Strike};
@@ -142,9 +142,11 @@ impl ImpactPool {
             bins: Bins { wanted: (strike.bins | 1).min(MAX_BINS), limit: None },
             owner,
             steering,
+            travel: Travel::NONE,
             is_whole: false,
             assessment: None,
         };
+        strike.follow_route(&mut self.arena, &self.mixer, self.now);
         let allowance = allowance.map_or(usize::MAX, |bins| {
             bins.saturating_sub(count * prices::MODE_BIRTH).max(prices::FIRST_GROUP)
         });
@@ -311,6 +313,7 @@ impl ImpactPool {
                 let age =
                     if strike.is_spent(next) { f32::INFINITY } else { (next - strike.born) as f32 };
                 self.arena.release_ended(&mut strike.list, age);
+                strike.follow_route(&mut self.arena, &self.mixer, next);
                 (!strike.list.is_empty())
                     .then(|| strike.add_to_next_frame(&mut self.mixer, &self.arena, 1.0))
             });
@@ -352,6 +355,7 @@ impl ImpactPool {
                     route: strike.route.held(),
                     owner: strike.owner,
                     steering: strike.steering,
+                    air_m: strike.travel.air_m,
                     fade_in: (!strike.is_whole).then(|| next.start - self.now..next.end - self.now),
                     strikes,
                 });

@@ -5,9 +5,11 @@ use super::budget::Assessment;
 use super::group_list::{Domains, GroupList};
 use super::mixer::{Destination, Mixer};
 use super::overlap::{Bins, FrameKind};
+use super::travel::Retuning;
 use crate::base::Owner;
-use crate::bus::Route;
+use crate::bus::{Route, Travel};
 use crate::engines::shared::Steering;
+use crate::math::simd::run;
 use crate::math::{Edges, Fade};
 use crate::model::ModalWindow;
 
@@ -23,6 +25,8 @@ pub(super) struct RingingStrike {
     pub owner: Owner,
     /// This much bending and damping is in its modes.
     pub steering: Steering,
+    /// So is this travel, which is the mean over the next frame.
+    pub travel: Travel,
 
     /// Whether the playing frame holds just its formula, so that resonators can take it out again.
     pub is_whole: bool,
@@ -33,7 +37,25 @@ pub(super) struct RingingStrike {
 impl RingingStrike {
     /// Where it goes at both edges of the next frame. A `sign` of −1 takes out again what was added.
     pub(super) fn destinations(&self, sign: f32) -> Edges<Destination> {
-        self.route.feeds.map(|feed| Destination { born: self.born, feed: feed.times(sign) })
+        let Edges { start, end } = self.route.travel;
+        let glide = (end.doppler - start.doppler) / self.travel.doppler;
+        self.route.feeds.map(|feed| Destination { born: self.born, feed: feed.times(sign), glide })
+    }
+
+    /// Works the travel of the next frame into its modes, which keep their phases at `time`.
+    pub(super) fn follow_route(&mut self, arena: &mut GroupArena, mixer: &Mixer, time: u64) {
+        let to = self.route.travel_at(0.5);
+        if to != self.travel {
+            let from = std::mem::replace(&mut self.travel, to);
+            let retuning = Retuning {
+                from,
+                to,
+                age: time.saturating_sub(self.born),
+                sample_rate_hz: mixer.sample_rate_hz,
+            };
+            run!(mixer.simd, arena => retune(&self.list, retuning));
+            self.is_whole = false;
+        }
     }
 
     /// Its kind of frame from `start` on, if it has one of Bonneel's windows.

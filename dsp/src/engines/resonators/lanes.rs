@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use crate::engines::shared::{
     AUDIBLE_HALVINGS, GLIDE_NEPERS, Group, HIGHEST_TURNS, SLOWEST_DECAY, can_sound, flushed, pole,
 };
+use crate::math::air_halvings;
 use crate::math::simd::*;
 use crate::model::Mode;
 
@@ -22,6 +23,8 @@ pub(super) struct Lanes {
     pole: [Block; 2],
     /// The factor on a driving force.
     input: Block,
+    /// The air leaves this much of each.
+    heard: Block,
     /// Octaves: the rise in the first 30 dB or, below zero, the fall from the start to the end.
     glide: Block,
     /// The glide's clock: the nepers that the strike has faded by in the middle of this tick, and those of a tick.
@@ -49,6 +52,8 @@ pub(super) struct PoleSettings {
     pub cut: f32,
     /// No subnormal can arise within a tick at this decay.
     pub fastest: f32,
+    pub air_m: f32,
+    pub sample_rate_hz: f32,
 }
 
 impl Lanes {
@@ -107,14 +112,27 @@ impl Lanes {
         )
     }
 
-    /// The group as it is at `age`.
+    /// The group as it is at `age`, without the air of so many metres that is in it.
     #[inline(always)]
-    pub(super) fn of_group<S: Simd>(simd: S, group: &Group, age: u64) -> Self {
+    pub(super) fn of_group<S: Simd>(
+        simd: S,
+        group: &Group,
+        age: u64,
+        air_m: f32,
+        sample_rate_hz: f32,
+    ) -> Self {
         let turns = Block(group.step.map(|step| step as f32 / 4_294_967_296.0));
         let mut lanes =
             Self { turns, decay: group.decay, gain: group.amplitude, ..Self::default() };
         for at in parts::<S>() {
-            let modes = group.modes(simd, at);
+            let mut modes = group.modes(simd, at);
+            if air_m > 0.0 {
+                modes.amplitude *= exp2(
+                    simd,
+                    air_halvings(simd, load(simd, &turns.0, at) * sample_rate_hz, air_m),
+                );
+                store(modes.amplitude, &mut lanes.gain.0, at);
+            }
             let state = modes.phasor_at(simd, age).scaled(modes.amplitude_at(simd, age));
             state.store(&mut lanes.state, at);
         }
@@ -141,6 +159,12 @@ pub(super) fn tune<S: Simd>(simd: S, pairs: &mut [Pair], settings: PoleSettings)
                 turns *= lanes.glide_ratio(simd, at);
             }
             let is_heard = turns.simd_lt(HIGHEST_TURNS);
+            let heard = if settings.air_m > 0.0 {
+                exp2(simd, -air_halvings(simd, turns * settings.sample_rate_hz, settings.air_m))
+            } else {
+                splat(simd, 1.0)
+            };
+            store(heard, &mut lanes.heard.0, at);
             let own = load(simd, &lanes.decay.0, at).max(SLOWEST_DECAY).min(settings.fastest);
             let decay =
                 own + is_heard.select(splat(simd, settings.damping), splat(simd, settings.cut));
@@ -170,8 +194,15 @@ pub(super) fn ring<S: Simd>(
             let poles =
                 [Complex::load(simd, &first.pole, at), Complex::load(simd, &second.pole, at)];
             let inputs = [load(simd, &first.input.0, at), load(simd, &second.input.0, at)];
+            let heard = [load(simd, &first.heard.0, at), load(simd, &second.heard.0, at)];
             for (sum, &force) in sums.chunks_exact_mut(width::<S>()).zip(force) {
-                store(load(simd, sum, 0) + states[0].re + states[1].re, sum, 0);
+                store(
+                    states[1]
+                        .re
+                        .mul_add(heard[1], states[0].re.mul_add(heard[0], load(simd, sum, 0))),
+                    sum,
+                    0,
+                );
                 for ((state, pole), input) in states.iter_mut().zip(poles).zip(inputs) {
                     *state = Complex {
                         re: state.re.mul_sub(pole.re, state.im * pole.im),

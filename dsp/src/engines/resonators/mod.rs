@@ -193,7 +193,7 @@ impl ResonatorBank {
         &mut self,
         strike: HandOver<impl ExactSizeIterator<Item = &'a Group> + Clone>,
     ) {
-        let HandOver { groups, age, route, owner, steering, fade_in, strikes } = strike;
+        let HandOver { groups, age, route, owner, steering, air_m, fade_in, strikes } = strike;
         let groups = groups.take(self.modes_for_each(strikes) / LANES);
         let Some(index) = self.add(groups.len() * LANES, route, owner) else { return };
         let resonator = &mut self.resonators[index];
@@ -204,7 +204,10 @@ impl ResonatorBank {
         for (lanes, group) in
             self.pairs[resonator.pairs.clone()].as_flattened_mut().iter_mut().zip(groups)
         {
-            *lanes = run!(self.config.simd, Lanes::of_group(group, age));
+            *lanes = run!(
+                self.config.simd,
+                Lanes::of_group(group, age, air_m, self.config.sample_rate_hz as f32)
+            );
             lanes.unsteer(
                 steering.ratio,
                 steering.damping_per_s * LOG2_E / self.config.sample_rate_hz as f32,
@@ -286,8 +289,8 @@ impl ResonatorBank {
         }
     }
 
-    /// Frees what has died, and follows the glides.
-    pub(crate) fn end_tick(&mut self, still_drives: impl Fn(Owner) -> bool) {
+    /// Frees what has died, and follows the glides and the routes. The next tick lies so far into its frame.
+    pub(crate) fn end_tick(&mut self, progress: f32, still_drives: impl Fn(Owner) -> bool) {
         let mut used = 0;
         self.resonators.retain_mut(|resonator| {
             let pairs = &mut self.pairs[resonator.pairs.clone()];
@@ -310,7 +313,9 @@ impl ResonatorBank {
             self.make_room(0);
         }
         for index in 0..self.resonators.len() {
-            if self.resonators[index].glides {
+            let resonator = &mut self.resonators[index];
+            let travel = resonator.route.travel_at(progress);
+            if std::mem::replace(&mut resonator.travel, travel) != travel || resonator.glides {
                 self.tune(index);
             }
         }
@@ -331,6 +336,7 @@ impl ResonatorBank {
             modes,
             route,
             owner,
+            travel: route.travel.start,
             steering: Steering::NONE,
             steady_since: 0,
             glides: false,
@@ -394,7 +400,9 @@ impl ResonatorBank {
         let cut = halvings(Steering::CUT_PER_S);
 
         let settings = PoleSettings {
-            ratio: resonator.steering.ratio,
+            ratio: resonator.steering.ratio * resonator.travel.doppler,
+            air_m: resonator.travel.air_m,
+            sample_rate_hz: self.config.sample_rate_hz as f32,
             glides: resonator.glides,
             damping: if resonator.is_cut {
                 cut

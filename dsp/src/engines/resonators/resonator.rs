@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::base::Owner;
-use crate::bus::{Buses, Route};
+use crate::bus::{Buses, Route, Travel};
 use crate::engines::shared::Steering;
 use crate::math::Fade;
 
@@ -12,6 +12,8 @@ pub(super) struct Resonator {
     pub pairs: Range<usize>,
     pub modes: usize,
     pub route: Route,
+    /// It is tuned for this moment of its route.
+    pub travel: Travel,
     pub owner: Owner,
     pub steering: Steering,
     /// Its steering has stayed as it is since this age.

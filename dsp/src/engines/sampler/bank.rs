@@ -6,7 +6,7 @@ use super::profile::{BANDS, BANDS_PER_OCTAVE, ProfileFrame, centre_hz};
 
 use super::clip::{Loop, PreparedClip, Side};
 use crate::base::{Config, Owner, cost};
-use crate::bus::{Buses, Feed, Route};
+use crate::bus::{AirMemory, Buses, Feed, Route};
 use crate::engines::shared::{BudgetClaim, MOST_CLAIMS, Steering, masking_band};
 use crate::math::Edges;
 use crate::math::resample::{FRACTION_BITS, Playhead, Polyphase};
@@ -35,6 +35,10 @@ struct SampleVoice {
     clip: Arc<PreparedClip>,
     request: PlayRequest,
     playhead: Playhead,
+    /// Its speed follows both of these.
+    steering: Steering,
+    doppler: f32,
+    air: AirMemory,
     /// What damping has left of its amplitude, and the factor on that for each sample.
     level: f32,
     fall: f32,
@@ -46,9 +50,11 @@ struct SampleVoice {
 }
 
 impl SampleVoice {
-    fn steer(&mut self, Steering { ratio, damping_per_s }: Steering, sample_rate_hz: f64) {
-        let speed =
-            self.request.ratio * f64::from(ratio) * self.clip.sample_rate_hz / sample_rate_hz;
+    fn steer(&mut self, steering: Steering, sample_rate_hz: f64) {
+        self.steering = steering;
+        let Steering { ratio, damping_per_s } = steering;
+        let speed = self.request.ratio * f64::from(ratio * self.doppler) * self.clip.sample_rate_hz
+            / sample_rate_hz;
         self.playhead.speed = PreparedClip::speed(speed);
         self.fall = fall(damping_per_s + self.release_per_s, sample_rate_hz);
     }
@@ -69,6 +75,9 @@ impl SampleVoice {
             _ if feed.cluster().is_some() => feed = feed.times(0.5),
             Side::Left => feed.gains.right = 0.0,
             Side::Right => feed.gains.left = 0.0,
+        }
+        if self.clip.side != Side::Both && feed.cluster().is_none() {
+            feed.send /= 2.0;
         }
         feed
     }
@@ -162,6 +171,9 @@ impl Sampler {
         }
         let mut voice = SampleVoice {
             clip: clip.clone(),
+            steering: Steering::NONE,
+            doppler: request.route.travel.end.doppler,
+            air: AirMemory::EMPTY,
             request,
             playhead: Playhead::default(),
             level: 1.0,
@@ -233,6 +245,7 @@ impl Sampler {
                 samples.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain * own);
             }
             if is_heard {
+                buses.absorb(&voice.request.route, &mut voice.air, samples);
                 let feeds = voice.request.route.feeds.zip(voice.is_awake);
                 buses.mix(
                     feeds.map(|(feed, is_awake)| voice.on_own_side(feed).times(is_awake.into())),
@@ -240,6 +253,16 @@ impl Sampler {
                 );
             }
             voice.playhead.position += count as u64 * speed;
+        }
+    }
+
+    /// Follows the routes' Doppler shifts. The next tick lies so far into its frame.
+    pub(crate) fn follow_routes(&mut self, progress: f32) {
+        for voice in self.voices.iter_mut().filter(|voice| !voice.is_cut) {
+            let doppler = voice.request.route.travel_at(progress).doppler;
+            if std::mem::replace(&mut voice.doppler, doppler) != doppler {
+                voice.steer(voice.steering, self.config.sample_rate_hz);
+            }
         }
     }
 

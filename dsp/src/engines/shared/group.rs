@@ -91,6 +91,8 @@ pub(crate) struct HandOver<G> {
     pub owner: Owner,
     /// This much bending and damping is in its modes already.
     pub steering: Steering,
+    /// So is the air of this distance.
+    pub air_m: f32,
     /// If the pool can only fade it out, it fades in over these of its next samples.
     pub fade_in: Option<std::ops::Range<u64>>,
     /// So many strikes are handed over together, and share the room.

@@ -93,6 +93,7 @@ impl Patch {
         let texts =
             texts.into_iter().chain(self.tags.iter().chain(&self.macro_names).map(String::as_str));
         NUMBER * (numbers + curves)
+            + 5 * self.impulse_response.as_ref().map_or(0, Clip::sample_count)
             + texts.map(words).chain(self.objects.iter().map(object)).sum::<usize>()
     }
 }

@@ -34,6 +34,7 @@ struct PatchText {
     object: Vec<Spanned<ObjectText>>,
     track: List<TrackText>,
     hrtf: Option<Spanned<HrtfText>>,
+    impulse_response: Option<Spanned<ClipText>>,
     macro_names: List<String>,
     part_name: String,
     keys: List<u32>,
@@ -193,6 +194,11 @@ impl Patch {
             description: std::mem::take(&mut text.description),
             first_part_name: std::mem::take(&mut text.part_name),
             tags: outline.values(&text.tags)?,
+            impulse_response: text
+                .impulse_response
+                .take()
+                .map(|text| clip(outline, text.span().start, text.into_inner()))
+                .transpose()?,
             hrtf: text.hrtf.take().map(|text| hrtf(outline, text)).transpose()?,
             ..Self::default()
         };
@@ -216,8 +222,8 @@ impl Patch {
                     Self::MAX_PARTS
                 );
                 ensure!(
-                    text.part.is_empty() && text.hrtf.is_none(),
-                    "parts and a head belong to the whole instrument, and not to a part"
+                    text.part.is_empty() && text.hrtf.is_none() && text.impulse_response.is_none(),
+                    "parts, a head and an impulse response belong to the whole instrument, and not to a part"
                 );
                 Ok(text)
             })?;
@@ -352,23 +358,25 @@ fn envelopes(
     Ok(NoiseEnvelopes { frequencies_hz: outline.values(frequencies_hz)?, frames })
 }
 
+/// The clip whose faults are reported at byte `place` of the text.
+fn clip(outline: &Outline, place: usize, text: ClipText) -> Result<Clip, Error> {
+    let pcm = Pcm::from_text(text.peak, text.bits.unwrap_or(16), &outline.string(&text.data)?);
+    let clip =
+        pcm.and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, text.channels.unwrap_or(1), pcm));
+    let looped = |clip: Clip| match (text.loop_start, text.loop_end) {
+        (None, None) => Ok(clip),
+        (start, end) => {
+            let frames = start.unwrap_or(0)..end.unwrap_or(clip.samples().len());
+            clip.looped(Some(frames))
+        }
+    };
+    clip.and_then(looped).map_err(|error| outline.fault(place, error))
+}
+
 fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error> {
     let place = text.span().start;
     let at_object = |error| outline.fault(place, error);
     let text = text.into_inner();
-    let clip = |text: ClipText| {
-        let pcm = Pcm::from_text(text.peak, text.bits.unwrap_or(16), &outline.string(&text.data)?);
-        let clip = pcm
-            .and_then(|pcm| Clip::from_pcm(text.sample_rate_hz, text.channels.unwrap_or(1), pcm));
-        let looped = |clip: Clip| match (text.loop_start, text.loop_end) {
-            (None, None) => Ok(clip),
-            (start, end) => {
-                let frames = start.unwrap_or(0)..end.unwrap_or(clip.samples().len());
-                clip.looped(Some(frames))
-            }
-        };
-        clip.and_then(looped).map_err(at_object)
-    };
     let residual = |text: ResidualText| {
         let envelopes = envelopes(
             outline,
@@ -383,7 +391,7 @@ fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error>
             .items(&text.modes, |batch, row| batch.convert(row, |numbers| mode(&numbers)))?,
         spots: outline.values(&text.spots)?,
         body: text.body.map(body).transpose().map_err(at_object)?,
-        clip: text.clip.map(clip).transpose()?,
+        clip: text.clip.map(|text| clip(outline, place, text)).transpose()?,
         residual: text.residual.map(residual).transpose()?,
         take: text.take.map(|take| Take::new(take.pitch, take.velocity)),
         name: text.name,

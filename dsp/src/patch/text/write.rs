@@ -46,6 +46,10 @@ pub(super) fn patch(f: &mut Formatter, patch: &Patch) -> fmt::Result {
         }
         part(f, own, index == 0)?;
     }
+    patch
+        .impulse_response
+        .iter()
+        .try_for_each(|each| writeln!(f).and_then(|()| clip(f, "impulse_response", each)))?;
     patch.hrtf.iter().try_for_each(|each| hrtf(f, each))
 }
 
@@ -58,6 +62,7 @@ fn needs_format_2(patch: &Patch) -> bool {
     patch.objects.iter().any(is_new)
         || patch.knobs.need_format_2()
         || patch.part_count() > 1
+        || patch.impulse_response.is_some()
         || !patch.first_part_name.is_empty()
         || patch.zone != Zone::default()
         || !patch.modulation.is_empty()
@@ -204,22 +209,24 @@ fn object(f: &mut Formatter, within: &str, object: &Object) -> fmt::Result {
         &object.spots,
         |f, row| f.write_str(format!("{row:?}").trim_matches(['[', ']'])),
     )?;
-    if let Some(clip) = &object.clip {
-        writeln!(f, "[{within}object.clip]\nsample_rate_hz = {:?}", clip.sample_rate_hz)?;
-        if clip.channel_count() > 1 {
-            writeln!(f, "channels = {}", clip.channel_count())?;
-        }
-        if let Some(Range { start, end }) = clip.loop_frames() {
-            writeln!(f, "loop_start = {start}\nloop_end = {end}")?;
-        }
-        write!(f, "{}", clip.pcm)?;
-    }
+    object.clip.iter().try_for_each(|each| clip(f, &format!("{within}object.clip"), each))?;
     if let Some(residual) = &object.residual {
         writeln!(f, "[{within}object.residual]")?;
         curve(f, "curve", "frequency_hz, dB", residual.curve())?;
         envelopes(f, &format!("{within}object.residual"), residual.envelopes())?;
     }
     object.body.iter().try_for_each(|each| body(f, within, each))
+}
+
+fn clip(f: &mut Formatter, table: &str, clip: &Clip) -> fmt::Result {
+    writeln!(f, "[{table}]\nsample_rate_hz = {:?}", clip.sample_rate_hz)?;
+    if clip.channel_count() > 1 {
+        writeln!(f, "channels = {}", clip.channel_count())?;
+    }
+    if let Some(Range { start, end }) = clip.loop_frames() {
+        writeln!(f, "loop_start = {start}\nloop_end = {end}")?;
+    }
+    write!(f, "{}", clip.pcm)
 }
 
 fn hrtf(f: &mut Formatter, hrtf: &Hrtf) -> fmt::Result {

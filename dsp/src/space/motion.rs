@@ -1,0 +1,85 @@
+//! How fast a place moves away from the listener, worked out from where it has been told to be.
+
+use crate::math::{Edges, SOUND_M_PER_S};
+
+/// A move after a longer rest, or a faster one, is a jump, and shifts nothing.
+const LONGEST_GAP_S: f32 = 0.25;
+const FASTEST_M_PER_S: f32 = 300.0;
+
+/// What comes nearer is shifted by at most an octave.
+const NEARING_M_PER_S: f32 = -SOUND_M_PER_S / 2.0;
+
+/// When its next move is overdue, a place comes to rest over this time.
+const STOPPING_S: f32 = 0.06;
+
+/// How a kind of place is followed.
+#[derive(Clone, Copy)]
+pub(super) struct Tracking {
+    /// The speed is a mean over at least so many moves, as those do not come quite on time.
+    pub moves: f32,
+    /// Its sounds follow the speed this much later.
+    pub lag_s: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Motion {
+    distance_m: f32,
+    moved_s: f64,
+    /// These are sums over the last moves, in which the older ones count for less.
+    metres: f32,
+    seconds: f32,
+    /// The usual time between two moves, over which the speed goes from one estimate to the next.
+    gap_s: f32,
+    speeds: Edges<f32>,
+}
+
+impl Motion {
+    pub(super) const STILL: Self = Self {
+        distance_m: 0.0,
+        moved_s: -1.0,
+        metres: 0.0,
+        seconds: 0.0,
+        gap_s: 0.0,
+        speeds: Edges { start: 0.0, end: 0.0 },
+    };
+
+    pub(super) fn move_to(&mut self, distance_m: f32, now_s: f64, tracking: Tracking) {
+        let gap_s = (now_s - self.moved_s) as f32;
+        let metres = distance_m - self.distance_m;
+        let is_smooth =
+            gap_s < LONGEST_GAP_S && metres.abs() < FASTEST_M_PER_S * gap_s.max(self.gap_s);
+        if !is_smooth {
+            *self = Self { distance_m, moved_s: now_s, ..Self::STILL };
+            return;
+        }
+        self.speeds.start = self.speed(now_s);
+        if gap_s > 0.0 {
+            self.gap_s = if self.gap_s == 0.0 { gap_s } else { 0.7 * self.gap_s + 0.3 * gap_s };
+            // What is heard now left the source some time ago. A mean that lags by that time stands in for its speed then.
+            let travel_s = distance_m / SOUND_M_PER_S - self.gap_s - tracking.lag_s;
+            let kept = (-gap_s / travel_s.min(1.0).max(tracking.moves * self.gap_s)).exp();
+            self.metres *= kept;
+            self.seconds = self.seconds * kept + gap_s;
+        }
+        self.metres = if (self.metres + metres).abs() < 1e-9 { 0.0 } else { self.metres + metres };
+        self.speeds.end = self.metres / self.seconds;
+        self.distance_m = distance_m;
+        self.moved_s = now_s;
+    }
+
+    /// In metres a second.
+    pub(super) fn speed(&self, now_s: f64) -> f32 {
+        let since_s = (now_s - self.moved_s) as f32;
+        let going = 1.0 - ((since_s - 3.0 * self.gap_s - 0.01) / STOPPING_S).max(0.0);
+        if self.gap_s == 0.0 || going <= 0.0 {
+            return 0.0;
+        }
+        let Edges { start, end } = self.speeds;
+        going * (start + (end - start) * (since_s / self.gap_s).min(1.0))
+    }
+}
+
+/// The factor on the frequencies of what moves away at this speed.
+pub(super) fn doppler(speed_m_per_s: f32) -> f32 {
+    SOUND_M_PER_S / (SOUND_M_PER_S + speed_m_per_s.max(NEARING_M_PER_S))
+}

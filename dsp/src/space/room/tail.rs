@@ -1,0 +1,256 @@
+//! The room's late sound: a feedback delay network, after Jot and Chaigne, "Digital Delay Networks for Designing
+//! Artificial Reverberators" (1991).
+//!
+//! Its lines keep their lengths in any room, so that no knob can make it click or ring. The lengths are spread as the
+//! times between random events are. Sound then leaves it at an even rate from the start, and even a short decay is straight.
+
+use std::f32::consts::{PI, TAU};
+
+use crate::base::Config;
+use crate::engines::shared::flushed;
+use crate::math::simd::*;
+use crate::math::{NEPERS_PER_T60, Random, flush_below};
+
+pub(super) const LINES: usize = 32;
+
+const SHORTEST_S: f32 = 0.003;
+const MEAN_S: f32 = 0.04;
+
+/// The bass and the treble have half of their own decay here. The middle has its own exactly at the last.
+const LOWS_HZ: f32 = 200.0;
+const HIGHS_HZ: f32 = 5000.0;
+const MIDDLE_HZ: f32 = 1000.0;
+
+/// A shelf of one pole that is deeper than this, in nepers, would reach far into the middle.
+const DEEPEST_SHELF: f32 = 3.0;
+
+/// Pairs of lines are turned into each other, up to this often a second. That loses nothing, and keeps the network's
+/// modes from standing out in a long decay.
+const TURNS_HZ: f32 = 0.16;
+
+/// The times in which the bands fall by 60 dB.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Decays {
+    pub lows_s: f32,
+    pub middle_s: f32,
+    pub highs_s: f32,
+}
+
+/// A filter of one pole and one zero for each line.
+#[derive(Clone, Copy, Default)]
+struct Shelves {
+    direct: [f32; LINES],
+    delayed: [f32; LINES],
+    feedback: [f32; LINES],
+    state: [f32; LINES],
+}
+
+impl Shelves {
+    /// Gives a line these gains at DC and at Nyquist. Returns its gain at a frequency. Both frequencies are the tangents
+    /// of half their angles.
+    fn set(&mut self, line: usize, [low, high]: [f32; 2], corner: f32, probe: f32) -> f32 {
+        let pole = corner * (high / low).sqrt();
+        self.direct[line] = (high + low * pole) / (1.0 + pole);
+        self.delayed[line] = (low * pole - high) / (1.0 + pole);
+        self.feedback[line] = (1.0 - pole) / (1.0 + pole);
+        (high * probe).hypot(low * pole) / probe.hypot(pole)
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, at: usize, input: Floats<S>) -> Floats<S> {
+        let output = input.mul_add(load(simd, &self.direct, at), load(simd, &self.state, at));
+        store(
+            input.mul_add(load(simd, &self.delayed, at), output * load(simd, &self.feedback, at)),
+            &mut self.state,
+            at,
+        );
+        output
+    }
+}
+
+pub(super) struct Tail {
+    /// Each line is a ring, with the place at which it is read and then written.
+    lines: Vec<(Vec<f32>, usize)>,
+    shelves: [Shelves; 2],
+    /// Each pair has turned so far, and turns so much in a tick.
+    angles: [f32; LINES / 2],
+    turns: [f32; LINES / 2],
+    /// These hold a tick of every line: line by line, and sample by sample.
+    rows: Aligned,
+    frames: Vec<[f32; LINES]>,
+    config: Config,
+}
+
+impl Tail {
+    pub(super) fn new(config: &Config) -> Self {
+        let mut random = Random::new(1, 0);
+        let line = |index: usize| {
+            // Neighbours in the matrix get lengths that lie far apart.
+            let rank = index * 13 % LINES;
+            let seconds = SHORTEST_S
+                - MEAN_S * (1.0 - (rank as f32 + 0.3 + 0.4 * random.unit()) / LINES as f32).ln();
+            (
+                vec![
+                    0.0;
+                    ((seconds * config.sample_rate_hz as f32) as usize)
+                        .max(config.tick_samples() + rank)
+                ],
+                0,
+            )
+        };
+        Self {
+            lines: (0..LINES).map(line).collect(),
+            shelves: Default::default(),
+            angles: Default::default(),
+            turns: std::array::from_fn(|_| {
+                TAU * TURNS_HZ
+                    * config.tick_s()
+                    * (0.6 + 0.4 * random.unit()).copysign(random.signed())
+            }),
+            rows: Aligned::zeros(LINES * config.tick_samples()),
+            frames: vec![[0.0; LINES]; config.tick_samples()],
+            config: *config,
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        for (samples, place) in &mut self.lines {
+            samples.fill(0.0);
+            *place = 0;
+        }
+        self.shelves.iter_mut().for_each(|shelves| shelves.state = [0.0; LINES]);
+        self.angles = std::array::from_fn(|pair| (2.4 * pair as f32) % TAU);
+    }
+
+    /// The gain at which an input gives each output its own energy.
+    pub(super) fn input_gain(&self, decay_s: f32) -> f32 {
+        let total_s = self.lines.iter().map(|(samples, _)| samples.len()).sum::<usize>() as f32
+            / self.config.sample_rate_hz as f32;
+        let per_s = 2.0 * NEPERS_PER_T60 / decay_s;
+        (total_s * per_s * (per_s * SHORTEST_S).exp()).sqrt()
+    }
+
+    pub(super) fn set_decays(&mut self, decays: Decays) {
+        let rate_hz = self.config.sample_rate_hz as f32;
+        let [lows, highs, middle] =
+            [LOWS_HZ, HIGHS_HZ, MIDDLE_HZ].map(|hz| (PI * (hz / rate_hz).min(0.45)).tan());
+        let [bass, treble] = &mut self.shelves;
+        for (line, (samples, _)) in self.lines.iter().enumerate() {
+            let nepers = |decay_s: f32| NEPERS_PER_T60 * samples.len() as f32 / rate_hz / decay_s;
+            let shelf = |decay_s: f32| {
+                (nepers(decays.middle_s) - nepers(decay_s))
+                    .clamp(-DEEPEST_SHELF, DEEPEST_SHELF)
+                    .exp()
+            };
+            let [low, high] = [decays.lows_s, decays.highs_s].map(shelf);
+            let leaked = bass.set(line, [low, 1.0], lows, middle)
+                * treble.set(line, [1.0, high], highs, middle);
+            // No frequency may ring for longer than twice the longest of the three.
+            let highest = (-nepers(2.0 * decays.middle_s.max(decays.lows_s).max(decays.highs_s)))
+                .exp()
+                / low.max(1.0)
+                / high.max(1.0);
+            let gain = ((-nepers(decays.middle_s)).exp() / leaked).min(highest).max(1e-6);
+            bass.set(line, [gain * low, gain], lows, middle);
+        }
+    }
+
+    /// A tick of one output. They are all independent.
+    pub(super) fn output(&self, index: usize) -> &[f32] {
+        &self.rows[(1 + index) * self.frames.len()..][..self.frames.len()]
+    }
+
+    /// Makes the next tick of the outputs, and takes one for each line from `inputs`. Returns the mean power of the lines.
+    #[inline(always)]
+    pub(super) fn process<S: Simd>(&mut self, simd: S, inputs: &mut [f32]) -> f32 {
+        let tick = self.frames.len();
+        for (line, (samples, place)) in self.lines.iter().enumerate() {
+            let (later, first) = samples.split_at(*place);
+            let (head, rest) = self.frames.split_at_mut(first.len().min(tick));
+            head.iter_mut().zip(first).for_each(|(frame, sample)| frame[line] = *sample);
+            rest.iter_mut().zip(later).for_each(|(frame, sample)| frame[line] = *sample);
+        }
+        let power = self.filter_and_turn(simd);
+        for (line, row) in self.rows.chunks_exact_mut(tick).enumerate() {
+            row.iter_mut().zip(&self.frames).for_each(|(sample, frame)| *sample = frame[line]);
+        }
+        hadamard(simd, &mut self.rows);
+        hadamard(simd, inputs);
+        for (((samples, place), row), input) in self
+            .lines
+            .iter_mut()
+            .zip(self.rows.chunks_exact(tick))
+            .zip(inputs.chunks_exact_mut(tick))
+        {
+            input.iter_mut().zip(row).for_each(|(input, sample)| *input += sample);
+            let (head, rest) = input.split_at((samples.len() - *place).min(tick));
+            samples[*place..][..head.len()].copy_from_slice(head);
+            samples[..rest.len()].copy_from_slice(rest);
+            *place = (*place + tick) % samples.len();
+        }
+        power
+    }
+
+    #[inline(always)]
+    fn filter_and_turn<S: Simd>(&mut self, simd: S) -> f32 {
+        const HALF: usize = LINES / 2;
+        let tick = self.frames.len() as f32;
+        let [mut sines, mut cosines, mut steps] = [[0.0; HALF]; 3];
+        for pair in 0..HALF {
+            (sines[pair], cosines[pair]) = self.angles[pair].sin_cos();
+            steps[pair] = self.turns[pair] / tick;
+            self.angles[pair] = (self.angles[pair] + self.turns[pair]) % TAU;
+        }
+        let mut power = splat(simd, 0.0);
+        let [bass, treble] = &mut self.shelves;
+        for (t, frame) in self.frames.iter_mut().enumerate() {
+            for at in parts::<S>() {
+                let [sine, cosine] = [load(simd, &sines, at), load(simd, &cosines, at)];
+                let turned = load(simd, &steps, at) * t as f32;
+                let turn =
+                    Complex::<S> { re: cosine - sine * turned, im: cosine.mul_add(turned, sine) };
+                let [first, second] = [
+                    bass.process(simd, at, load(simd, frame, at)),
+                    bass.process(simd, HALF + at, load(simd, frame, HALF + at)),
+                ];
+                let pair = Complex {
+                    re: treble.process(simd, at, first),
+                    im: treble.process(simd, HALF + at, second),
+                }
+                .times(turn);
+                let pair = Complex::<S> { re: flushed(simd, pair.re), im: flushed(simd, pair.im) };
+                power = pair.re.mul_add(pair.re, pair.im.mul_add(pair.im, power));
+                store(pair.re, frame, at);
+                store(pair.im, frame, HALF + at);
+            }
+        }
+        for state in bass.state.iter_mut().chain(&mut treble.state) {
+            *state = flush_below(state.abs(), 1e-15).copysign(*state);
+        }
+        power.reduce_sum() / tick / LINES as f32
+    }
+}
+
+/// Mixes equally long rows, one for each line, without changing their power.
+#[inline(always)]
+fn hadamard<S: Simd>(simd: S, rows: &mut [f32]) {
+    let length = rows.len() / LINES;
+    for at in (0..length).step_by(width::<S>()) {
+        let mut column = [splat(simd, 0.0); LINES];
+        for (line, value) in column.iter_mut().enumerate() {
+            *value = load(simd, rows, line * length + at) * (LINES as f32).sqrt().recip();
+        }
+        for stride in [1, 2, 4, 8, 16] {
+            for pair in 0..LINES / 2 {
+                let first = pair / stride * 2 * stride + pair % stride;
+                (column[first], column[first + stride]) = (
+                    column[first] + column[first + stride],
+                    column[first] - column[first + stride],
+                );
+            }
+        }
+        for (line, value) in column.into_iter().enumerate() {
+            store(value, rows, line * length + at);
+        }
+    }
+}
