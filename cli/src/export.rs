@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, value_parser};
-use fracas_export::{Depth, Format, Sfz};
+use fracas_export::{Channels, Depth, Format, Sfz};
 
 use crate::progress::Progress;
 use crate::sound::{Sound, depth, keys, number};
@@ -51,7 +51,11 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         velocities: options.velocities,
         round_robins: options.round_robins,
         longest_s: options.seconds,
-        format: Format { rate_hz: options.rate, depth: options.bits, is_mono: options.mono },
+        format: Format {
+            rate_hz: options.rate,
+            depth: options.bits,
+            channels: if options.mono { Channels::Mono } else { Channels::Stereo },
+        },
     };
     let patch = options.sound.patch(options.round_robins > 1)?;
     let progress = Progress::new("samples");

@@ -18,7 +18,12 @@ pub(crate) fn knobs() -> String {
     let settings = Setting::all().map(|setting| {
         [setting.id().into(), setting.range_text(), default(&setting.text(&Patch::default()))]
     });
-    columns(knobs.chain(settings).collect())
+    let rooms = [
+        "room".into(),
+        Patch::room_names().collect::<Vec<_>>().join(", "),
+        "sets the six room knobs".into(),
+    ];
+    columns(knobs.chain(settings).chain([rooms]).collect())
 }
 
 /// Pads each column to a width that most of its cells fit in.

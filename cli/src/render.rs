@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, value_parser};
-use fracas_dsp::{Config, Event, Note, Patch};
-use fracas_export::{Depth, Format, Length, Render, numbered, usual_hold_s};
-use fracas_import::{Lane, Score};
+use fracas_dsp::{Config, Event, Knob, Note, Patch};
+use fracas_export::{Channels, Depth, Format, Length, Render, numbered, usual_hold_s};
+use fracas_import::{Lane, Score, Trajectory};
 
-use crate::sound::{Sound, depth, number};
+use crate::sound::{Sound, depth, number, with_notes_shown};
 use crate::takes;
 
 #[derive(Args)]
@@ -26,7 +26,7 @@ pub(crate) struct Options {
     /// Its velocity, up to 127
     #[arg(long, default_value_t = 100.0, value_parser = number(0.0..=127.0))]
     velocity: f64,
-    /// How long it is held [default: 1; 6 for a patch tagged `loop`; or as long as its tracks or the automation last]
+    /// How long it is held [default: 1; 6 for a patch tagged `loop`; or as long as its tracks, the automation or the path last]
     #[arg(long, value_name = "SECONDS", value_parser = number(0.0..=1e6))]
     hold: Option<f64>,
     /// Plays a standard MIDI file instead of the note
@@ -38,6 +38,9 @@ pub(crate) struct Options {
     /// Moves knobs: CSV with time_s, and a column for each knob's id
     #[arg(long, value_name = "FILE.csv")]
     automation: Option<PathBuf>,
+    /// Flies the sound along a path: CSV with time_s, and x (right), y (ahead) and z (up) in metres
+    #[arg(long, value_name = "FILE.csv")]
+    path: Option<PathBuf>,
     /// The length of the file [default: until the sound has ended]
     #[arg(long, value_name = "S", value_parser = number(0.0..=1e6))]
     seconds: Option<f64>,
@@ -53,6 +56,9 @@ pub(crate) struct Options {
     /// Writes one channel
     #[arg(long)]
     mono: bool,
+    /// Writes AmbiX of this order, in 4, 9 or 16 channels
+    #[arg(long, value_name = "ORDER", value_parser = value_parser!(u8).range(1..=3), conflicts_with_all = ["mono", "stems", "loudness", "hrtf"])]
+    ambisonics: Option<u8>,
     /// Turns the file up or down to this loudness, such as -23
     #[arg(long, value_name = "LUFS", value_parser = number(-70.0..=0.0))]
     loudness: Option<f64>,
@@ -73,27 +79,34 @@ pub(crate) struct Options {
     picture: Option<PathBuf>,
 }
 
-fn with_notes_shown<T>(path: &Path, (content, notes): (T, Vec<String>)) -> T {
-    notes.iter().for_each(|note| eprintln!("fracas: {}: {note}", path.display()));
-    content
-}
-
 impl Options {
     fn render(&self, patch: &Patch) -> Result<Render> {
         let automation = match &self.automation {
             Some(path) => with_notes_shown(path, fracas_import::import_automation(path, patch)?),
             None => Vec::new(),
         };
+        let trajectory = self.trajectory(patch)?;
+        let moves_s = automation
+            .iter()
+            .map(Lane::end_s)
+            .chain(trajectory.as_ref().map(Trajectory::end_s))
+            .fold(0.0, f64::max);
+        let channels = if self.mono { Channels::Mono } else { Channels::Stereo };
         let is_held = self.midi.is_none() && self.events.is_none() && self.hold.is_none();
         Ok(Render {
-            score: self.score(patch, &automation)?,
+            score: self.score(patch, moves_s)?,
             automation,
+            trajectory,
             length: match (self.loop_s, self.seconds) {
                 (Some(seconds), _) if is_held => Length::Held(seconds),
                 (Some(seconds), _) => Length::Repeated(seconds),
                 (None, seconds) => seconds.map_or(Length::Whole, Length::Cut),
             },
-            format: Format { rate_hz: self.rate, depth: self.bits, is_mono: self.mono },
+            format: Format {
+                rate_hz: self.rate,
+                depth: self.bits,
+                channels: self.ambisonics.map_or(channels, Channels::Ambisonic),
+            },
             config: self.config(),
             block: self.block as usize,
             loudness_lufs: self.loudness,
@@ -101,9 +114,22 @@ impl Options {
         })
     }
 
-    fn score(&self, patch: &Patch, automation: &[Lane]) -> Result<Score> {
+    fn trajectory(&self, patch: &Patch) -> Result<Option<Trajectory>> {
+        let Some(path) = &self.path else { return Ok(None) };
+        let trajectory = with_notes_shown(path, fracas_import::import_trajectory(path)?);
+        let is_on = |id| Knob::find(id).is_ok_and(|knob| patch.knob(knob) != 0.0);
+        if !is_on("place_all") && self.ambisonics.is_none() {
+            eprintln!(
+                "fracas: only objects follow the path; --set place_all=on moves noise and tracks too"
+            );
+        }
+        Ok(Some(trajectory))
+    }
+
+    /// The note is held for as long as anything moves.
+    fn score(&self, patch: &Patch, moves_s: f64) -> Result<Score> {
         let note = Note::new(self.note as f32, self.velocity as f32 / 127.0);
-        let usual_s = automation.iter().map(Lane::end_s).fold(usual_hold_s(patch), f64::max);
+        let usual_s = usual_hold_s(patch).max(moves_s);
         Ok(match (&self.midi, &self.events) {
             (Some(path), _) => with_notes_shown(path, fracas_import::import_midi(path)?),
             (_, Some(path)) => with_notes_shown(path, fracas_import::import_events(path, patch)?),
@@ -140,6 +166,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         .chain(&options.midi)
         .chain(&options.events)
         .chain(&options.automation)
+        .chain(&options.path)
         .collect();
     for take in 1..=count {
         let files = render.files(&patch, &named(&options.output, take));

@@ -1,7 +1,7 @@
 //! The arguments that say which sound is played, which `render` and `export` share.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
@@ -25,6 +25,9 @@ pub(crate) struct Sound {
     /// A SOFA file with the head for binaural sound, which it turns on
     #[arg(long, value_name = "FILE.sofa")]
     hrtf: Option<PathBuf>,
+    /// An impulse response that takes the place of the room, which it turns on
+    #[arg(long, value_name = "FILE.wav")]
+    ir: Option<PathBuf>,
 }
 
 impl Sound {
@@ -35,6 +38,7 @@ impl Sound {
             .into_iter()
             .chain(&self.tuning)
             .chain(&self.hrtf)
+            .chain(&self.ir)
     }
 
     /// With `is_varied`, its strikes differ from seed to seed, unless `--set` says otherwise.
@@ -59,6 +63,10 @@ impl Sound {
         if let Some(path) = &self.hrtf {
             patch.hrtf = Some(fracas_import::read_hrtf(path)?);
             patch.set("space", "binaural")?;
+        }
+        if let Some(path) = &self.ir {
+            let response = with_notes_shown(path, fracas_import::import_impulse_response(path)?);
+            fracas_import::use_impulse_response(&mut patch, response)?;
         }
         for setting in &self.set {
             let (id, value) = setting
@@ -95,4 +103,10 @@ pub(crate) fn depth() -> impl TypedValueParser<Value = Depth> {
 pub(crate) fn keys(text: &str) -> Result<RangeInclusive<u8>, String> {
     let mut patch = Patch::default();
     patch.set("keys", text).map(|()| patch.keys()).map_err(|error| error.to_string())
+}
+
+/// Prints what the reader of a file had to say, and returns what it read.
+pub(crate) fn with_notes_shown<T>(path: &Path, (content, notes): (T, Vec<String>)) -> T {
+    notes.iter().for_each(|note| eprintln!("fracas: {}: {note}", path.display()));
+    content
 }

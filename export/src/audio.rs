@@ -31,18 +31,40 @@ pub struct Format {
     pub rate_hz: u32,
     /// How each is stored.
     pub depth: Depth,
-    /// Whether it has one channel, which is the mean of the two.
-    pub is_mono: bool,
+    /// What its channels are.
+    pub channels: Channels,
+}
+
+/// What the channels of a file are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channels {
+    /// The mean of the left and the right.
+    Mono,
+    /// The left and the right.
+    Stereo,
+    /// AmbiX of this order, from 1 to 3.
+    Ambisonic(u8),
+}
+
+impl Channels {
+    pub(crate) fn count(self) -> u8 {
+        match self {
+            Self::Mono => 1,
+            Self::Stereo => 2,
+            Self::Ambisonic(order) => (order + 1).pow(2),
+        }
+    }
+
+    /// The instrument's stereo outputs that hold them.
+    pub(crate) fn pairs(self) -> usize {
+        self.count().div_ceil(2).into()
+    }
 }
 
 impl Format {
     /// The most frames that fit in the 4 GiB of a WAV file.
     pub(crate) fn most_frames(self) -> usize {
-        (u32::MAX as usize - 1024) / (usize::from(self.channels()) * self.depth as usize / 8)
-    }
-
-    pub(crate) fn channels(self) -> u8 {
-        if self.is_mono { 1 } else { 2 }
+        (u32::MAX as usize - 1024) / (usize::from(self.channels.count()) * self.depth as usize / 8)
     }
 
     /// What a file of this name can have of it.
@@ -94,23 +116,28 @@ impl AudioFile {
 
     /// Appends samples. As integers, those past full scale are clipped.
     pub fn write(&mut self, left: &[f32], right: &[f32]) -> Result<()> {
-        let outcome = self.encode(left, right);
+        self.write_channels(&[left, right])
+    }
+
+    /// The same for all its channels. A mono file takes two.
+    pub(crate) fn write_channels(&mut self, sound: &[impl AsRef<[f32]>]) -> Result<()> {
+        let outcome = self.encode(&sound.iter().map(AsRef::as_ref).collect::<Vec<_>>());
         naming(self.file.path(), outcome)
     }
 
-    fn encode(&mut self, left: &[f32], right: &[f32]) -> Result<()> {
-        let Format { depth, is_mono, .. } = self.format;
-        self.frames += left.len();
+    fn encode(&mut self, sound: &[&[f32]]) -> Result<()> {
+        let Format { depth, channels, .. } = self.format;
+        self.frames += sound[0].len();
         ensure!(
             self.frames <= self.format.most_frames(),
             "the sound is longer than the 4 GiB that a WAV file holds"
         );
-        let frame = |(&left, &right): (&f32, &f32)| {
-            if is_mono { [(left + right) / 2.0; 2] } else { [left, right] }
+        let sample = |frame: usize, channel: u8| match channels {
+            Channels::Mono => (sound[0][frame] + sound[1][frame]) / 2.0,
+            _ => sound[usize::from(channel)][frame],
         };
-        let channels = self.format.channels().into();
-        let mut samples =
-            left.iter().zip(right).flat_map(|pair| frame(pair).into_iter().take(channels));
+        let mut samples = (0..sound[0].len())
+            .flat_map(|frame| (0..channels.count()).map(move |channel| sample(frame, channel)));
         let full_scale = 2_f32.powi(depth as i32 - 1);
         let mut whole = |sample: f32| {
             let mut scaled = sample * full_scale;
@@ -134,6 +161,9 @@ impl AudioFile {
         let close = || match encoder {
             Encoder::Wav(wav) => {
                 wav.finalize()?;
+                if matches!(format.channels, Channels::Ambisonic(_)) {
+                    clear_speakers(&file)?;
+                }
                 loop_frames.map_or(Ok(()), |frames| mark_loop(&file, format.rate_hz, frames))
             }
             Encoder::Flac(flac) => Ok(flac.finalize()?),
@@ -145,7 +175,7 @@ impl AudioFile {
 
 fn wav(file: &PendingFile, format: Format) -> Result<Encoder> {
     let spec = WavSpec {
-        channels: format.channels().into(),
+        channels: format.channels.count().into(),
         sample_rate: format.rate_hz,
         bits_per_sample: format.depth as u16,
         sample_format: if format.depth == Depth::Bits32 {
@@ -158,6 +188,11 @@ fn wav(file: &PendingFile, format: Format) -> Result<Encoder> {
 }
 
 fn flac(file: &PendingFile, format: Format, loop_frames: Option<&Range<usize>>) -> Result<Encoder> {
+    ensure!(
+        format.channels.count() <= 8,
+        "FLAC holds 8 channels at most, and this needs {}; write a WAV file",
+        format.channels.count()
+    );
     let options = loop_frames.into_iter().fold(Options::default(), |options, frames| {
         options.tag("LOOPSTART", frames.start).tag("LOOPLENGTH", frames.len())
     });
@@ -166,10 +201,20 @@ fn flac(file: &PendingFile, format: Format, loop_frames: Option<&Range<usize>>) 
         options,
         format.rate_hz,
         format.depth as u32,
-        format.channels(),
+        format.channels.count(),
         None,
     )?;
     Ok(Encoder::Flac(writer.into()))
+}
+
+/// Says in a finished WAV file's header that its channels are not for loudspeakers, or a player would take the fourth
+/// for a subwoofer.
+fn clear_speakers(file: &PendingFile) -> Result<()> {
+    const CHANNEL_MASK: u64 = 40;
+    let mut writer = file.writer()?;
+    writer.seek(SeekFrom::Start(CHANNEL_MASK))?;
+    writer.write_all(&[0; 4])?;
+    Ok(writer.flush()?)
 }
 
 /// Adds a `smpl` chunk with one endless loop to a finished WAV file.
@@ -198,7 +243,8 @@ pub fn write_wav(
     depth: Depth,
     fill: impl FnOnce(&mut AudioFile) -> Result<()>,
 ) -> Result<()> {
-    let mut file = AudioFile::new(path, Format { rate_hz, depth, is_mono: false }, None)?;
+    let mut file =
+        AudioFile::new(path, Format { rate_hz, depth, channels: Channels::Stereo }, None)?;
     fill(&mut file)?;
     file.finish()
 }

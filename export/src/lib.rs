@@ -9,7 +9,7 @@ mod render;
 mod sfz;
 mod spectrogram;
 
-pub use audio::{AudioFile, Depth, Format, write_wav};
+pub use audio::{AudioFile, Channels, Depth, Format, write_wav};
 pub use file::write_text;
 pub use render::{Length, Render, numbered, usual_hold_s, vary};
 pub use sfz::Sfz;

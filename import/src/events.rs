@@ -32,7 +32,7 @@ static OBJECT: Column = Column::text("object", &["object", "obj"]);
 
 static PART: Column = Column::text("part", &["part"]);
 
-static AXES: [Column; 3] = [
+pub(crate) static AXES: [Column; 3] = [
     axis(
         "x",
         &["x"],
@@ -117,7 +117,7 @@ fn with_velocity_unit(table: &Table, place: Place, remarks: &mut Remarks) -> Pla
     place.in_unit(FROM_0_TO_1)
 }
 
-fn within(row: &Row, place: Place, lowest: f64, highest: f64) -> Result<f64> {
+pub(crate) fn within(row: &Row, place: Place, lowest: f64, highest: f64) -> Result<f64> {
     let value = row.number(place)?;
     ensure!(
         (lowest..=highest).contains(&value),

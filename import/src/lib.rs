@@ -1,5 +1,5 @@
-//! Reads users' files: recordings, meshes, patches, mode tables, SDIF and SPEAR files, event lists, automation, MIDI files,
-//! tunings and HRTFs.
+//! Reads users' files: recordings, meshes, patches, mode tables, SDIF and SPEAR files, event lists, automation, paths,
+//! MIDI files, tunings, HRTFs and impulse responses.
 //!
 //! Every error names the file, and the line where there is one. This crate serves the plugin and the
 //! command, and is not a stable interface.
@@ -25,12 +25,13 @@ mod table;
 mod takes;
 mod text;
 mod tracks;
+mod trajectory;
 
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use fracas_dsp::{Event, Hrtf, Patch, Tuning};
+use fracas_dsp::{Clip, Event, Hrtf, Knob, Patch, Tuning};
 
 pub use automation::Lane;
 pub use imported::Imported;
@@ -39,6 +40,7 @@ pub use modes::mode_table_text;
 use progress::Progress;
 use remarks::Remarks;
 pub use remarks::is_warning;
+pub use trajectory::Trajectory;
 
 /// Events with their times in seconds, in order.
 pub type Score = Vec<(f64, Event)>;
@@ -137,6 +139,31 @@ pub fn import_events(path: &Path, patch: &Patch) -> Result<(Score, Vec<String>)>
 /// Reads a table of automation for `patch`. The notes say what was left out.
 pub fn import_automation(path: &Path, patch: &Patch) -> Result<(Vec<Lane>, Vec<String>)> {
     noting(path, |remarks| automation::parse(&text::read(path)?, patch, remarks))
+}
+
+/// Reads a table of times and positions. The notes say what was left out.
+pub fn import_trajectory(path: &Path) -> Result<(Trajectory, Vec<String>)> {
+    noting(path, |remarks| trajectory::parse(&text::read(path)?, remarks))
+}
+
+/// Reads the recording of a room. The notes say what was left out.
+pub fn import_impulse_response(path: &Path) -> Result<(Clip, Vec<String>)> {
+    noting(path, |remarks| {
+        let file = audio::AudioFile::open(path)?
+            .context("an impulse response must be an audio file, and this is none")?;
+        file.read_impulse_response(remarks, &mut Progress(&mut |_| ControlFlow::Continue(())))
+    })
+}
+
+/// Gives a patch an impulse response, and turns its room on if it is off.
+pub fn use_impulse_response(patch: &mut Patch, response: Clip) -> Result<()> {
+    const USUAL_DB: f32 = -6.0;
+    let level = Knob::find("room_level")?;
+    if patch.knob(level) == level.default_value() {
+        patch.set_knob(level, USUAL_DB);
+    }
+    patch.impulse_response = Some(response);
+    Ok(())
 }
 
 /// Reads a standard MIDI file. The notes say what was wrong with it.

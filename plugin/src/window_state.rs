@@ -17,26 +17,37 @@ pub(crate) enum Page {
     Touch,
     Scatter,
     Partials,
+    Space,
     Parts,
     Modulation,
     Engine,
 }
 
 impl Page {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Noise,
         Self::Impacts,
         Self::Touch,
         Self::Scatter,
         Self::Partials,
+        Self::Space,
         Self::Parts,
         Self::Modulation,
         Self::Engine,
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        ["Noise", "Impacts", "Touch", "Scatter", "Partials", "Parts", "Modulation", "Engine"]
-            [self as usize]
+        [
+            "Noise",
+            "Impacts",
+            "Touch",
+            "Scatter",
+            "Partials",
+            "Space",
+            "Parts",
+            "Modulation",
+            "Engine",
+        ][self as usize]
     }
 }
 

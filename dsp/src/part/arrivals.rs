@@ -76,6 +76,12 @@ impl Arrivals {
         });
     }
 
+    /// Lets all that is on its way arrive now.
+    pub(super) fn hurry(&mut self) {
+        self.waiting.iter_mut().for_each(|arrival| arrival.due = 0);
+        self.latest = [0; PartId::COUNT];
+    }
+
     pub(super) fn take_due(&mut self, now: u64) -> Option<Arrival> {
         self.waiting.pop_if(|arrival| arrival.due <= now)
     }

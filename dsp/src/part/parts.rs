@@ -132,7 +132,10 @@ impl Parts {
 
     pub(crate) fn handle(&mut self, event: Event, rack: &mut Rack) {
         match event {
-            Event::AllSoundOff => self.arrivals.forget_starts(None),
+            Event::AllSoundOff => {
+                self.arrivals.forget_starts(None);
+                self.arrivals.hurry();
+            }
             Event::Controller { channel, number: ALL_SOUND_OFF, .. } => {
                 self.arrivals.forget_starts(Some(channel))
             }
@@ -346,6 +349,9 @@ impl Parts {
             if is_busy {
                 self.all[index].begin_tick(rack);
             }
+        }
+        if !rack.space().has_doppler {
+            self.arrivals.hurry();
         }
         self.repeat();
         rack.end_drives(|owner| self.all[owner.part.index()].drives(owner));

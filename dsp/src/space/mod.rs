@@ -131,6 +131,7 @@ impl Space {
         self.room.set(settings.room);
         self.sources.have_moved |=
             was_on != self.room.is_on() || self.settings.has_doppler != settings.has_doppler;
+        self.sources.glide = settings.has_doppler;
         self.settings = settings;
         if is_silent {
             self.air = settings.has_air.into();
@@ -297,7 +298,8 @@ impl Space {
         }
         let air =
             (self.air + if self.settings.has_air { AIR_STEP } else { -AIR_STEP }).clamp(0.0, 1.0);
-        self.sources.have_moved |= std::mem::replace(&mut self.air, air) != air;
+        self.sources.have_moved |=
+            std::mem::replace(&mut self.air, air) != air || self.sources.glide;
         // New sounds soon count for more than those that began long ago.
         if self.centre.loudness > 1e-6 {
             self.centre = Centre {

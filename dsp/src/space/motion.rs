@@ -1,6 +1,7 @@
 //! How fast a place moves away from the listener, worked out from where it has been told to be.
 
-use crate::math::{Edges, SOUND_M_PER_S};
+use crate::bus::{AHEAD, Bearing};
+use crate::math::{Edges, SOUND_M_PER_S, flush_below};
 
 /// A move after a longer rest, or a faster one, is a jump, and shifts nothing.
 const LONGEST_GAP_S: f32 = 0.25;
@@ -15,7 +16,7 @@ const STOPPING_S: f32 = 0.06;
 /// How a kind of place is followed.
 #[derive(Clone, Copy)]
 pub(super) struct Tracking {
-    /// The speed is a mean over at least so many moves, as those do not come quite on time.
+    /// The speed is a mean that lags by at least so many moves, as those do not come quite on time.
     pub moves: f32,
     /// Its sounds follow the speed this much later.
     pub lag_s: f32,
@@ -28,6 +29,8 @@ pub(super) struct Motion {
     /// These are sums over the last moves, in which the older ones count for less.
     metres: f32,
     seconds: f32,
+    /// The same kind of mean of their ratio. It lags twice as far, and so shows how the speed changes.
+    older_speed: f32,
     /// The usual time between two moves, over which the speed goes from one estimate to the next.
     gap_s: f32,
     speeds: Edges<f32>,
@@ -39,6 +42,7 @@ impl Motion {
         moved_s: -1.0,
         metres: 0.0,
         seconds: 0.0,
+        older_speed: 0.0,
         gap_s: 0.0,
         speeds: Edges { start: 0.0, end: 0.0 },
     };
@@ -53,18 +57,33 @@ impl Motion {
             return;
         }
         self.speeds.start = self.speed(now_s);
+        self.metres += metres;
         if gap_s > 0.0 {
-            self.gap_s = if self.gap_s == 0.0 { gap_s } else { 0.7 * self.gap_s + 0.3 * gap_s };
-            // What is heard now left the source some time ago. A mean that lags by that time stands in for its speed then.
-            let travel_s = distance_m / SOUND_M_PER_S - self.gap_s - tracking.lag_s;
-            let kept = (-gap_s / travel_s.min(1.0).max(tracking.moves * self.gap_s)).exp();
-            self.metres *= kept;
-            self.seconds = self.seconds * kept + gap_s;
+            let is_first = self.gap_s == 0.0;
+            self.gap_s = if is_first { gap_s } else { 0.7 * self.gap_s + 0.3 * gap_s };
+            // What is heard now left the source some time ago. A mean that lags by that time stands in for its speed
+            // then. Near the listener any mean lags too far, and is carried forwards.
+            let wanted_s = (distance_m / SOUND_M_PER_S).min(1.0) - self.gap_s - tracking.lag_s;
+            let lag_s = wanted_s.max(tracking.moves * self.gap_s);
+            let kept = lag_s / (lag_s + gap_s);
+            self.metres = kept * (self.metres - metres) + metres;
+            self.seconds = kept * self.seconds + gap_s;
+            if self.metres.abs() < 1e-9 {
+                self.metres = 0.0;
+            }
+            let speed = self.metres / self.seconds;
+            let change = if is_first { 0.0 } else { kept * (speed - self.older_speed) };
+            let change = flush_below(change.abs(), 1e-9).copysign(change);
+            self.older_speed = speed - change;
+            self.speeds.end = speed + change * (lag_s - wanted_s) / lag_s;
         }
-        self.metres = if (self.metres + metres).abs() < 1e-9 { 0.0 } else { self.metres + metres };
-        self.speeds.end = self.metres / self.seconds;
         self.distance_m = distance_m;
         self.moved_s = now_s;
+    }
+
+    /// How much of the time to its next move has passed, from 0 to 1.
+    pub(super) fn progress(&self, now_s: f64) -> f32 {
+        if self.gap_s == 0.0 { 1.0 } else { ((now_s - self.moved_s) as f32 / self.gap_s).min(1.0) }
     }
 
     /// In metres a second.
@@ -75,11 +94,40 @@ impl Motion {
             return 0.0;
         }
         let Edges { start, end } = self.speeds;
-        going * (start + (end - start) * (since_s / self.gap_s).min(1.0))
+        going * (start + (end - start) * self.progress(now_s))
     }
 }
 
 /// The factor on the frequencies of what moves away at this speed.
 pub(super) fn doppler(speed_m_per_s: f32) -> f32 {
     SOUND_M_PER_S / (SOUND_M_PER_S + speed_m_per_s.max(NEARING_M_PER_S))
+}
+
+/// A point that is moved from time to time.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    positions: Edges<[f32; 3]>,
+    pub motion: Motion,
+}
+
+impl Point {
+    pub(super) const AHEAD: Self =
+        Self { positions: Edges { start: AHEAD, end: AHEAD }, motion: Motion::STILL };
+
+    pub(super) fn move_to(&mut self, position: [f32; 3], now_s: f64, tracking: Tracking) {
+        self.positions = Edges { start: self.gliding(now_s), end: position };
+        self.motion.move_to(Bearing::of(position).distance_m, now_s, tracking);
+    }
+
+    /// Where it was last put.
+    pub(super) fn position(&self) -> [f32; 3] {
+        self.positions.end
+    }
+
+    /// Where it is if it glides from one place to the next, one move behind.
+    pub(super) fn gliding(&self, now_s: f64) -> [f32; 3] {
+        let Edges { start, end } = self.positions;
+        let rest = 1.0 - self.motion.progress(now_s);
+        std::array::from_fn(|axis| end[axis] * (1.0 - rest) + start[axis] * rest)
+    }
 }

@@ -1,15 +1,15 @@
 //! Where each anchor lies now, and how loud its part or its note wants it.
 
-use super::motion::{Motion, Tracking, doppler};
+use super::motion::{Motion, Point, Tracking, doppler};
 use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
-use crate::bus::{AHEAD, Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
+use crate::bus::{Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
 use crate::math::Direction;
 
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
 
 /// A game sends its moves with the next block, up to a few milliseconds late. The pool follows them two frames later.
-const OF_SOURCES: Tracking = Tracking { moves: 3.0, lag_s: 0.02 };
+const OF_SOURCES: Tracking = Tracking { moves: 1.5, lag_s: 0.022 };
 const OF_KNOBS: Tracking = Tracking { moves: 1.0, lag_s: 0.0 };
 
 /// Where the place knobs put a sound.
@@ -57,24 +57,22 @@ impl Place {
     }
 }
 
-/// Something that can move.
+/// A place that its knobs can move.
 #[derive(Clone, Copy)]
-struct Moving<T> {
-    now: T,
+struct Moving {
+    now: Place,
     motion: Motion,
 }
 
-impl<T> Moving<T> {
-    const fn still(now: T) -> Self {
-        Self { now, motion: Motion::STILL }
-    }
+impl Moving {
+    const AHEAD: Self = Self { now: Place::AHEAD, motion: Motion::STILL };
 }
 
 #[derive(Clone)]
 struct PartSources {
-    place: Moving<Place>,
+    place: Moving,
     /// These are the places of the notes that have their own, by their slots.
-    notes: Vec<Option<(NoteId, Moving<Place>)>>,
+    notes: Vec<Option<(NoteId, Moving)>>,
     faders: Faders,
     output: usize,
 }
@@ -82,25 +80,28 @@ struct PartSources {
 pub(crate) struct Sources {
     /// Whether any has changed since the last frame began.
     pub(super) have_moved: bool,
+    /// Whether they glide from move to move, as steps in their levels would be heard beside a Doppler shift.
+    pub(super) glide: bool,
     /// The time of the next sample.
     pub now_s: f64,
     /// It has room for every number, and reaches as far as the highest that has been moved.
-    sources: Vec<Moving<[f32; 3]>>,
+    sources: Vec<Point>,
     parts: Vec<PartSources>,
     /// The knobs place their sounds from here, if that is not a metre ahead.
-    path: Option<Moving<Bearing>>,
+    path: Option<Point>,
 }
 
 impl Sources {
     pub(super) fn new() -> Self {
         let part = PartSources {
-            place: Moving::still(Place::AHEAD),
+            place: Moving::AHEAD,
             notes: vec![None; NOTE_SLOTS],
             faders: Faders::default(),
             output: 0,
         };
         Self {
             have_moved: false,
+            glide: false,
             now_s: 0.0,
             sources: Vec::with_capacity(usize::from(u16::MAX) + 1),
             parts: vec![part; PartId::COUNT],
@@ -114,7 +115,7 @@ impl Sources {
         self.path = None;
         for part in &mut self.parts {
             part.notes.fill(None);
-            part.place = Moving::still(Place::AHEAD);
+            part.place = Moving::AHEAD;
         }
     }
 
@@ -153,11 +154,9 @@ impl Sources {
     pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
         if position.iter().all(|part| part.is_finite()) {
             if self.sources.len() <= source.into() {
-                self.sources.resize(usize::from(source) + 1, Moving::still(AHEAD));
+                self.sources.resize(usize::from(source) + 1, Point::AHEAD);
             }
-            let moving = &mut self.sources[usize::from(source)];
-            moving.now = position;
-            moving.motion.move_to(Bearing::of(position).distance_m, self.now_s, OF_SOURCES);
+            self.sources[usize::from(source)].move_to(position, self.now_s, OF_SOURCES);
             self.have_moved = true;
         }
     }
@@ -165,9 +164,7 @@ impl Sources {
     /// Moves all that the knobs place. A position that is not finite is ignored.
     pub(crate) fn move_notes(&mut self, position: [f32; 3]) {
         if position.iter().all(|part| part.is_finite()) {
-            let path = self.path.get_or_insert(Moving::still(Bearing::CENTRE));
-            path.now = Bearing::of(position);
-            path.motion.move_to(path.now.distance_m, self.now_s, OF_KNOBS);
+            self.path.get_or_insert(Point::AHEAD).move_to(position, self.now_s, OF_KNOBS);
             self.have_moved = true;
         }
     }
@@ -184,8 +181,12 @@ impl Sources {
         })
     }
 
-    fn source(&self, source: u16) -> &Moving<[f32; 3]> {
-        self.sources.get(usize::from(source)).unwrap_or(const { &Moving::still(AHEAD) })
+    fn bearing_of(&self, point: &Point) -> Bearing {
+        Bearing::of(if self.glide { point.gliding(self.now_s) } else { point.position() })
+    }
+
+    fn source(&self, source: u16) -> &Point {
+        self.sources.get(usize::from(source)).unwrap_or(&Point::AHEAD)
     }
 
     pub(crate) fn bearing(&self, origin: Origin, anchor: Anchor) -> Bearing {
@@ -206,7 +207,7 @@ impl Sources {
         self.bearing_with(&self.place(origin).now, anchor, Fader::UNITY)
     }
 
-    fn place(&self, Origin { part, note, .. }: Origin) -> &Moving<Place> {
+    fn place(&self, Origin { part, note, .. }: Origin) -> &Moving {
         let part = &self.parts[part.index()];
         let own = note.and_then(|note| {
             part.notes[note.get() as usize % NOTE_SLOTS].as_ref().filter(|(id, _)| *id == note)
@@ -218,7 +219,7 @@ impl Sources {
         let faded = |bearing: Bearing| Bearing { gain: bearing.gain * fader.gain, ..bearing };
         let bearing = match anchor {
             Anchor::Fixed(position) => faded(Bearing::of(position)),
-            Anchor::Source(source) => faded(Bearing::of(self.source(source).now)),
+            Anchor::Source(source) => faded(self.bearing_of(self.source(source))),
             Anchor::Knobs { pan, .. } => {
                 let Fader { gain, pan } = fader.then(Fader { gain: 1.0, pan });
                 let (sine, cosine) = place.azimuth;
@@ -227,13 +228,14 @@ impl Sources {
                 let x = pan * cosine + ahead * sine;
                 let y = ahead * cosine - pan * sine;
                 let own = [x * level, y * level, up];
-                let (direction, distance_m) = match self.path {
-                    Some(Moving { now, .. }) => (
-                        seen_towards(now.direction, own),
-                        now.distance_m + place.distance_m - NEAREST_M,
-                    ),
-                    None => (own, place.distance_m),
-                };
+                let (direction, distance_m) =
+                    match self.path.as_ref().map(|path| self.bearing_of(path)) {
+                        Some(now) => (
+                            seen_towards(now.direction, own),
+                            now.distance_m + place.distance_m - NEAREST_M,
+                        ),
+                        None => (own, place.distance_m),
+                    };
                 Bearing { direction, gain: gain * NEAREST_M / distance_m, distance_m }
             }
         };

@@ -32,6 +32,8 @@ fn everything(knob: Knob) -> Patch {
         ("variation", _) => "noise_level=-20 partials_level=-20 sample_level=-20",
         ("scatter_time", _) => "scatter_time=0.1",
         ("click_level" | "click_decay", _) => "click_level=0 hardness=0",
+        ("rolloff" | "air", _) => "extra_distance=5000 place_all=on rolloff=0.1",
+        (_, "Room") => "room_level=0 room_size=3 place_all=on",
         (_, "Crackles") => "crackle_level=-6 crackle_colour=50 crackle_density=300",
         (_, "Bow") => "bow_level=0",
         ("rattle" | "rattle_colour", _) => "rattle=0.9 rattle_colour=200",

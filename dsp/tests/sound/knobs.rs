@@ -18,6 +18,9 @@ fn stage(knob: Knob) -> Patch {
         ("budget", _) => "noise_level=off scatter=rain scatter_density=4000 ring=20",
         ("intensity", _) | (_, "Noise" | "Bands") => "impact_level=off",
         ("elevation", _) => "noise_level=off space=binaural",
+        ("place_all", _) => "impact_level=off azimuth=90",
+        ("rolloff" | "air" | "doppler", _) => "noise_level=off distance=50",
+        (_, "Room") => "noise_level=off room_level=24 room_early=0.1",
         (_, "Gusts") => "impact_level=off gusts=0.5 gust_rate=2",
         (_, "Whistles") => "impact_level=off whistle_level=0",
         (_, "Crackles") => "impact_level=off crackle_level=20 crackle_density=200",
@@ -36,6 +39,9 @@ fn stage(knob: Knob) -> Patch {
     }
     if knob.id() == "mallet_weight" {
         patch.objects[0].modes = vec![Mode::new(200.0, 1.0, 5.0)];
+    }
+    if knob.id() == "room_lows" {
+        patch.objects[0].modes = vec![Mode::new(80.0, 1.0, 100.0)];
     }
     if knob.id() == "coupling" {
         patch.objects.push(patch.objects[0].clone());

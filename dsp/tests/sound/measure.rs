@@ -97,6 +97,22 @@ impl Spectrum {
     }
 }
 
+/// Without a delay. The band has soft edges, so that it does not ring.
+pub(crate) fn band_passed(samples: &[f32], rate_hz: f64, hz: Range<f64>) -> Vec<f32> {
+    let size = (samples.len() + 8192).next_power_of_two();
+    let mut planner = RealFftPlanner::<f64>::new();
+    let mut padded: Vec<_> =
+        (0..size).map(|n| samples.get(n).map_or(0.0, |&it| it.into())).collect();
+    let mut spectrum = vec![Complex::ZERO; size / 2 + 1];
+    planner.plan_fft_forward(size).process(&mut padded, &mut spectrum).unwrap();
+    for (bin, value) in spectrum.iter_mut().enumerate() {
+        let bin_hz = bin as f64 * rate_hz / size as f64;
+        *value /= size as f64 * (1.0 + (hz.start / bin_hz).powi(12) + (bin_hz / hz.end).powi(12));
+    }
+    planner.plan_fft_inverse(size).process(&mut spectrum, &mut padded).unwrap();
+    padded[..samples.len()].iter().map(|&sample| sample as f32).collect()
+}
+
 /// Asserts that two figures are no further apart than a tolerance.
 #[track_caller]
 pub(crate) fn assert_near(got: f64, wanted: f64, tolerance: f64) {

@@ -37,6 +37,17 @@ pub(crate) fn busy_patch() -> Patch {
     patch
 }
 
+/// The same with all that space has.
+pub(crate) fn busy_space() -> Patch {
+    let mut patch = busy_patch();
+    for (id, value) in
+        [("room", "hall"), ("place_all", "on"), ("air", "on"), ("doppler", "on"), ("distance", "9")]
+    {
+        patch.set(id, value).unwrap();
+    }
+    patch
+}
+
 /// Small enough that the random score steals voices.
 pub(crate) fn small(rate_hz: f64) -> Config {
     let mut config = Config::new(rate_hz);
@@ -58,7 +69,7 @@ fn the_output_does_not_depend_on_the_block_size() {
         perform(&mut Instrument::new(patch, &small(RATE)).unwrap(), &score, block, &mut channels);
         channels
     };
-    for patch in [busy_patch(), busy_scene()] {
+    for patch in [busy_patch(), busy_scene(), busy_space()] {
         let whole = render(&patch, 40_000);
         assert!(peak(&whole[0]) > 0.01);
         for block in [1, 17, 64, 1000] {
@@ -145,4 +156,28 @@ fn a_patch_that_was_prepared_for_another_rate_is_refused_without_allocating() {
     });
     assert!(count == 0 && result.unwrap_err().to_string().contains("another sample rate"));
     assert!(run(&mut instrument, &[(0, on(60))], 2000) == run(&mut new(), &[(0, on(60))], 2000));
+}
+
+#[test]
+fn rooms_and_ambisonics_are_played_and_exchanged_without_allocating() {
+    let mut recorded = busy_space();
+    recorded.impulse_response = Some(random_clip(2));
+    for ambisonic_order in [0, 3] {
+        let mut config = small(RATE);
+        config.ambisonic_order = ambisonic_order;
+        let mut instrument = Instrument::new(&busy_patch(), &config).unwrap();
+        let mut channels = [vec![0.0; 20_000], vec![0.0; 20_000]];
+        let score = random_score(8, 10_000);
+        for patch in [&recorded, &busy_space(), &recorded] {
+            let mut prepared = instrument.preparer().prepare(patch).unwrap();
+            let play = || {
+                instrument.load(&mut prepared);
+                instrument.handle(Event::MoveNotes([3.0, -2.0, 1.0]));
+                perform(&mut instrument, &score, 100, &mut channels);
+                instrument.reset();
+            };
+            assert_eq!(allocations(play), 0);
+            assert!(peak(&channels[0]) > 1e-4);
+        }
+    }
 }

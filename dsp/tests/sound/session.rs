@@ -89,6 +89,13 @@ pub(crate) fn patch(modes: &[Mode], settings: &str) -> Patch {
     patch
 }
 
+/// Plays one sample at full scale, so its output is an impulse response.
+pub(crate) fn click(settings: &str) -> Patch {
+    let mut patch = patch(&[], &format!("noise_level=off limiter=off {settings}"));
+    patch.objects[0] = Object::from_clip("click", Clip::new(RATE, &[1.0]).unwrap());
+    patch
+}
+
 /// A patch of one shape, without noise.
 pub(crate) fn shaped(
     shape: Shape,

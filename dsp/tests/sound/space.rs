@@ -6,19 +6,14 @@ use fracas_dsp::{Clip, Config, Event, Hit, Instrument, Mode, NoiseEngine, Object
 use rand::RngExt;
 
 use crate::measure::{Spectrum, assert_near, db, interaural, peak, power, roughness, snr_db};
-use crate::session::{Player, RATE, Score, hit_at, on, patch, random, random_modes, run, turn};
+use crate::session::{
+    Player, RATE, Score, click, hit_at, on, patch, random, random_modes, run, turn,
+};
 
 const BINAURAL: &str = "space=binaural noise_level=off limiter=off";
 
 fn around(degrees: f32) -> [f32; 3] {
     [degrees.to_radians().sin(), degrees.to_radians().cos(), 0.0]
-}
-
-/// Plays one sample at full scale, whose output is the head's response.
-fn click() -> Patch {
-    let mut patch = patch(&[], BINAURAL);
-    patch.objects[0] = Object::from_clip("click", Clip::new(RATE, &[1.0]).unwrap());
-    patch
 }
 
 fn hum(settings: &str) -> Patch {
@@ -43,7 +38,7 @@ fn stereo_pans_at_constant_power_and_halves_with_each_doubling_of_distance() {
 fn the_model_head_delays_the_far_ear_as_a_sphere_does_and_shades_it() {
     let mut player = Player::new();
     for degrees in [-90.0_f32, -30.0, 0.0, 15.0, 60.0, 150.0] {
-        let ears = player.stereo(&click(), &[(0, hit_at(around(degrees)))], 512);
+        let ears = player.stereo(&click(BINAURAL), &[(0, hit_at(around(degrees)))], 512);
         let (late_s, louder_db) = interaural(&ears, RATE);
         // Kuhn measured up to 3·(a/c)·sin θ at low frequencies, and Woodworth's rays give (a/c)·(θ + sin θ).
         let side = f64::from(around(degrees)[0]);
@@ -57,7 +52,7 @@ fn the_model_head_delays_the_far_ear_as_a_sphere_does_and_shades_it() {
 fn an_attack_reaches_the_nearer_ear_at_the_reported_latency_under_every_engine() {
     let engines = NoiseEngine::all().map(|engine| (engine, RATE));
     for (engine, rate_hz) in engines.chain([(NoiseEngine::default(), 96_000.0)]) {
-        let mut patch = click();
+        let mut patch = click(BINAURAL);
         patch.noise_engine = engine;
         patch.objects[0].clip = Some(Clip::new(rate_hz, &[1.0]).unwrap());
         let mut instrument = Instrument::new(&patch, &Config::new(rate_hz)).unwrap();
@@ -70,7 +65,7 @@ fn an_attack_reaches_the_nearer_ear_at_the_reported_latency_under_every_engine()
 
 #[test]
 fn an_attack_among_many_voices_is_the_one_that_it_is_alone() {
-    let mut patch = click();
+    let mut patch = click(BINAURAL);
     patch.objects.push(Object::new("hum", vec![Mode::new(200.0, 1e-5, 0.1)]));
     let hum = |index: u16| {
         let mut hit = Hit::new(60.0, 1.0);

@@ -4,7 +4,7 @@ use anyhow::Result;
 use ebur128::{EbuR128, Mode};
 
 use super::player::Stereo;
-use crate::audio::Format;
+use crate::audio::{Channels, Format};
 
 /// The standard measures in blocks of this length. A shorter sound is filled up with silence.
 const BLOCK_S: f64 = 0.4;
@@ -18,7 +18,7 @@ pub(super) struct Meter {
 impl Meter {
     pub(super) fn new(format: Format) -> Result<Self> {
         Ok(Self {
-            meter: EbuR128::new(format.channels().into(), format.rate_hz, Mode::I)?,
+            meter: EbuR128::new(format.channels.count().into(), format.rate_hz, Mode::I)?,
             format,
             frames: 0,
         })
@@ -26,7 +26,7 @@ impl Meter {
 
     pub(super) fn add(&mut self, [left, right]: &Stereo) -> Result<()> {
         self.frames += left.len();
-        if self.format.is_mono {
+        if self.format.channels == Channels::Mono {
             let mean: Vec<_> =
                 left.iter().zip(right).map(|(left, right)| (left + right) / 2.0).collect();
             return Ok(self.meter.add_frames_f32(&mean)?);

@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use fracas_dsp::{Config, Event, Knob, Patch};
-use fracas_import::{Lane, Score};
+use fracas_import::{Lane, Score, Trajectory};
 
-use crate::audio::{AudioFile, Depth, Format};
+use crate::audio::{AudioFile, Channels, Depth, Format};
 use crate::spectrogram::{Panel, write_spectrograms};
 use loudness::Meter;
 use player::{LONGEST_TAIL_S, Performance, Player, Repeat, Stereo};
@@ -53,6 +53,8 @@ pub struct Render {
     pub score: Score,
     /// The knobs that move.
     pub automation: Vec<Lane>,
+    /// The path on which the notes move.
+    pub trajectory: Option<Trajectory>,
     /// How long the file is.
     pub length: Length,
     /// How it is stored.
@@ -139,6 +141,12 @@ impl Render {
 
     /// Writes the files, and a picture of the mix if one is named. Returns warnings.
     pub fn write(&self, patch: &Patch, path: &Path, picture: Option<&Path>) -> Result<Vec<String>> {
+        let channels = self.format.channels;
+        let is_ambisonic = matches!(channels, Channels::Ambisonic(_));
+        ensure!(
+            !is_ambisonic || !(self.has_stems || self.loudness_lufs.is_some()),
+            "Ambisonics has neither stems nor a standard loudness"
+        );
         let whole = self.performance(&self.score, None);
         let (seconds, is_loop) = match self.length {
             Length::Whole => (whole.last_event_s(), false),
@@ -179,12 +187,12 @@ impl Render {
                 left.iter()
                     .zip(right)
                     .filter(|_| picture.is_some())
-                    .map(|(left, right)| (left + right) / 2.0),
+                    .map(|(left, right)| if is_ambisonic { *left } else { (left + right) / 2.0 }),
             );
             files
                 .iter_mut()
-                .zip(&tracks)
-                .try_for_each(|(file, [left, right])| file.write(left, right))
+                .zip(tracks.chunks(channels.pairs()))
+                .try_for_each(|(file, pairs)| file.write_channels(pairs.as_flattened()))
         })?;
         files.into_iter().try_for_each(AudioFile::finish)?;
         if let Some(path) = picture {
@@ -211,6 +219,9 @@ impl Render {
                     (lufs - f64::from(db)).floor()
                 ));
             }
+            None if peak > 1.0 && clips && matches!(self.format.channels, Channels::Ambisonic(_)) => {
+                warnings.push(format!("the file clips by {db:.1} dB; lower the volume, since Ambisonics has no limiter"))
+            }
             None if peak > 1.0 && clips => warnings.push(format!(
                 "the file clips by {db:.1} dB; lower the volume or turn the limiter on"
             )),
@@ -229,9 +240,14 @@ impl Render {
     ) -> Performance<'a> {
         let mut config = self.config;
         config.sample_rate_hz = self.format.rate_hz.into();
+        if let Channels::Ambisonic(order) = self.format.channels {
+            config.ambisonic_order = order.into();
+            config.outputs = self.format.channels.pairs();
+        }
         Performance {
             score,
             automation: &self.automation,
+            trajectory: self.trajectory.as_ref(),
             repeat: None,
             frames,
             config,
@@ -239,7 +255,7 @@ impl Render {
         }
     }
 
-    /// The mix and any stems.
+    /// The mix, in as many pairs of channels as it has, and any stems.
     fn record(&self, patch: &Patch, performance: Performance) -> Result<Vec<Stereo>> {
         let mut whole = Vec::<Stereo>::new();
         play(patch, performance, self.has_stems, &mut |tracks| {
@@ -264,7 +280,8 @@ impl Render {
             held.repeat =
                 Some(Repeat { start_s: start as f64 / held.config.sample_rate_hz, period_s });
             let mut tracks = self.record(patch, held)?;
-            if is_texture(patch) || !self.automation.is_empty() || !dies_away(&tracks[0]) {
+            let moves = !self.automation.is_empty() || self.trajectory.is_some();
+            if is_texture(patch) || moves || !dies_away(&tracks[0]) {
                 seam.close(&mut tracks);
                 tracks
                     .as_flattened_mut()
@@ -300,19 +317,19 @@ fn play(
     // Stems come one run late.
     let mut last_length = 0;
     loop {
-        let mut mix = Stereo::default();
+        let mut mix = vec![Stereo::default(); performance.config.outputs];
         player.read(stems.as_ref().map_or(RUN, |stems| stems.hop), &mut mix);
-        let length = mix[0].len();
+        let length = mix[0][0].len();
         match &mut stems {
             Some(stems) => {
-                let mut tracks = stems.separate(&mix);
+                let mut tracks = stems.separate(&mix[0]);
                 tracks
                     .as_flattened_mut()
                     .iter_mut()
                     .for_each(|channel| channel.truncate(last_length));
                 listen(tracks)?;
             }
-            None => listen(vec![mix])?,
+            None => listen(mix)?,
         }
         last_length = length;
         if length == 0 {

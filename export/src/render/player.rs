@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use fracas_dsp::{Config, Event, Instrument, Knob, Patch};
-use fracas_import::Lane;
+use fracas_import::{Lane, Trajectory};
 
 /// A sound that has not ended this long after the last event is cut.
 pub(crate) const LONGEST_TAIL_S: f64 = 60.0;
@@ -20,7 +20,8 @@ pub(crate) type Stereo = [Vec<f32>; 2];
 pub(crate) struct Performance<'a> {
     pub score: &'a [(f64, Event)],
     pub automation: &'a [Lane],
-    /// The automation starts anew at this time, and at every such period before and after.
+    pub trajectory: Option<&'a Trajectory>,
+    /// The automation and the trajectory start anew at this time, and at every such period before and after.
     pub repeat: Option<Repeat>,
     /// With `None`, it lasts until the instrument falls silent after the last event.
     pub frames: Option<usize>,
@@ -43,6 +44,7 @@ impl Performance<'_> {
         self.automation
             .iter()
             .map(Lane::end_s)
+            .chain(self.trajectory.map(Trajectory::end_s))
             .fold(self.score.last().map_or(0.0, |last| last.0), f64::max)
     }
 
@@ -62,7 +64,8 @@ pub(crate) struct Player<'a> {
     /// A drone would never end, so it is switched off here.
     last_event: Option<usize>,
     drone: Knob,
-    block: Stereo,
+    /// One for each output.
+    blocks: Vec<Stereo>,
 }
 
 impl<'a> Player<'a> {
@@ -87,13 +90,16 @@ impl<'a> Player<'a> {
                 .is_none()
                 .then(|| performance.frame_at(performance.last_event_s())),
             drone: Knob::find("drone")?,
-            block: [(); 2].map(|()| vec![0.0; performance.block]),
+            blocks: vec![
+                [(); 2].map(|()| vec![0.0; performance.block]);
+                performance.config.outputs
+            ],
         })
     }
 
-    /// Appends the next frames, without the instrument's latency. They are fewer than `count` only at the end.
-    pub(crate) fn read(&mut self, count: usize, out: &mut Stereo) {
-        let Performance { score, automation, frames, block, .. } = self.performance;
+    /// Appends the next frames of each output, without the instrument's latency. They are fewer than `count` only at the end.
+    pub(crate) fn read(&mut self, count: usize, out: &mut [Stereo]) {
+        let Performance { score, automation, trajectory, frames, block, .. } = self.performance;
         let latency = self.instrument.latency_samples();
         let last_event_s = self.performance.last_event_s();
         let end = latency
@@ -110,16 +116,22 @@ impl<'a> Player<'a> {
             let stops = [
                 score.get(self.played).map(|(time_s, _)| self.performance.frame_at(*time_s)),
                 self.last_event.filter(|last| *last >= next),
-                (!automation.is_empty()).then(|| next.next_multiple_of(AUTOMATION_GRID)),
+                (!automation.is_empty() || trajectory.is_some())
+                    .then(|| next.next_multiple_of(AUTOMATION_GRID)),
                 Some(next.max(may_end_from).next_multiple_of(END_GRID)),
                 Some(next.next_multiple_of(block)),
             ];
             let length = stops.into_iter().flatten().fold(until, usize::min) - self.now;
-            let [left, right] = &mut self.block;
-            self.instrument.process(&mut left[..length], &mut right[..length]);
+            let mut outputs: Vec<_> = self
+                .blocks
+                .iter_mut()
+                .map(|pair| pair.each_mut().map(|block| &mut block[..length]))
+                .collect();
+            self.instrument.process_outputs(&mut outputs, false);
             let hidden = latency.saturating_sub(self.now).min(length);
-            out.iter_mut()
-                .zip(&self.block)
+            out.as_flattened_mut()
+                .iter_mut()
+                .zip(self.blocks.as_flattened())
                 .for_each(|(out, block)| out.extend(&block[hidden..length]));
             self.now += length;
         }
@@ -129,6 +141,11 @@ impl<'a> Player<'a> {
         let performance = self.performance;
         let is_over = self.last_event.is_some_and(|last| self.now > last);
         if self.now.is_multiple_of(AUTOMATION_GRID) || self.last_event == Some(self.now) {
+            if let Some(trajectory) = performance.trajectory {
+                self.instrument.handle(Event::MoveNotes(
+                    trajectory.at(performance.automation_time_s(self.now)),
+                ));
+            }
             for (lane, sent) in performance
                 .automation
                 .iter()
@@ -158,6 +175,6 @@ impl<'a> Player<'a> {
 /// All of a performance.
 pub(crate) fn record(patch: &Patch, performance: Performance) -> Result<Stereo> {
     let mut out = Stereo::default();
-    Player::new(patch, performance)?.read(usize::MAX, &mut out);
+    Player::new(patch, performance)?.read(usize::MAX, std::slice::from_mut(&mut out));
     Ok(out)
 }

@@ -82,7 +82,7 @@ impl<'a> Stems<'a> {
         for (index, players) in self.solos.iter_mut().enumerate() {
             for (take, player) in players.iter_mut().enumerate() {
                 let mut new = Stereo::default();
-                player.read(self.hop, &mut new);
+                player.read(self.hop, std::slice::from_mut(&mut new));
                 self.sides
                     .iter_mut()
                     .zip(&new)

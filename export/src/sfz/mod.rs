@@ -127,7 +127,15 @@ impl Sfz {
     fn performance<'a>(&self, score: &'a [(f64, Event)], seconds: Option<f64>) -> Performance<'a> {
         let config = Config::new(self.format.rate_hz.into());
         let frames = seconds.map(|seconds| (seconds * config.sample_rate_hz) as usize);
-        Performance { score, automation: &[], repeat: None, frames, config, block: 512 }
+        Performance {
+            score,
+            automation: &[],
+            trajectory: None,
+            repeat: None,
+            frames,
+            config,
+            block: 512,
+        }
     }
 
     /// It is found by holding the zone's key.

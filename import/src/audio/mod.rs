@@ -5,6 +5,7 @@ mod decode;
 mod excerpt;
 mod filter;
 mod mix;
+mod response;
 mod sink;
 
 use std::fmt::{self, Display, Formatter};
@@ -16,6 +17,7 @@ use anyhow::{Result, ensure};
 
 use crate::{Progress, Remarks};
 use decode::{Container, Source};
+use excerpt::Excerpt;
 use filter::resampled;
 pub(crate) use filter::rumble;
 use sink::Sink;
@@ -118,6 +120,14 @@ impl AudioFile {
         Ok(found.map(|(container, start)| Self { source: source.part(start..u64::MAX), container }))
     }
 
+    fn decode(self, remarks: &mut Remarks, progress: &mut Progress) -> Result<Excerpt> {
+        let mut sink = Sink::new(remarks, progress);
+        // A decoder that trusts a damaged file must not take the host down with it.
+        catch_unwind(AssertUnwindSafe(|| self.container.read(self.source, &mut sink)))
+            .unwrap_or_else(|_| sink.stop("the audio is damaged"))?;
+        sink.finish()
+    }
+
     /// An analysis needs clipped peaks restored. A sample is left as its maker had it.
     pub(crate) fn read(
         mut self,
@@ -126,11 +136,7 @@ impl AudioFile {
         progress: &mut Progress,
     ) -> Result<Recording> {
         let marked = if is_sample { self.container.find_loop(&mut self.source)? } else { None };
-        let mut sink = Sink::new(remarks, progress);
-        // A decoder that trusts a damaged file must not take the host down with it.
-        catch_unwind(AssertUnwindSafe(|| self.container.read(self.source, &mut sink)))
-            .unwrap_or_else(|_| sink.stop("the audio is damaged"))?;
-        let mut excerpt = sink.finish()?;
+        let mut excerpt = self.decode(remarks, progress)?;
         let mut channels = excerpt.take_channels(remarks)?;
         let length = channels[0].len();
         let rate_hz = excerpt.layout().rate_hz;

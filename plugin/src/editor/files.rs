@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fracas_dsp::{Hrtf, Patch, Tuning};
+use fracas_dsp::{Clip, Hrtf, Patch, Tuning};
 use fracas_import::{Imported, Options, has_extension};
 use nice_plug_egui::RepaintNotifier;
 
-use super::session::Session;
+use super::session::{Session, knob};
 use crate::library::{self, Entry};
 use crate::shared::Message;
 use crate::window_state::Page;
@@ -21,6 +21,8 @@ enum Opened {
     /// It is to become further parts of the present patch.
     Parts(Patch),
     Hrtf(Hrtf),
+    /// With what its reader had to say.
+    ImpulseResponse((Clip, Vec<String>)),
     Tuning(Tuning),
 }
 
@@ -84,6 +86,12 @@ impl Files {
         let scale = self.scale.clone();
         self.opening =
             Some(self.worker.start(move |status| open(&path, scale.as_deref(), options, status)));
+    }
+
+    pub(super) fn open_impulse_response(&mut self, path: PathBuf) {
+        self.opening = Some(self.worker.start(move |_| {
+            fracas_import::import_impulse_response(&path).map(Opened::ImpulseResponse)
+        }));
     }
 
     /// Imports an object, and adds it to the patch.
@@ -152,6 +160,17 @@ impl Opened {
                 session.edit(|patch| {
                     patch.hrtf = Some(hrtf);
                     _ = patch.set("space", "binaural");
+                });
+            }
+            Self::ImpulseResponse((response, notes)) => {
+                let level = knob("room_level");
+                let mut patch = session.shared.patch();
+                fracas_import::use_impulse_response(&mut patch, response)?;
+                session.set(level, patch.knob(level));
+                session.edit(|edited| edited.impulse_response = patch.impulse_response);
+                session.say(match notes.is_empty() {
+                    true => Message::News("The room is now the recorded one.".into()),
+                    false => Message::Problem(notes.join(" ")),
                 });
             }
             Self::Imported(imported) => {

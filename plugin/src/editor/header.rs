@@ -2,17 +2,18 @@
 
 use egui::{Align, Key, KeyboardShortcut, Layout, Modifiers, RichText, Ui};
 
-use super::dialogs::Dialogs;
+use super::dialogs::{Dialogs, Purpose};
 use super::session::{Direction, Session};
 use super::widgets::{button, menu};
 use crate::window_state::{Page, ZOOMS};
 
-const PAGE_HELP: [&str; 8] = [
+const PAGE_HELP: [&str; 9] = [
     "The noise's colour, envelope, gusts, whistles and crackles.",
     "The objects and their modes.",
     "How objects react to mallets, bows, wires and each other; and bubbles.",
     "How objects are struck, scattered, rubbed and placed.",
     "Imported tracks and textures.",
+    "Where the sound lies, and the room round it.",
     "The sounds that the patch is made of, with their keys, outputs and triggers.",
     "Macros, LFOs and envelopes, and the knobs that they move.",
     "How the sound is computed, and how it is tuned.",
@@ -42,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
                 "Import",
                 ["Import", "Opens a recording, a mesh, a mode table, partials, a tuning, a head or a patch."],
             ) {
-                dialogs.import();
+                dialogs.choose_file(Purpose::Import);
             }
             ui.add_space(4.0);
             history(ui, session);

@@ -29,25 +29,42 @@ struct Scene {
     space: &'static str,
     budget: &'static str,
     moving: u16,
+    /// Further settings.
+    with: &'static [[&'static str; 2]],
 }
 
+const HALL: [&str; 2] = ["room", "hall"];
+const ALL_OF_SPACE: &[[&str; 2]] = &[HALL, ["air", "on"], ["doppler", "on"], ["place_all", "on"]];
+
 pub(super) fn run() -> Result<()> {
-    let idle =
-        Scene { impacts: 0, recordings: 0, pitch: 60.0, space: "stereo", budget: "off", moving: 0 };
+    let idle = Scene {
+        impacts: 0,
+        recordings: 0,
+        pitch: 60.0,
+        space: "stereo",
+        budget: "off",
+        moving: 0,
+        with: &[],
+    };
     let modes = Scene { impacts: IMPACTS, ..idle };
     let copied = Scene { recordings: RECORDINGS, ..modes };
     let resampled = Scene { pitch: 61.5, ..copied };
     let binaural = Scene { space: "binaural", ..resampled };
     let masked = Scene { budget: "1000000", ..binaural };
+    let moving = Scene { moving: RECORDINGS + IMPACTS, ..masked };
     let stages = [
         ("nothing", idle),
+        ("one impact", Scene { impacts: 1, ..idle }),
+        ("one impact in a hall", Scene { impacts: 1, with: &[HALL], ..idle }),
         ("the impacts, with every mode", modes),
         ("and the recordings", copied),
         ("which are transposed", resampled),
         ("binaural", binaural),
         ("masking, with bins to spare", masked),
         ("the recordings move", Scene { moving: RECORDINGS, ..masked }),
-        ("everything moves", Scene { moving: RECORDINGS + IMPACTS, ..masked }),
+        ("everything moves", moving),
+        ("in a hall", Scene { with: &[HALL], ..moving }),
+        ("with air and Doppler", Scene { with: ALL_OF_SPACE, ..moving }),
         (
             "the recordings move, in 20000 bins",
             Scene { budget: "20000", moving: RECORDINGS, ..masked },
@@ -109,6 +126,7 @@ impl Scene {
         }
         patch.set("space", self.space)?;
         patch.set("budget", self.budget)?;
+        self.with.iter().try_for_each(|[id, value]| patch.set(id, value))?;
         Ok(patch)
     }
 

@@ -19,7 +19,7 @@ const FADE_TICKS: usize = 32;
 const STILL_M: f32 = 0.2;
 
 /// The decays go this part of the way to where they are wanted in each tick.
-const DECAY_GLIDE: f32 = 0.05;
+const DECAY_GLIDE: f32 = 0.02;
 
 /// The room has fallen silent at this power, which is 110 dB down.
 const FLOOR: f32 = 1e-11;

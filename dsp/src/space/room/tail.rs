@@ -9,7 +9,7 @@ use std::f32::consts::{PI, TAU};
 use crate::base::Config;
 use crate::engines::shared::flushed;
 use crate::math::simd::*;
-use crate::math::{NEPERS_PER_T60, Random, flush_below};
+use crate::math::{Edges, NEPERS_PER_T60, Random, flush_below};
 
 pub(super) const LINES: usize = 32;
 
@@ -37,11 +37,12 @@ pub(super) struct Decays {
 }
 
 /// A filter of one pole and one zero for each line.
+/// It is the input and its low-passed copy, each with a gain, so its state stays right when those change.
 #[derive(Clone, Copy, Default)]
 struct Shelves {
     direct: [f32; LINES],
-    delayed: [f32; LINES],
-    feedback: [f32; LINES],
+    passed: [f32; LINES],
+    rate: [f32; LINES],
     state: [f32; LINES],
 }
 
@@ -50,21 +51,18 @@ impl Shelves {
     /// of half their angles.
     fn set(&mut self, line: usize, [low, high]: [f32; 2], corner: f32, probe: f32) -> f32 {
         let pole = corner * (high / low).sqrt();
-        self.direct[line] = (high + low * pole) / (1.0 + pole);
-        self.delayed[line] = (low * pole - high) / (1.0 + pole);
-        self.feedback[line] = (1.0 - pole) / (1.0 + pole);
+        self.direct[line] = high;
+        self.passed[line] = low - high;
+        self.rate[line] = pole / (1.0 + pole);
         (high * probe).hypot(low * pole) / probe.hypot(pole)
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, at: usize, input: Floats<S>) -> Floats<S> {
-        let output = input.mul_add(load(simd, &self.direct, at), load(simd, &self.state, at));
-        store(
-            input.mul_add(load(simd, &self.delayed, at), output * load(simd, &self.feedback, at)),
-            &mut self.state,
-            at,
-        );
-        output
+        let state = load(simd, &self.state, at);
+        let step = (input - state) * load(simd, &self.rate, at);
+        store(step.mul_add(2.0, state), &mut self.state, at);
+        (state + step).mul_add(load(simd, &self.passed, at), input * load(simd, &self.direct, at))
     }
 }
 
@@ -72,6 +70,7 @@ pub(super) struct Tail {
     /// Each line is a ring, with the place at which it is read and then written.
     lines: Vec<(Vec<f32>, usize)>,
     shelves: [Shelves; 2],
+    gains: Edges<[f32; LINES]>,
     /// Each pair has turned so far, and turns so much in a tick.
     angles: [f32; LINES / 2],
     turns: [f32; LINES / 2],
@@ -101,6 +100,7 @@ impl Tail {
         Self {
             lines: (0..LINES).map(line).collect(),
             shelves: Default::default(),
+            gains: Edges::both([0.0; LINES]),
             angles: Default::default(),
             turns: std::array::from_fn(|_| {
                 TAU * TURNS_HZ
@@ -150,8 +150,8 @@ impl Tail {
                 .exp()
                 / low.max(1.0)
                 / high.max(1.0);
-            let gain = ((-nepers(decays.middle_s)).exp() / leaked).min(highest).max(1e-6);
-            bass.set(line, [gain * low, gain], lows, middle);
+            self.gains.end[line] =
+                ((-nepers(decays.middle_s)).exp() / leaked).min(highest).max(1e-6);
         }
     }
 
@@ -209,10 +209,18 @@ impl Tail {
                 let turned = load(simd, &steps, at) * t as f32;
                 let turn =
                     Complex::<S> { re: cosine - sine * turned, im: cosine.mul_add(turned, sine) };
-                let [first, second] = [
-                    bass.process(simd, at, load(simd, frame, at)),
-                    bass.process(simd, HALF + at, load(simd, frame, HALF + at)),
-                ];
+                let [first, second] = [at, HALF + at].map(
+                    #[inline(always)]
+                    |at| {
+                        let [start, end] =
+                            [load(simd, &self.gains.start, at), load(simd, &self.gains.end, at)];
+                        bass.process(
+                            simd,
+                            at,
+                            load(simd, frame, at) * (end - start).mul_add(t as f32 / tick, start),
+                        )
+                    },
+                );
                 let pair = Complex {
                     re: treble.process(simd, at, first),
                     im: treble.process(simd, HALF + at, second),
@@ -224,6 +232,7 @@ impl Tail {
                 store(pair.im, frame, HALF + at);
             }
         }
+        self.gains.start = self.gains.end;
         for state in bass.state.iter_mut().chain(&mut treble.state) {
             *state = flush_below(state.abs(), 1e-15).copysign(*state);
         }

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
 use fracas_import::Options;
 
+use super::Purpose;
 use crate::editor::files::Files;
 use crate::editor::theme;
 use crate::editor::widgets::{button, text};
@@ -71,7 +72,7 @@ impl Chooser {
     }
 
     /// Returns whether it is done.
-    pub(super) fn show(&mut self, ui: &mut Ui, files: &mut Files) -> bool {
+    pub(super) fn show(&mut self, ui: &mut Ui, files: &mut Files, purpose: Purpose) -> bool {
         match Job::finish(&mut self.job) {
             Some(Ok(listing)) => {
                 self.listing = Some(listing);
@@ -81,10 +82,18 @@ impl Chooser {
             None => {}
         }
         ui.set_width(WIDTH);
-        ui.label(RichText::new("Import a file").size(17.0));
-        ui.label(theme::note(
-            "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
-        ));
+        let imports = purpose == Purpose::Import;
+        let [title, note] = match purpose {
+            Purpose::Import => [
+                "Import a file",
+                "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
+            ],
+            Purpose::ImpulseResponse => {
+                ["Load an impulse response", "The recording of a room, in mono or stereo."]
+            }
+        };
+        ui.label(RichText::new(title).size(17.0));
+        ui.label(theme::note(note));
         self.place(ui);
         let mut opens = egui::Frame::new()
             .fill(theme::WELL)
@@ -98,12 +107,14 @@ impl Chooser {
         let mut adds = false;
         let mut opens_folder = false;
         let mut is_cancelled = false;
-        super::options::show(ui, &mut self.options);
+        if imports {
+            super::options::show(ui, &mut self.options);
+        }
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.add_enabled_ui(file.is_some(), |ui| {
                     opens |= button(ui, "Open", ["Open", "Opens the chosen file."]);
-                    adds = button(
+                    adds = imports && button(
                         ui,
                         "Add to patch",
                         [
@@ -112,7 +123,7 @@ impl Chooser {
                         ],
                     );
                 });
-                opens_folder = button(
+                opens_folder = imports && button(
                     ui,
                     "Open folder",
                     ["Open folder", "Makes one instrument of all recordings in this folder, each on its own key and velocity."],
@@ -127,6 +138,7 @@ impl Chooser {
         }
         match (file, folder) {
             (_, Some(folder)) if opens_folder => files.open(folder, self.options),
+            (Some(file), _) if opens && !imports => files.open_impulse_response(file),
             (Some(file), _) if opens => files.open(file, self.options),
             (Some(file), _) if adds => files.add(file, self.options),
             _ => return is_cancelled,

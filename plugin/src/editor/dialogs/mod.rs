@@ -14,8 +14,16 @@ use super::theme;
 use chooser::Chooser;
 use save::Form;
 
+/// What a file is chosen for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// Whatever its content makes it.
+    Import,
+    ImpulseResponse,
+}
+
 enum Open {
-    Chooser,
+    Chooser(Purpose),
     Save(Form),
 }
 
@@ -27,9 +35,9 @@ pub(super) struct Dialogs {
 }
 
 impl Dialogs {
-    pub(super) fn import(&mut self) {
+    pub(super) fn choose_file(&mut self, purpose: Purpose) {
         self.chooser.refresh();
-        self.open = Some(Open::Chooser);
+        self.open = Some(Open::Chooser(purpose));
     }
 
     pub(super) fn save(&mut self, patch: &Patch) {
@@ -44,7 +52,7 @@ impl Dialogs {
             .inner_margin(16)
             .stroke((1.0, theme::LINE));
         let modal = Modal::new(Id::unique("dialog")).frame(frame).show(ui.ctx(), |ui| match open {
-            Open::Chooser => self.chooser.show(ui, files),
+            Open::Chooser(purpose) => self.chooser.show(ui, files, *purpose),
             Open::Save(form) => form.show(ui, session, files),
         });
         if modal.inner || modal.should_close() {

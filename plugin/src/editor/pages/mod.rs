@@ -8,6 +8,7 @@ mod partials;
 mod parts;
 mod scatter;
 mod settings;
+mod space;
 mod touch;
 
 use egui::Ui;
@@ -42,7 +43,8 @@ impl Pages {
             Page::Noise => self.noise.show(ui, session, live),
             Page::Impacts => self.impacts.show(ui, session, live),
             Page::Touch => self.touch.show(ui, session, live),
-            Page::Scatter => scatter::show(ui, session, live, dialogs),
+            Page::Scatter => scatter::show(ui, session, live),
+            Page::Space => space::show(ui, session, dialogs),
             Page::Partials => self.partials.show(ui, session, live),
             Page::Parts => parts::show(ui, session, files),
             Page::Modulation => self.modulation.show(ui, session),

@@ -1,24 +1,21 @@
-//! How objects are played and placed, and their strikes as they happen.
+//! How objects are played, and their strikes as they happen.
 
 use egui::accesskit::Role;
 use egui::{Color32, Sense, Ui, WidgetInfo};
-use fracas_dsp::{Hrtf, Note};
+use fracas_dsp::Note;
 
-use super::settings;
-use crate::editor::dialogs::Dialogs;
 use crate::editor::live::{Live, TRAIL_S};
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
+use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck};
 
 /// The colour of a strike at the far right. One at the left has that of everything heard.
 const RIGHT: Color32 = Color32::from_rgb(205, 140, 235);
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live, dialogs: &mut Dialogs) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live) {
     let mut area = ui.max_rect();
     deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Scatter", "Contact"]);
-    deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Strikes", "Space"]);
-    within(ui, cut(&mut area, Side::Bottom, settings::HEIGHT), |ui| space(ui, session, dialogs));
+    deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Strikes"]);
     let plot = Plot::new(ui, area, Axis::linear(TRAIL_S as f32, -0.1), Axis::HEARING);
     plot.frequency_grid();
     for (age_s, label) in [(2.0, "2 s ago"), (1.0, "1 s ago"), (0.0, "now")] {
@@ -50,21 +47,4 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live, dialogs: &mu
     response.on_hover_text(
         "Each dot is a strike, at its pitch. Holding the pointer here plays note 60.",
     );
-}
-
-fn space(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
-    ui.horizontal_top(|ui| {
-        ui.spacing_mut().item_spacing = egui::vec2(theme::GAP, 3.0);
-        settings::choice(
-            ui,
-            session,
-            "space",
-            ["Listening", "Stereo is for loudspeakers, and binaural for headphones."],
-        );
-        let about = ["Head", "Opens a SOFA file with a measured head, for binaural."];
-        let name = session.patch.hrtf.as_ref().map(Hrtf::name);
-        if settings::from_file(ui, dialogs, about, name, "the built-in model") {
-            session.edit(|patch| patch.hrtf = None);
-        }
-    });
 }

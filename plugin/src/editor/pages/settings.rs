@@ -3,7 +3,7 @@
 use egui::{Label, Ui};
 use fracas_dsp::{Patch, Setting};
 
-use crate::editor::dialogs::Dialogs;
+use crate::editor::dialogs::{Dialogs, Purpose};
 use crate::editor::session::Session;
 use crate::editor::widgets::{button, menu, text, titled};
 use crate::shared::Message;
@@ -64,6 +64,7 @@ pub(super) fn set(session: &mut Session, id: &str, text: &str) {
 pub(super) fn from_file(
     ui: &mut Ui,
     dialogs: &mut Dialogs,
+    purpose: Purpose,
     [title, help]: [&str; 2],
     loaded: Option<&str>,
     usual: &str,
@@ -71,7 +72,7 @@ pub(super) fn from_file(
     let [load, reset] = ["Load", "Reset"].map(|verb| format!("{verb} {}", title.to_lowercase()));
     let row = |ui: &mut Ui| {
         if button(ui, "Load", [&load, help]) {
-            dialogs.import();
+            dialogs.choose_file(purpose);
         }
         let resets = ui.add_enabled_ui(loaded.is_some(), |ui| {
             button(ui, "Reset", [&reset, &format!("Goes back to {usual}.")])

@@ -3,7 +3,7 @@
 use egui::Ui;
 use fracas_dsp::{Partials, Tuning};
 
-use crate::editor::dialogs::Dialogs;
+use crate::editor::dialogs::{Dialogs, Purpose};
 use crate::editor::pages::settings::{choice, from_file};
 use crate::editor::session::Session;
 use crate::editor::theme;
@@ -61,7 +61,14 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
         let about =
             ["Tuning", "Opens a Scala scale, and after that a keyboard map if you have one."];
         let tuning = Some(&session.part().tuning).filter(|tuning| **tuning != Tuning::default());
-        if from_file(ui, dialogs, about, tuning.map(Tuning::name), "equal temperament") {
+        if from_file(
+            ui,
+            dialogs,
+            Purpose::Import,
+            about,
+            tuning.map(Tuning::name),
+            "equal temperament",
+        ) {
             session.edit_part(|patch| patch.tuning = Tuning::default());
         }
     });
