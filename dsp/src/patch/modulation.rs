@@ -84,7 +84,8 @@ impl Display for Source {
 ///
 /// let mut patch = Patch::default();
 /// patch.modulation.push(Modulation::new(Source::Velocity, Knob::find("hardness")?, 0.4));
-/// # patch.check()
+/// patch.check()?;
+/// # Ok::<(), fracas_dsp::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
