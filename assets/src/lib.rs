@@ -19,6 +19,7 @@ const PATCHES: &[(&str, &str)] = patches! {
     "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
     "tam-tam" "crash" "snare" "floor-tom" "rolled-bars" "mbira" "tube-marimba" "open-strings"
     "bowed-string" "rubbed-bowl" "creaking-door" "brook" "dripping-tap" "storm" "footstep" "clockwork"
+    "cave" "fly-by" "fireside"
 };
 
 fn parse(text: &str) -> Patch {

@@ -20,6 +20,7 @@ mod package;
 mod parts;
 mod promises;
 mod scenes;
+mod space;
 mod survival;
 mod systems;
 mod vst3;

@@ -174,7 +174,7 @@ knobs! {
     }
     "Space" {
         PAN "pan" "Pan" bipolar(1.0, ""), "Where new strikes and tracks lie, from left to right.";
-        AZIMUTH "azimuth" "Azimuth" bipolar(180.0, "deg"), "Turns the strikes round the listener to the right, ringing ones too.";
+        AZIMUTH "azimuth" "Azimuth" bipolar(180.0, "deg"), "Turns the strikes round the listener to the right, ringing ones too. With `place_all`, it turns every layer.";
         ELEVATION "elevation" "Elevation" bipolar(90.0, "deg"), "Lowers or raises them.";
         DISTANCE "distance" "Distance" ratio([1.0, 100.0], 1.0, "m"), "Moves them away: 6 dB quieter for each doubling.";
     }

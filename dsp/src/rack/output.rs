@@ -8,6 +8,9 @@ use crate::engines::bubbles::BubbleBank;
 use crate::engines::noise::LONGEST_LATENCY_KNOTS;
 use crate::math::{Delay, Ramp, Stereo};
 
+/// Samples, with the latency that they have already.
+type LateTick<'a> = (&'a [Stereo<f32>], usize);
+
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
 
@@ -80,7 +83,7 @@ impl Output {
         bus: Stereo<&mut [f32]>,
         is_heard: bool,
         offset: usize,
-        late: [Option<(&[Stereo<f32>], usize)>; 2],
+        late: [Option<LateTick>; 2],
     ) {
         let length = bus.left.len();
         self.delayed_samples = if is_heard {

@@ -201,33 +201,27 @@ impl Tail {
             steps[pair] = self.turns[pair] / tick;
             self.angles[pair] = (self.angles[pair] + self.turns[pair]) % TAU;
         }
-        let mut power = splat(simd, 0.0);
         let [bass, treble] = &mut self.shelves;
+        let mut gains = self.gains.start;
+        let gain_steps: [f32; LINES] =
+            std::array::from_fn(|line| (self.gains.end[line] - gains[line]) / tick);
+        let mut power = splat(simd, 0.0);
         for (t, frame) in self.frames.iter_mut().enumerate() {
+            for at in (0..LINES).step_by(width::<S>()) {
+                let gain = load(simd, &gains, at);
+                store(gain + load(simd, &gain_steps, at), &mut gains, at);
+                let shelved =
+                    treble.process(simd, at, bass.process(simd, at, load(simd, frame, at) * gain));
+                store(flushed(simd, shelved), frame, at);
+            }
             for at in parts::<S>() {
                 let [sine, cosine] = [load(simd, &sines, at), load(simd, &cosines, at)];
-                let turned = load(simd, &steps, at) * t as f32;
+                let turned = load(simd, &steps, at) * t as i32 as f32;
                 let turn =
                     Complex::<S> { re: cosine - sine * turned, im: cosine.mul_add(turned, sine) };
-                let [first, second] = [at, HALF + at].map(
-                    #[inline(always)]
-                    |at| {
-                        let [start, end] =
-                            [load(simd, &self.gains.start, at), load(simd, &self.gains.end, at)];
-                        bass.process(
-                            simd,
-                            at,
-                            load(simd, frame, at) * (end - start).mul_add(t as f32 / tick, start),
-                        )
-                    },
-                );
-                let pair = Complex {
-                    re: treble.process(simd, at, first),
-                    im: treble.process(simd, HALF + at, second),
-                }
-                .times(turn);
-                let pair = Complex::<S> { re: flushed(simd, pair.re), im: flushed(simd, pair.im) };
-                power = pair.re.mul_add(pair.re, pair.im.mul_add(pair.im, power));
+                let pair = Complex { re: load(simd, frame, at), im: load(simd, frame, HALF + at) }
+                    .times(turn);
+                power += pair.re.mul_add(pair.re, pair.im * pair.im);
                 store(pair.re, frame, at);
                 store(pair.im, frame, HALF + at);
             }

@@ -236,7 +236,7 @@ fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
         desk.patch().objects[1].clip.is_some() && desk.editor.query_by_label("Add mode").is_none()
     );
 
-    desk.editor.get_by_role_and_label(Role::Button, "Scatter").click();
+    desk.editor.get_by_role_and_label(Role::Button, "Space").click();
     desk.settle();
     desk.choose("Listening", "binaural");
     desk.click("Impacts");
@@ -246,4 +246,36 @@ fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
     let out = desk.play(&mut audio);
     assert!(out[1000..2000].iter().any(|sample| *sample > 0.1) && out[3000] == 0.0);
     assert!(desk.patch().to_toml().contains("space = \"binaural\""));
+}
+
+#[test]
+fn a_part_is_dragged_to_its_place_and_gets_a_room_or_a_recorded_one() {
+    let mut desk = Desk::new();
+    desk.editor.get_by_role_and_label(Role::Button, "Space").click();
+    desk.settle();
+    let plan = desk.place(Role::Canvas, "Space from above");
+    desk.drag(plan.center(), plan.center() - vec2(0.3 * plan.width(), 0.0));
+    assert!(
+        (desk.value("azimuth") + 90.0).abs() < 1.0 && (5.0..20.0).contains(&desk.value("distance"))
+    );
+
+    let path = desk.folder.path().join("room.wav");
+    fracas_export::write_wav(&path, 48_000, fracas_export::Depth::Bits24, |wav| {
+        wav.write(&[0.0, 0.5, 0.1], &[0.0, 0.2, 0.4])
+    })
+    .unwrap();
+    desk.click("Load impulse response");
+    desk.type_into("Path", path.to_str().unwrap());
+    desk.click("Open");
+    assert_eq!(desk.patch().impulse_response.unwrap().channel_count(), 2);
+    assert!((desk.value("room_level") + 6.0).abs() < 0.01);
+
+    desk.choose("Start from", "cave");
+    assert!(
+        (desk.value("room_decay") - 5.5).abs() < 0.01 && desk.patch().impulse_response.is_none()
+    );
+    desk.click("Undo");
+    assert!(
+        (desk.value("room_decay") - 1.5).abs() < 0.01 && desk.patch().impulse_response.is_some()
+    );
 }
