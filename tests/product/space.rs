@@ -73,7 +73,7 @@ fn ambisonics_is_written_as_ambix_for_no_loudspeakers() {
     let folder = Folder::with(&[]);
     for (order, count) in [(1, 4), (2, 9), (3, 16)] {
         let length = if order == 2 { "--loop" } else { "--seconds" };
-        folder.run(&format!("render wind --set azimuth=-90 --set width=0 --ambisonics {order} {length} 1 -o field.wav")).unwrap();
+        folder.run(&format!("render wind --set azimuth=-90 --set width=0 --set place_spread=0 --ambisonics {order} {length} 1 -o field.wav")).unwrap();
         let field = folder.channels("field.wav");
         assert_eq!((field.len(), field[0].len()), (count, 48_000));
         // The second channel points to the left, and the next two up and ahead.

@@ -33,7 +33,7 @@ use room::Room;
 /// In binaural, what is only panned lies this far to the side at most: 11 dB, about what a head shades.
 const HEAD_WIDTH: f32 = 0.65;
 
-/// The room's share of a sound grows with this power of its distance. At 1 it would be as loud from anywhere.
+/// The room's share of a sound grows with this power of what distance takes off it. At 1 it would be as loud from anywhere.
 const SEND_EXPONENT: f32 = 0.75;
 
 /// The air comes or goes by this part in each frame.
@@ -229,7 +229,7 @@ impl Space {
         bearing: Bearing,
     ) -> Feed {
         let send = if self.room.is_on() {
-            (bearing.distance_m / NEAREST_M).powf(SEND_EXPONENT)
+            (bearing.distance_m / NEAREST_M).powf(SEND_EXPONENT * self.sources.rolloff(origin))
         } else {
             0.0
         };

@@ -181,6 +181,10 @@ impl Sources {
         })
     }
 
+    pub(super) fn rolloff(&self, origin: Origin) -> f32 {
+        self.place(origin).now.rolloff
+    }
+
     fn bearing_of(&self, point: &Point) -> Bearing {
         Bearing::of(if self.glide { point.gliding(self.now_s) } else { point.position() })
     }

@@ -128,6 +128,14 @@ fn the_rooms_share_is_its_level_at_a_metre_and_grows_with_distance() {
 }
 
 #[test]
+fn without_rolloff_the_room_is_as_loud_from_anywhere() {
+    let mut player = Player::new();
+    let [near, far] = [1.0, 900.0]
+        .map(|y| power(&response(&mut player, "room=hall rolloff=0", [0.0, y, 0.0], 1.0).concat()));
+    assert_near(db(far / near), 0.0, 0.5);
+}
+
+#[test]
 fn the_first_echoes_follow_the_size_and_the_source() {
     let mut player = Player::new();
     let mut early = |size_m: u8, place| {

@@ -22,17 +22,19 @@ const PAGE_HELP: [&str; 9] = [
 pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
         let present = session.shared.document().window.page;
-        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.spacing_mut().item_spacing.x = 1.0;
+        let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 5.0);
         for (page, help) in Page::ALL.into_iter().zip(PAGE_HELP) {
             let tab =
                 egui::Button::selectable(page == present, RichText::new(page.name()).size(13.5))
-                    .min_size(egui::vec2(48.0, 28.0));
+                    .min_size(egui::vec2(44.0, 28.0));
             if ui.add(tab).on_hover_text(help).clicked() {
                 session.shared.document().window.page = page;
             }
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
+            ui.spacing_mut().button_padding.x = padding;
             zoom(ui, session);
             ui.add_space(4.0);
             if button(ui, "Save", ["Save", "Saves the patch in your own folder."]) {

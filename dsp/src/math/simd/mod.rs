@@ -135,6 +135,30 @@ pub(crate) fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
 
+/// Copies rows of this length into columns. Both sides must be whole vectors long.
+#[inline(always)]
+pub(crate) fn transpose<S: Simd>(simd: S, rows: &[f32], length: usize, columns: &mut [f32]) {
+    let (count, side) = (rows.len() / length, width::<S>());
+    for row in (0..count).step_by(side) {
+        for column in (0..length).step_by(side) {
+            let mut square = [splat(simd, 0.0); LANES];
+            for (index, vector) in square[..side].iter_mut().enumerate() {
+                *vector = load(simd, rows, (row + index) * length + column);
+            }
+            for _ in 0..side.ilog2() {
+                let before = square;
+                for pair in 0..side / 2 {
+                    (square[2 * pair], square[2 * pair + 1]) =
+                        before[pair].interleave(before[side / 2 + pair]);
+                }
+            }
+            for (index, vector) in square[..side].iter().enumerate() {
+                store(*vector, columns, (column + index) * count + row);
+            }
+        }
+    }
+}
+
 /// Writes the sum of each vector in `vectors` to `sums`, as far as both reach in whole vectors.
 #[inline(always)]
 pub(crate) fn sum_each<S: Simd>(simd: S, vectors: &[f32], sums: &mut [f32]) {

@@ -193,6 +193,10 @@ fn add_tap<G>(
     let (head, rest) = out.split_at_mut(first.len().min(out.len()));
     let middle = from + step * head.len() as f32;
     for (out, samples, start) in [(head, first, from), (rest, later, middle)] {
+        if step == 0.0 {
+            out.iter_mut().zip(samples).for_each(|(out, sample)| *out += start * sample);
+            continue;
+        }
         for (t, (out, sample)) in out.iter_mut().zip(samples).enumerate() {
             *out += (start + step * t as i32 as f32) * sample;
         }

@@ -164,16 +164,14 @@ impl Tail {
     #[inline(always)]
     pub(super) fn process<S: Simd>(&mut self, simd: S, inputs: &mut [f32]) -> f32 {
         let tick = self.frames.len();
-        for (line, (samples, place)) in self.lines.iter().enumerate() {
-            let (later, first) = samples.split_at(*place);
-            let (head, rest) = self.frames.split_at_mut(first.len().min(tick));
-            head.iter_mut().zip(first).for_each(|(frame, sample)| frame[line] = *sample);
-            rest.iter_mut().zip(later).for_each(|(frame, sample)| frame[line] = *sample);
+        for ((samples, place), row) in self.lines.iter().zip(self.rows.chunks_exact_mut(tick)) {
+            let (head, rest) = row.split_at_mut((samples.len() - *place).min(tick));
+            head.copy_from_slice(&samples[*place..][..head.len()]);
+            rest.copy_from_slice(&samples[..rest.len()]);
         }
+        transpose(simd, &self.rows, tick, self.frames.as_flattened_mut());
         let power = self.filter_and_turn(simd);
-        for (line, row) in self.rows.chunks_exact_mut(tick).enumerate() {
-            row.iter_mut().zip(&self.frames).for_each(|(sample, frame)| *sample = frame[line]);
-        }
+        transpose(simd, self.frames.as_flattened(), LINES, &mut self.rows);
         hadamard(simd, &mut self.rows);
         hadamard(simd, inputs);
         for (((samples, place), row), input) in self
@@ -243,17 +241,23 @@ fn hadamard<S: Simd>(simd: S, rows: &mut [f32]) {
         for (line, value) in column.iter_mut().enumerate() {
             *value = load(simd, rows, line * length + at) * (LINES as f32).sqrt().recip();
         }
-        for stride in [1, 2, 4, 8, 16] {
-            for pair in 0..LINES / 2 {
-                let first = pair / stride * 2 * stride + pair % stride;
-                (column[first], column[first + stride]) = (
-                    column[first] + column[first + stride],
-                    column[first] - column[first + stride],
-                );
-            }
-        }
+        butterflies::<S, 1>(&mut column);
+        butterflies::<S, 2>(&mut column);
+        butterflies::<S, 4>(&mut column);
+        butterflies::<S, 8>(&mut column);
+        butterflies::<S, 16>(&mut column);
         for (line, value) in column.into_iter().enumerate() {
             store(value, rows, line * length + at);
         }
+    }
+}
+
+/// The stride is a constant, so that this is unrolled.
+#[inline(always)]
+fn butterflies<S: Simd, const STRIDE: usize>(column: &mut [Floats<S>; LINES]) {
+    for pair in 0..LINES / 2 {
+        let first = pair / STRIDE * 2 * STRIDE + pair % STRIDE;
+        let [a, b] = [column[first], column[first + STRIDE]];
+        (column[first], column[first + STRIDE]) = (a + b, a - b);
     }
 }

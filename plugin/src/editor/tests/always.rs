@@ -39,7 +39,7 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
         ("Next patch", "rain"),
         ("Next patch", "downpour"),
         ("Previous patch", "rain"),
-        ("Previous patch", "dripping-tap"),
+        ("Previous patch", "cave"),
     ] {
         desk.click(step);
         assert_eq!(desk.patch().name, name);
@@ -328,4 +328,10 @@ fn an_unread_patch_stays_in_the_project_until_the_sound_is_changed() {
         change(&mut desk);
         assert!(!is_kept(&desk));
     }
+}
+
+#[test]
+fn the_last_tab_ends_before_the_buttons_in_the_smallest_window() {
+    let desk = Desk::new();
+    assert!(desk.place(Role::Button, "Engine").right() < desk.place(Role::Button, "Undo").left());
 }
