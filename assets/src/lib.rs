@@ -8,25 +8,37 @@ macro_rules! patches {
     };
 }
 
+/// The best come first, then each family, and last the classics, for which there is a better one.
 const PATCHES: &[(&str, &str)] = patches! {
-    "init" "wind" "gale" "keyhole" "leaves" "rain" "downpour" "tin-roof" "hail" "thunder"
-    "far-thunder" "fire" "blaze" "embers" "torch" "sizzle" "explosion" "waves" "lapping"
-    "stream" "waterfall" "drips" "boiling" "splash" "whoosh" "blade" "pass-by" "riser" "rotor"
-    "steam" "stones" "gravel" "sand" "rockslide" "shatter" "crockery" "splinter" "scrap" "coins"
-    "ping-pong" "dropped-pipe" "knock" "marble" "scrape" "millstone" "glass" "bell" "chimes"
-    "singing-bowl" "gong" "wind-chimes" "marimba" "xylophone" "vibraphone" "glockenspiel"
-    "kalimba" "drum-kit" "cymbal" "timpani" "taiko" "hand-drum" "cajon" "woodblock" "blurred-glass"
-    "wind-flute" "bowed-glass" "dulcimer" "rain-harp" "ember-piano" "pulse-surf" "sympathy"
-    "tam-tam" "crash" "snare" "floor-tom" "rolled-bars" "mbira" "tube-marimba" "open-strings"
-    "bowed-string" "rubbed-bowl" "creaking-door" "brook" "dripping-tap" "storm" "footstep" "clockwork"
-    "cave" "fly-by" "fireside"
+    "init" "studio-kit" "rainfall" "campfire" "surf" "night-storm" "handpan" "window-smash"
+    "step-gravel" "trailer-hit" "cave" "concert-marimba" "blizzard" "lake-ice" "rain-on-tent"
+    "rain-on-tin" "thunderclap" "wind-in-trees" "wind-in-wires" "downpour" "far-thunder" "gale"
+    "hail" "keyhole" "storm" "thunder" "wind" "crickets" "blaze" "embers" "explosion" "fireside"
+    "sizzle" "torch" "kettle" "mountain-brook" "pot-boiling" "pouring" "underwater" "brook"
+    "dripping-tap" "lapping" "splash" "waterfall" "brush-kit" "hand-drums" "orchestra-percussion"
+    "cajon" "crash" "floor-tom" "snare" "taiko" "woodblock" "celesta" "jazz-vibes" "steel-pan"
+    "glockenspiel" "kalimba" "mbira" "rolled-bars" "tube-marimba" "xylophone" "church-bell"
+    "gamelan" "handbells" "temple-gong" "chimes" "glass" "rubbed-bowl" "singing-bowl" "tam-tam"
+    "wind-chimes" "breath-pad" "frost-pad" "glass-harp" "harp" "koto" "music-box" "nylon-guitar"
+    "upright-bass" "blurred-glass" "bowed-string" "clockwork" "dulcimer" "ember-piano"
+    "open-strings" "pulse-surf" "rain-harp" "sympathy" "wind-flute" "barrel-roll" "bowling-ball"
+    "chain" "cloth" "crate-drag" "door-slam" "flag" "ice-cubes" "iron-gate" "keys" "old-door"
+    "paper" "ship-timbers" "step-grass" "step-leaves" "step-metal" "step-puddle" "step-snow"
+    "step-stone" "step-wood" "stone-slab" "sword-clash" "sword-draw" "coins" "dropped-pipe" "knock"
+    "marble" "millstone" "ping-pong" "scrape" "creaking-door" "bottle-smash" "plank-snap"
+    "wall-collapse" "crockery" "rockslide" "sand" "scrap" "shatter" "stones" "desk-fan" "diesel"
+    "jet-engine" "motorbike" "pendulum-clock" "ratchet" "steam-train" "fly-by" "air-whoosh"
+    "fireball" "blade" "rotor" "steam" "dark-drone" "gunshot" "starship-hum" "sub-boom"
+    "tension-riser" "bell" "boiling" "bowed-glass" "cymbal" "drips" "drum-kit" "fire" "footstep"
+    "gong" "gravel" "hand-drum" "leaves" "marimba" "pass-by" "rain" "riser" "splinter" "stream"
+    "timpani" "tin-roof" "vibraphone" "waves" "whoosh"
 };
 
 fn parse(text: &str) -> Patch {
     Patch::from_toml(text).expect("a test reads every factory patch")
 }
 
-/// Every factory patch, `init` first.
+/// Every factory patch, `init` first and then the best.
 pub fn all() -> impl Iterator<Item = Patch> {
     PATCHES.iter().map(|(_, text)| parse(text))
 }

@@ -5,7 +5,7 @@ use crate::base::{Config, Owner, Tick};
 use crate::bus::Faders;
 use crate::engines::noise::{BANDS, BandLevels, StereoBandPowers, add_in_stereo, band_spacing_hz};
 use crate::engines::shared::Steering;
-use crate::math::Stereo;
+use crate::math::{Stereo, flush_below};
 use crate::prepare::{ObjectSet, PreparedResidual};
 
 /// So many sound at once. Past that, the quietest ends.
@@ -13,6 +13,9 @@ const POLYPHONY: usize = 24;
 
 /// A damped one ends here, 100 dB down.
 const FLOOR: f32 = 1e-5;
+
+/// A band that has decayed to this power is silent.
+const LEAST_POWER: f32 = 1e-16;
 
 /// One that is cut off falls by this much in each tick.
 const CUT_FALL: f32 = 0.1;
@@ -38,6 +41,8 @@ struct Sounding {
     /// Its spectrum, and the bend at which that was worked out.
     spectrum: BandLevels,
     spectrum_bend: Option<f32>,
+    /// What its own decay leaves of each band in a tick.
+    falls: BandLevels,
     bend: f32,
     /// Its own time in the middle of the present tick, and the part of that tick in which it sounds.
     time_s: f64,
@@ -94,6 +99,7 @@ impl Residuals {
             owner,
             spectrum: [0.0; BANDS],
             spectrum_bend: None,
+            falls: [1.0; BANDS],
             bend: 1.0,
             time_s: ((tick.remaining - 0.5) * self.tick_s * strike.speed).into(),
             presence: tick.remaining,
@@ -133,7 +139,7 @@ impl Residuals {
             let Some(residual) = residual.filter(|residual| residual.id == each.id) else {
                 return false;
             };
-            let own = each.powers(residual, self.spacing_hz);
+            let own = each.powers(residual, self.spacing_hz, self.tick_s);
             let balance = faders.get(each.owner.channel).balance();
             let gains = each.strike.gains * (gain * each.level) * balance;
             add_in_stereo(&own, gains, powers);
@@ -147,7 +153,7 @@ impl Residuals {
 }
 
 impl Sounding {
-    fn powers(&mut self, residual: &PreparedResidual, spacing_hz: f32) -> BandLevels {
+    fn powers(&mut self, residual: &PreparedResidual, spacing_hz: f32, tick_s: f32) -> BandLevels {
         let ratio = (self.strike.ratio * self.bend).clamp(1.0 / 256.0, 256.0);
         if self.spectrum_bend.replace(self.bend) != Some(self.bend) {
             residual.spectrum.transpose(ratio, &mut self.spectrum);
@@ -155,6 +161,7 @@ impl Sounding {
                 *power /=
                     (1.0 + (f32::from(band) * spacing_hz * self.strike.contact_s).powi(2)).powi(2);
             }
+            self.begin_decay(&residual.halvings_per_s, ratio, tick_s);
         }
         let mut powers = [0.0; BANDS];
         let envelopes = residual.source.envelopes();
@@ -166,6 +173,23 @@ impl Sounding {
             &mut powers,
         );
         powers.iter_mut().zip(&self.spectrum).for_each(|(power, spectrum)| *power *= spectrum);
+        if !residual.halvings_per_s.is_empty() {
+            self.spectrum
+                .iter_mut()
+                .zip(&self.falls)
+                .for_each(|(power, fall)| *power = flush_below(*power * fall, LEAST_POWER));
+        }
         powers
+    }
+
+    /// Lets a fresh spectrum fall as far as it has by now.
+    fn begin_decay(&mut self, halvings_per_s: &[f32], ratio: f32, tick_s: f32) {
+        let Some(highest) = halvings_per_s.last() else { return };
+        let left = |halvings: f32| (-halvings.min(60.0)).exp2();
+        for (band, (power, fall)) in self.spectrum.iter_mut().zip(&mut self.falls).enumerate() {
+            let per_s = halvings_per_s.get((band as f32 / ratio) as usize).unwrap_or(highest);
+            *power = flush_below(*power * left(per_s * self.time_s.max(0.0) as f32), LEAST_POWER);
+            *fall = left(per_s * tick_s * self.strike.speed);
+        }
     }
 }

@@ -41,14 +41,32 @@ impl Take {
 
 /// The noise that goes with each strike on an object: what its modes leave of a recording. A copy shares it.
 #[derive(Clone, Debug)]
-pub struct Residual(Arc<(Curve, NoiseEnvelopes)>);
+pub struct Residual(Arc<(Curve, NoiseEnvelopes, Curve)>);
 
 impl Residual {
     /// The `curve` is its spectrum, on the scale of a patch's noise curve. The `envelopes` add to that.
     pub fn new(curve: Curve, envelopes: NoiseEnvelopes) -> Result<Self, Error> {
         envelopes.check().map_err(|error| error.at("the residual's envelopes"))?;
         ensure!(envelopes.frames.len() >= 2, "a residual needs envelopes of at least two frames");
-        Ok(Self(Arc::new((curve, envelopes))))
+        Ok(Self(Arc::new((curve, envelopes, Curve::default()))))
+    }
+
+    /// The same, but each frequency also falls by 60 dB in the seconds that this curve gives it. They must be at least
+    /// 0.001. A curve without points adds no decay.
+    pub fn decaying(self, t60_curve: Curve) -> Result<Self, Error> {
+        for [frequency_hz, t60_s] in t60_curve.points() {
+            ensure!(
+                *t60_s >= 1e-3,
+                "the residual's T60 at {frequency_hz} Hz is {t60_s} s; it must be at least 0.001"
+            );
+        }
+        let (curve, envelopes, _) = Arc::unwrap_or_clone(self.0);
+        Ok(Self(Arc::new((curve, envelopes, t60_curve))))
+    }
+
+    /// What [`decaying`](Self::decaying) gave it.
+    pub fn t60_curve(&self) -> &Curve {
+        &self.0.2
     }
 
     /// Its spectrum.

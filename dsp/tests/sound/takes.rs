@@ -91,6 +91,30 @@ fn a_residual_follows_its_strike_in_level_pitch_and_length() {
 }
 
 #[test]
+fn a_residual_falls_evenly_at_the_rate_of_each_frequency() {
+    let mut level = NoiseEnvelopes::default();
+    level.frequencies_hz = vec![1000.0];
+    level.frames = vec![(0.0, vec![0.0]), (2.0, vec![0.0])];
+    let decaying =
+        |points| Residual::new(Curve::default(), level.clone())?.decaying(Curve::new(points)?);
+    assert!(decaying(vec![[100.0, 0.0]]).unwrap_err().to_string().contains("at 100 Hz"));
+    let mut patch = hiss("");
+    patch.objects[0].residual = decaying(vec![[3000.0, 2.0], [5000.0, 0.5]]).ok();
+    let patch = Patch::from_toml(&patch.to_toml()).unwrap();
+    // An octave up, what was the higher band has the lower one's decay.
+    for (key, hz, fall_db) in
+        [(60, 500.0..2900.0, 3.0), (60, 5100.0..5900.0, 12.0), (72, 3500.0..5900.0, 3.0)]
+    {
+        let out = play(&patch, &[(0, on(key))], 19_200);
+        let tenths: Vec<_> = out
+            .chunks(4800)
+            .map(|tenth| db(Spectrum::of(tenth, RATE, 512).power(hz.clone())))
+            .collect();
+        tenths.windows(2).for_each(|pair| assert_near(pair[0] - pair[1], fall_db, 2.0));
+    }
+}
+
+#[test]
 fn a_residual_outlasts_a_short_note_but_not_a_damper() {
     let tail =
         |settings| peak(&play(&hiss(settings), &[(0, on(60)), (480, off(60))], 24_000)[19_200..]);

@@ -71,8 +71,10 @@ impl Patch {
             let residual = object.residual.as_ref();
             let numbers = 4 * object.modes.len()
                 + object.spots.iter().map(Vec::len).sum::<usize>()
-                + residual
-                    .map_or(0, |it| 2 * it.curve().points().len() + numbers_in(it.envelopes()));
+                + residual.map_or(0, |it| {
+                    2 * (it.curve().points().len() + it.t60_curve().points().len())
+                        + numbers_in(it.envelopes())
+                });
             words(&object.name)
                 + NUMBER * numbers
                 + 5 * object.clip.as_ref().map_or(0, Clip::sample_count)

@@ -99,6 +99,7 @@ struct NoiseText {
 #[serde(default, deny_unknown_fields)]
 struct ResidualText {
     curve: List<[f32; 2]>,
+    t60_curve: List<[f32; 2]>,
     envelope_frequencies_hz: List<f32>,
     envelopes: List<Vec<f64>>,
     packed: Option<PackedText>,
@@ -384,7 +385,10 @@ fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error>
             &text.envelopes,
             text.packed.as_ref(),
         )?;
-        Residual::new(curve(outline, &text.curve)?, envelopes).map_err(at_object)
+        let t60_curve = curve(outline, &text.t60_curve)?;
+        Residual::new(curve(outline, &text.curve)?, envelopes)
+            .and_then(|residual| residual.decaying(t60_curve))
+            .map_err(at_object)
     };
     Ok(Object {
         modes: outline

@@ -213,6 +213,7 @@ fn object(f: &mut Formatter, within: &str, object: &Object) -> fmt::Result {
     if let Some(residual) = &object.residual {
         writeln!(f, "[{within}object.residual]")?;
         curve(f, "curve", "frequency_hz, dB", residual.curve())?;
+        curve(f, "t60_curve", "frequency_hz, t60_s", residual.t60_curve())?;
         envelopes(f, &format!("{within}object.residual"), residual.envelopes())?;
     }
     object.body.iter().try_for_each(|each| body(f, within, each))

@@ -7,7 +7,6 @@
 use std::f32::consts::{PI, TAU};
 
 use crate::base::Config;
-use crate::engines::shared::flushed;
 use crate::math::simd::*;
 use crate::math::{Edges, NEPERS_PER_T60, Random, flush_below};
 
@@ -27,6 +26,9 @@ const DEEPEST_SHELF: f32 = 3.0;
 /// Pairs of lines are turned into each other, up to this often a second. That loses nothing, and keeps the network's
 /// modes from standing out in a long decay.
 const TURNS_HZ: f32 = 0.16;
+
+/// What has less power than this is cleared, before it becomes subnormal.
+const VANISHING: f32 = 1e-24;
 
 /// The times in which the bands fall by 60 dB.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,11 +60,60 @@ impl Shelves {
     }
 
     #[inline(always)]
-    fn process<S: Simd>(&mut self, simd: S, at: usize, input: Floats<S>) -> Floats<S> {
-        let state = load(simd, &self.state, at);
-        let step = (input - state) * load(simd, &self.rate, at);
-        store(step.mul_add(2.0, state), &mut self.state, at);
-        (state + step).mul_add(load(simd, &self.passed, at), input * load(simd, &self.direct, at))
+    fn load<S: Simd>(&self, simd: S, at: usize) -> Shelf<S> {
+        Shelf {
+            direct: load(simd, &self.direct, at),
+            passed: load(simd, &self.passed, at),
+            rate: load(simd, &self.rate, at),
+            state: load(simd, &self.state, at),
+        }
+    }
+}
+
+/// One vector of [`Shelves`].
+struct Shelf<S: Simd> {
+    direct: Floats<S>,
+    passed: Floats<S>,
+    rate: Floats<S>,
+    state: Floats<S>,
+}
+
+/// The losses of one vector of lines, during a tick.
+struct Filter<S: Simd> {
+    shelves: [Shelf<S>; 2],
+    gain: Floats<S>,
+    gain_step: Floats<S>,
+}
+
+impl<S: Simd> Filter<S> {
+    #[inline(always)]
+    fn new(
+        simd: S,
+        bass: &Shelves,
+        treble: &Shelves,
+        gains: &Edges<[f32; LINES]>,
+        at: usize,
+        tick: f32,
+    ) -> Self {
+        let gain = load(simd, &gains.start, at);
+        Self {
+            shelves: [bass.load(simd, at), treble.load(simd, at)],
+            gain,
+            gain_step: (load(simd, &gains.end, at) - gain) * tick.recip(),
+        }
+    }
+
+    #[inline(always)]
+    fn process(&mut self, input: Floats<S>) -> Floats<S> {
+        let mut sample = input * self.gain;
+        self.gain += self.gain_step;
+        for shelf in &mut self.shelves {
+            let difference = sample - shelf.state;
+            let low = difference.mul_add(shelf.rate, shelf.state);
+            shelf.state = difference.mul_add(shelf.rate, low);
+            sample = low.mul_add(shelf.passed, sample * shelf.direct);
+        }
+        sample
     }
 }
 
@@ -172,6 +223,9 @@ impl Tail {
         transpose(simd, &self.rows, tick, self.frames.as_flattened_mut());
         let power = self.filter_and_turn(simd);
         transpose(simd, self.frames.as_flattened(), LINES, &mut self.rows);
+        if power < VANISHING {
+            self.rows.fill(0.0);
+        }
         hadamard(simd, &mut self.rows);
         hadamard(simd, inputs);
         for (((samples, place), row), input) in self
@@ -197,31 +251,33 @@ impl Tail {
         for pair in 0..HALF {
             (sines[pair], cosines[pair]) = self.angles[pair].sin_cos();
             steps[pair] = self.turns[pair] / tick;
-            self.angles[pair] = (self.angles[pair] + self.turns[pair]) % TAU;
+            let angle = self.angles[pair] + self.turns[pair];
+            self.angles[pair] = if angle.abs() > TAU { angle - TAU.copysign(angle) } else { angle };
         }
         let [bass, treble] = &mut self.shelves;
-        let mut gains = self.gains.start;
-        let gain_steps: [f32; LINES] =
-            std::array::from_fn(|line| (self.gains.end[line] - gains[line]) / tick);
         let mut power = splat(simd, 0.0);
-        for (t, frame) in self.frames.iter_mut().enumerate() {
-            for at in (0..LINES).step_by(width::<S>()) {
-                let gain = load(simd, &gains, at);
-                store(gain + load(simd, &gain_steps, at), &mut gains, at);
-                let shelved =
-                    treble.process(simd, at, bass.process(simd, at, load(simd, frame, at) * gain));
-                store(flushed(simd, shelved), frame, at);
-            }
-            for at in parts::<S>() {
-                let [sine, cosine] = [load(simd, &sines, at), load(simd, &cosines, at)];
-                let turned = load(simd, &steps, at) * t as i32 as f32;
-                let turn =
-                    Complex::<S> { re: cosine - sine * turned, im: cosine.mul_add(turned, sine) };
-                let pair = Complex { re: load(simd, frame, at), im: load(simd, frame, HALF + at) }
-                    .times(turn);
+        for at in parts::<S>() {
+            let halves = [at, HALF + at];
+            let mut filters = [
+                Filter::new(simd, bass, treble, &self.gains, halves[0], tick),
+                Filter::new(simd, bass, treble, &self.gains, halves[1], tick),
+            ];
+            let mut turn =
+                Complex::<S> { re: load(simd, &cosines, at), im: load(simd, &sines, at) };
+            let step = load(simd, &steps, at);
+            let change = Complex::<S> { re: -turn.im * step, im: turn.re * step };
+            for frame in &mut self.frames {
+                let re = filters[0].process(load(simd, frame, halves[0]));
+                let im = filters[1].process(load(simd, frame, halves[1]));
+                let pair = Complex { re, im }.times(turn);
+                turn = turn.plus(change);
                 power += pair.re.mul_add(pair.re, pair.im * pair.im);
-                store(pair.re, frame, at);
-                store(pair.im, frame, HALF + at);
+                store(pair.re, frame, halves[0]);
+                store(pair.im, frame, halves[1]);
+            }
+            for (filter, at) in filters.iter().zip(halves) {
+                store(filter.shelves[0].state, &mut bass.state, at);
+                store(filter.shelves[1].state, &mut treble.state, at);
             }
         }
         self.gains.start = self.gains.end;

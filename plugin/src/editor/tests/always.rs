@@ -36,10 +36,10 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     );
     desk.choose("Tag", "water");
     for (step, name) in [
-        ("Next patch", "rain"),
-        ("Next patch", "downpour"),
-        ("Previous patch", "rain"),
-        ("Previous patch", "cave"),
+        ("Next patch", "surf"),
+        ("Next patch", "cave"),
+        ("Previous patch", "surf"),
+        ("Previous patch", "waves"),
     ] {
         desk.click(step);
         assert_eq!(desk.patch().name, name);
