@@ -113,8 +113,11 @@ fn four_named_macros_and_the_wheel_change_each_patch() {
         let keys: &[u8] = if has(&patch, "kit") { &[36, 38, 40, 48, 60] } else { &[60] };
         let named = patch.macro_names.iter().take_while(|name| !name.is_empty()).count();
         assert!(named >= 4, "{}", patch.name);
-        let macros = (1..=named)
-            .map(|number| Event::Knob(Knob::find(&format!("macro_{number}")).unwrap(), 1.0));
+        let ends = |number| {
+            [1.0, 0.0]
+                .map(|end| Event::Knob(Knob::find(&format!("macro_{number}")).unwrap(), end))
+                .to_vec()
+        };
         let wheel = Event::from_midi([0xB0, 1, 127]).filter(|_| !released.contains(&patch.name));
         let notes = || keys.iter().map(|key| on(*key, 0.9));
         // The keys come up after six seconds. Nearly every change is heard long before.
@@ -124,9 +127,9 @@ fn four_named_macros_and_the_wheel_change_each_patch() {
         let mut plain = Player::new();
         plain.start(&patch, notes());
         let mut usual = Vec::new();
-        for change in macros.chain(wheel) {
-            player.start(&patch, [change].into_iter().chain(notes()));
-            let differs = |index: usize| {
+        let mut is_heard = |change: &Event| {
+            player.start(&patch, [*change].into_iter().chain(notes()));
+            (0..HALVES).any(|index| {
                 if usual.len() == index {
                     usual.push(half_second(&mut plain, index));
                 }
@@ -136,9 +139,11 @@ fn four_named_macros_and_the_wheel_change_each_patch() {
                     .map(|(a, b)| a - b)
                     .collect();
                 energy(&difference) > 1e-3 + 0.01 * energy(&usual[index])
-            };
-            if !(0..HALVES).any(differs) {
-                idle.push(format!("{}: {change:?}", patch.name));
+            })
+        };
+        for control in (1..=named).map(ends).chain(wheel.map(|wheel| vec![wheel])) {
+            if !control.iter().any(&mut is_heard) {
+                idle.push(format!("{}: {:?}", patch.name, control[0]));
             }
         }
     }

@@ -57,7 +57,7 @@ fn a_saved_patch_is_listed_opens_again_and_is_replaced_only_knowingly() {
     let saved =
         fracas_import::read_patch(&desk.folder.path().join("patches/___my _own_.toml")).unwrap();
     assert!(saved == desk.patch() && saved.tags == ["dark", "test"]);
-    desk.click("wind");
+    desk.click("surf");
     desk.choose("Tag", "mine");
     desk.click("Next patch");
     assert!(same_but_for_rounding(&desk.patch(), &saved));
@@ -74,7 +74,7 @@ fn undo_and_redo_take_whole_actions_and_leave_the_hosts_automation() {
     let start = desk.patch();
     let dial = desk.place(Role::Slider, "Gusts").center();
     desk.drag(dial, dial - vec2(0.0, 100.0));
-    desk.click("rain");
+    desk.click("rainfall");
     let rain = desk.patch();
     desk.click("Undo");
     assert_eq!((desk.patch().name.as_str(), desk.value("gusts")), ("init", 0.5));

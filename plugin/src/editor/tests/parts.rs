@@ -94,7 +94,7 @@ fn a_dial_learns_the_next_controller_that_moves_and_a_macro_keeps_it_for_the_nex
     learn(&mut desk, "Macro 1", 21);
     learn(&mut desk, "Macro 1", 22);
     assert_eq!(learnt(&desk), ["cc_20 gusts", "cc_22 macro_1"]);
-    desk.click("wind");
+    desk.click("surf");
     assert_eq!(learnt(&desk), ["cc_22 macro_1"]);
     desk.editor.get_by_role_and_label(Role::Slider, "Macro 1").click_secondary();
     desk.settle();
