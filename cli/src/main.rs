@@ -7,7 +7,6 @@ mod lists;
 mod progress;
 mod render;
 mod sound;
-mod takes;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

@@ -1,16 +1,16 @@
 //! `fracas render`.
 
-use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, value_parser};
 use fracas_dsp::{Config, Event, Knob, Note, Patch};
-use fracas_export::{Channels, Depth, Format, Length, Render, numbered, usual_hold_s};
+use fracas_export::{Channels, Depth, Format, Length, Render, take_path, usual_hold_s};
 use fracas_import::{Lane, Score, Trajectory};
 
+use crate::progress::Progress;
 use crate::sound::{Sound, depth, number, with_notes_shown};
-use crate::takes;
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -154,9 +154,8 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let patch = options.sound.patch(options.variations.is_some())?;
     let render = options.render(&patch)?;
     let count = options.variations.unwrap_or(1);
-    // The numbers are equally long, so that the names sort.
     let named = |path: &Path, take: u32| match options.variations {
-        Some(count) => numbered(path, take as usize, count.to_string().len().max(2)),
+        Some(count) => take_path(path, take, count),
         None => path.into(),
     };
     let picture = |take| options.picture.as_ref().map(|path| named(path, take));
@@ -175,15 +174,18 @@ pub(crate) fn run(options: &Options) -> Result<()> {
             .iter()
             .try_for_each(|path| crate::keep_inputs(path, inputs.iter().copied().chain(&files)))?;
     }
-    let write = |take: u32| {
-        let mut patch = patch.clone();
-        patch.seed = patch.seed.wrapping_add(take - 1);
-        render.write(&patch, &named(&options.output, take), picture(take).as_deref())
-    };
+    let Options { output, picture, .. } = options;
     let warnings = match options.variations {
-        Some(count) => takes::render_all(count, write)?.concat(),
-        None => write(1)?,
+        Some(count) => {
+            let progress = Progress::new("takes");
+            let watch = |done| {
+                progress.show(done);
+                ControlFlow::Continue(())
+            };
+            render.write_takes(&patch, count, output, picture.as_deref(), &watch)?
+        }
+        None => render.write(&patch, output, picture.as_deref(), &|_| ControlFlow::Continue(()))?,
     };
-    BTreeSet::from_iter(warnings).iter().for_each(|warning| eprintln!("fracas: {warning}"));
+    warnings.iter().for_each(|warning| eprintln!("fracas: {warning}"));
     Ok(())
 }

@@ -6,7 +6,7 @@ use crate::knobs::{self, Knob};
 use crate::part::{Parts, Rack};
 use crate::patch::Patch;
 use crate::prepare::{PreparedPatch, Preparer};
-use crate::rack::{Activity, Landing, own_seed};
+use crate::rack::{Activity, Landing, PartPowers, own_seed};
 
 /// Input outside this is a fault of the host's, and counts as silence.
 const USABLE_INPUT: std::ops::Range<f32> = 1e-10..100.0;
@@ -185,6 +185,12 @@ impl Instrument {
     /// The strikes that have landed since the last call, or the newest 32 of them. They are for drawing.
     pub fn take_landings(&mut self) -> impl Iterator<Item = Landing> {
         self.rack.take_landings()
+    }
+
+    /// About how loud each part has been since the last call. It is measured only while these calls keep coming.
+    #[doc(hidden)]
+    pub fn take_part_powers(&mut self) -> [PartPowers; Patch::MAX_PARTS] {
+        self.rack.take_part_powers()
     }
 
     /// Whether the output stays zero until the next event.

@@ -75,9 +75,13 @@ pub use model::{
     Object, PartialWindow, Partials, Residual, Shape, Strike, Take, Track, TrackPoint, Tuning,
 };
 #[doc(hidden)]
+pub use model::{Mesh, Vertex};
+#[doc(hidden)]
 pub use patch::Setting;
 pub use patch::{Envelope, Modulation, Patch, Source};
 pub use prepare::{PreparedPatch, Preparer};
+#[doc(hidden)]
+pub use rack::PartPowers;
 pub use rack::{Activity, Landing};
 
 /// Runs the manual's example.

@@ -11,6 +11,6 @@ mod spectrogram;
 
 pub use audio::{AudioFile, Channels, Depth, Format, write_wav};
 pub use file::write_text;
-pub use render::{Length, Render, numbered, usual_hold_s, vary};
+pub use render::{Length, Render, Watch, take_path, usual_hold_s, vary};
 pub use sfz::Sfz;
 pub use spectrogram::{Panel, write_spectrograms};

@@ -131,6 +131,11 @@ pub fn read_patch(path: &Path) -> Result<Patch> {
     naming(path, || Ok(Patch::from_toml(&text::read(path)?)?))
 }
 
+/// Reads a text file in any usual encoding, with `\n` for its line ends.
+pub fn read_text(path: &Path) -> Result<String> {
+    naming(path, || text::read(path))
+}
+
 /// Reads an event list, whose `object` column refers to `patch`. The notes say what was assumed or left out.
 pub fn import_events(path: &Path, patch: &Patch) -> Result<(Score, Vec<String>)> {
     noting(path, |remarks| events::parse(&text::read(path)?, patch, remarks))

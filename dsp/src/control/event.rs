@@ -96,12 +96,15 @@ pub struct Note {
     pub channel: u8,
     /// The host's name for this note, if it has one.
     pub id: Option<i32>,
+    /// The index of the one part that plays it, whatever its keys. It then sets off no other part.
+    #[doc(hidden)]
+    pub part: Option<u8>,
 }
 
 impl Note {
     /// A note on channel 0.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, channel: 0, id: None }
+        Self { pitch, velocity, channel: 0, id: None, part: None }
     }
 
     /// The key nearest to the pitch.

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use super::bursts::{Burst, BurstLength};
 use super::residuals::ResidualStrike;
 use super::wash::WashStrike;
-use crate::base::ChannelId;
+use crate::base::{ChannelId, PartId};
 use crate::engines::bodies::{BodyMode, Stroke};
 use crate::math::{Random, Stereo, pitch_ratio};
 use crate::model::{Mode, Voicing};
@@ -126,8 +126,18 @@ impl Mallet {
         self.gain * object.amplitude
     }
 
-    pub(crate) fn landing(self, object: &PreparedObject, gains: Stereo<f32>) -> Landing {
+    /// What is reported of its strike on the object with this index in a part.
+    pub(crate) fn landing(
+        self,
+        object: &PreparedObject,
+        part: PartId,
+        index: usize,
+        gains: Stereo<f32>,
+    ) -> Landing {
         Landing {
+            part: part.index(),
+            object: index,
+            spot: self.position.clamp(0.0, 1.0),
             frequency_hz: (object.strongest_hz * self.pitch_ratio * object.transposition) as f32
                 / self.size,
             amplitudes: (gains * self.strength(object)).into(),

@@ -24,4 +24,6 @@ pub(crate) use linear::{inverse, least_squares};
 pub(crate) use pair::{Edges, Stereo, named_pair};
 pub(crate) use ramp::{Ramp, StereoRamp};
 pub(crate) use random::{COMPLEX_NOISE_POWER, Random, complex_noise, derive, wander};
-pub(crate) use units::{NEPERS_PER_T60, clamp_or_zero, flush_below, peak, pitch_ratio};
+pub(crate) use units::{
+    NEPERS_PER_T60, clamp_or_zero, flush_below, flush_signed, peak, pitch_ratio,
+};

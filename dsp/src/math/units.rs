@@ -18,6 +18,12 @@ pub(crate) fn flush_below(value: f32, floor: f32) -> f32 {
     if value > floor { value } else { 0.0 }
 }
 
+/// The same for a value of either sign.
+#[inline(always)]
+pub(crate) fn flush_signed(value: f32, floor: f32) -> f32 {
+    flush_below(value.abs(), floor).copysign(value)
+}
+
 pub(crate) fn peak<'a>(values: impl IntoIterator<Item = &'a f32>) -> f32 {
     values.into_iter().fold(0.0, |peak, value| value.abs().max(peak))
 }

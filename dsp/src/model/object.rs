@@ -1,7 +1,10 @@
 //! Something that can be struck.
 
+use std::sync::Arc;
+
 use super::body::Body;
 use super::clip::Clip;
+use super::mesh::Mesh;
 use super::mode::{MAX_MODES_PER_STRIKE, Mode};
 use super::resonance::{POINTS, Resonance};
 use super::take::{Residual, Take};
@@ -30,6 +33,9 @@ pub struct Object {
     pub take: Option<Take>,
     /// Noise that each strike plays beside the modes, at the patch's `noise_level`.
     pub residual: Option<Residual>,
+    /// What the editor draws of an object that was imported from a mesh.
+    #[doc(hidden)]
+    pub mesh: Option<Arc<Mesh>>,
 }
 
 impl Object {
@@ -50,7 +56,12 @@ impl Object {
 
     /// Its modes with every knob at its default: its own table, or those of its body.
     pub fn table(&self) -> Vec<Mode> {
-        let position = knobs::POSITION.default_value();
+        self.table_at(knobs::POSITION.default_value())
+    }
+
+    /// The same when it is struck at a position from 0 to 1.
+    #[doc(hidden)]
+    pub fn table_at(&self, position: f32) -> Vec<Mode> {
         let struck = |each: &Resonance| Mode { gain: each.gain_at(position), ..each.mode };
         self.resonances().iter().map(struck).collect()
     }
@@ -94,6 +105,7 @@ impl Object {
         for key in self.key.iter().chain(&self.chokes) {
             ensure!(*key < 128, "it names key {key}; keys go from 0 to 127");
         }
+        self.mesh.iter().try_for_each(|mesh| mesh.check())?;
         self.take.iter().try_for_each(Take::check)?;
         self.body.iter().try_for_each(Body::check)?;
         (1..).zip(&self.modes).try_for_each(|(number, mode)| {

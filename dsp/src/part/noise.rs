@@ -221,6 +221,9 @@ impl NoiseSources {
                 setup.config.tick_s(),
                 &mut self.whistle_samples,
             );
+            if rack.is_metered() {
+                rack.meter_whistles(setup.id, &self.whistle_samples, balance);
+            }
             let fader =
                 whistle.fader.get_or_insert(StereoRamp::new(balance, setup.config.ramp_samples()));
             fader.move_to(balance);

@@ -183,9 +183,10 @@ impl Parts {
             Event::NoteOn(note) => {
                 let plays = |part: &Part| {
                     let zone = &part.prepared().zone;
-                    is_reached(part)
-                        && takes_key(part, note.key(), note.velocity)
-                        && zone.channel.is_none_or(|channel| channel == note.channel)
+                    let is_in_zone = takes_key(part, note.key(), note.velocity)
+                        && zone.channel.is_none_or(|channel| channel == note.channel);
+                    let is_named = |index| usize::from(index) == part.setup.id.index();
+                    is_reached(part) && note.part.map_or(is_in_zone, is_named)
                 };
                 self.choke(plays, rack);
                 self.playing_mut()
@@ -376,6 +377,7 @@ impl Parts {
                     self.all[by].voices.active_mut().filter(|voice| voice.stage >= Stage::Pedalled)
                 {
                     if zone.contains(voice.note.key(), voice.note.velocity)
+                        && voice.note.part.is_none()
                         && !(by == index && voice.held_ticks.is_some())
                     {
                         // A key has played the first of its own part's notes already.

@@ -75,7 +75,7 @@ impl StrikeRequest {
     }
 
     pub(super) fn landing(&self, object: &PreparedObject, route: &Route) -> Landing {
-        self.mallet.landing(object, route.ears * self.gain)
+        self.mallet.landing(object, self.owner.part, self.object, route.ears * self.gain)
     }
 }
 

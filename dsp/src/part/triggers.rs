@@ -50,7 +50,8 @@ impl Cues {
     }
 
     pub(super) fn tell(&mut self, cue: Cue) {
-        if self.is_wanted[cue.cause as usize] && self.told.len() < NOTE_SLOTS {
+        let is_wanted = self.is_wanted[cue.cause as usize] && cue.note.part.is_none();
+        if is_wanted && self.told.len() < NOTE_SLOTS {
             self.told.push(cue);
         }
     }

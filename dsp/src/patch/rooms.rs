@@ -24,6 +24,14 @@ const ROOMS: [(&str, [f32; 6]); 6] = [
 ];
 
 impl Patch {
+    /// The room's width, length and height, as parts of its length.
+    #[doc(hidden)]
+    pub const ROOM_SHAPE: [f32; 3] = [0.73, 1.0, 0.41];
+
+    /// The listener's place from the left, the back and the floor, as parts of each.
+    #[doc(hidden)]
+    pub const ROOM_LISTENER: [f32; 3] = [0.44, 0.38, 0.35];
+
     /// What `room` can be [set](Self::set) to.
     #[doc(hidden)]
     pub fn room_names() -> impl Iterator<Item = &'static str> + Clone {

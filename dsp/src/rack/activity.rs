@@ -26,4 +26,10 @@ pub struct Landing {
     pub frequency_hz: f32,
     /// About how loud it is in the left and the right channel, before the level knobs.
     pub amplitudes: [f32; 2],
+    /// The index of the part.
+    pub part: usize,
+    /// The index of the object in that part.
+    pub object: usize,
+    /// Where on the object it landed, as [`Hit::spot`](crate::Hit::spot).
+    pub spot: f32,
 }

@@ -127,6 +127,9 @@ impl<T> Rack<T> {
     }
 
     pub(crate) fn start_bubble(&mut self, bubble: &Bubble) {
+        if self.is_metered() {
+            self.meter_bubble(bubble);
+        }
         if self.space.settings().places_all {
             return self.placed.start_bubble(bubble);
         }
@@ -175,6 +178,7 @@ impl<T> Rack<T> {
 
     /// Sets the gains of the modes and of the recordings, and a `volume` on those and on the bubbles.
     pub(crate) fn set_levels(&mut self, volume: f32, mode_gain: f32, sample_gain: f32) {
+        self.volume = volume;
         self.mode_level.move_to(volume * mode_gain);
         self.sample_level.move_to(volume * sample_gain);
         self.outputs.iter_mut().for_each(|output| output.bubble_level.move_to(volume));

@@ -8,11 +8,13 @@
 //! | [`work`], [`governor`] | What all this costs, and the limits that follow |
 //! | [`noise_input`], [`noise`], [`noise_banks`] | Band powers to samples |
 //! | [`placed`] | Noise, tones and tracks that have a place |
+//! | [`activity`], [`levels`] | What an editor draws |
 //! | [`output`], [`limiter`] | Each output: one latency, and the sum |
 
 mod activity;
 mod commands;
 mod governor;
+mod levels;
 mod limiter;
 mod noise;
 mod noise_banks;
@@ -30,6 +32,7 @@ use std::sync::Arc;
 pub use activity::{Activity, Landing};
 pub(crate) use commands::ModalStrike;
 pub(crate) use governor::Limits;
+pub use levels::PartPowers;
 pub(crate) use noise_banks::NoiseBanks;
 pub(crate) use placed::{Extent, STRIKE_PLACES};
 pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
@@ -46,6 +49,7 @@ use crate::math::resample::Sinc;
 use crate::math::{Ramp, derive};
 use crate::space::{HrirTable, Response, Space};
 use governor::Governor;
+use levels::PartMeter;
 use noise_input::NoiseInput;
 use output::Output;
 use placed::Placed;
@@ -84,6 +88,8 @@ pub(crate) struct Rack<T> {
     queue: StrikeQueue<T>,
     governor: Governor,
     meter: WorkMeter,
+    part_meter: PartMeter,
+    volume: f32,
     clips: Vec<Arc<PreparedClip>>,
     /// The recordings of the patch before fade out, and then rest here until the next change.
     old_clips: Vec<Arc<PreparedClip>>,
@@ -120,6 +126,8 @@ impl<T> Rack<T> {
             queue: StrikeQueue::new(),
             governor: Governor::new(config),
             meter: WorkMeter::default(),
+            part_meter: PartMeter::default(),
+            volume: 1.0,
             clips: tables.clips,
             old_clips: Vec::new(),
             mode_level: Ramp::new(config.ramp_samples()),
@@ -147,6 +155,7 @@ impl<T> Rack<T> {
         self.queue.clear();
         self.governor.reset();
         self.meter = WorkMeter::default();
+        self.part_meter = PartMeter::default();
         self.landings.clear();
         self.tick = Tick::START;
     }
@@ -347,6 +356,9 @@ impl<T> Rack<T> {
             });
         }
         sampler.follow_routes(space.buses.tick_progress());
+        if self.now().is_multiple_of(self.config.frame_samples() as u64) {
+            self.meter_strikes();
+        }
     }
 
     /// Renders the noise that the parts have sent, and adds up the work of the tick that has ended, with theirs.

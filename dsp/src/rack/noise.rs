@@ -94,6 +94,10 @@ impl NoiseOutput {
         &mut self.powers
     }
 
+    pub(super) fn added_powers(&self) -> &StereoBandPowers {
+        &self.powers
+    }
+
     /// Adds the powers of a part that shares the banks with others. Its channels get as much in common as
     /// [`set_width`](Self::set_width) would give them.
     pub(super) fn add_with_width(&mut self, own: &StereoBandPowers, width: f32) {

@@ -1,5 +1,6 @@
 //! Where a part adds its band powers and tones. Noise adds in power, so the parts of one output share its banks.
 
+use super::levels::noise_power;
 use super::output::Output;
 use super::{Extent, Rack};
 use crate::base::PartId;
@@ -46,7 +47,12 @@ impl<T> Rack<T> {
         self.noise.output = self.space.sources.output(part);
         let width = width.unwrap_or(1.0);
         self.noise.is_apart = width < 1.0 || self.placed.is_on();
+        let before = self.is_metered().then(|| self.noise_sent());
         let result = send(self);
+        if let Some(before) = before {
+            let power = self.noise_sent() - before;
+            self.meter_noise(self.placed.extent(part), power);
+        }
         if std::mem::take(&mut self.noise.has_powers) {
             let unplaced = 1.0 - self.placed.share.end;
             if unplaced < 1.0 {
@@ -81,6 +87,9 @@ impl<T> Rack<T> {
     ) {
         self.noise.is_apart = true;
         send(self);
+        if self.is_metered() {
+            self.meter_noise(extent, noise_power(&self.noise.powers));
+        }
         self.noise.has_powers = false;
         self.placed.add_noise(
             extent.origin.part,
@@ -90,6 +99,12 @@ impl<T> Rack<T> {
             &mut self.outputs,
         );
         self.noise.powers = Stereo::both([0.0; BANDS]);
+    }
+
+    /// The power of all that has been added where the part adds.
+    fn noise_sent(&self) -> f32 {
+        let NoiseInput { is_apart, powers, output, .. } = &self.noise;
+        noise_power(if *is_apart { powers } else { self.outputs[*output].noise.added_powers() })
     }
 
     /// The power of each band over that tick, to add to.

@@ -1,7 +1,7 @@
 //! How fast a place moves away from the listener, worked out from where it has been told to be.
 
 use crate::bus::{AHEAD, Bearing};
-use crate::math::{Edges, SOUND_M_PER_S, flush_below};
+use crate::math::{Edges, SOUND_M_PER_S, flush_signed};
 
 /// A move after a longer rest, or a faster one, is a jump, and shifts nothing.
 const LONGEST_GAP_S: f32 = 0.25;
@@ -73,7 +73,7 @@ impl Motion {
             }
             let speed = self.metres / self.seconds;
             let change = if is_first { 0.0 } else { kept * (speed - self.older_speed) };
-            let change = flush_below(change.abs(), 1e-9).copysign(change);
+            let change = flush_signed(change, 1e-9);
             self.older_speed = speed - change;
             self.speeds.end = speed + change * (lag_s - wanted_s) / lag_s;
         }

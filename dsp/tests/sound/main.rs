@@ -11,6 +11,7 @@ mod effort;
 mod instrument;
 mod knobs;
 mod measure;
+mod meters;
 mod modal;
 mod modulation;
 mod noise;

@@ -5,7 +5,9 @@ pub(crate) mod player;
 pub(crate) mod seam;
 mod stems;
 mod stft;
+mod takes;
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -18,6 +20,10 @@ use loudness::Meter;
 use player::{LONGEST_TAIL_S, Performance, Player, Repeat, Stereo};
 use seam::Seam;
 use stems::Stems;
+pub use takes::take_path;
+
+/// Is told how far a render has come, from 0 to 1. If it breaks, the files that are not yet whole are not written.
+pub type Watch<'a> = &'a (dyn Fn(f32) -> ControlFlow<()> + Sync);
 
 /// Frames are handed on so many at a time.
 const RUN: usize = 4096;
@@ -70,7 +76,7 @@ pub struct Render {
 }
 
 /// `hit.wav` becomes `hit_01.wav`, with at least so many digits.
-pub fn numbered(path: &Path, number: usize, digits: usize) -> PathBuf {
+pub(crate) fn numbered(path: &Path, number: usize, digits: usize) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("_{number:0digits$}"));
     if let Some(extension) = path.extension() {
@@ -140,7 +146,13 @@ impl Render {
     }
 
     /// Writes the files, and a picture of the mix if one is named. Returns warnings.
-    pub fn write(&self, patch: &Patch, path: &Path, picture: Option<&Path>) -> Result<Vec<String>> {
+    pub fn write(
+        &self,
+        patch: &Patch,
+        path: &Path,
+        picture: Option<&Path>,
+        watch: Watch,
+    ) -> Result<Vec<String>> {
         let channels = self.format.channels;
         let is_ambisonic = matches!(channels, Channels::Ambisonic(_));
         ensure!(
@@ -160,24 +172,32 @@ impl Render {
         );
         let open = |path: &PathBuf| AudioFile::new(path, self.format, is_loop.then_some(0..frames));
         let mut files = self.files(patch, path).iter().map(open).collect::<Result<Vec<_>>>()?;
-        let looped = is_loop.then(|| self.looped(patch, seconds)).transpose()?;
+        let looped = is_loop.then(|| self.looped(patch, seconds, watch)).transpose()?;
         let performance =
             self.performance(&self.score, matches!(self.length, Length::Cut(_)).then_some(frames));
-        let play = |has_stems, listen: &mut dyn FnMut(Vec<Stereo>) -> Result<()>| match &looped {
+        // To find the loudness, it is played once before it is written.
+        let measuring = if self.loudness_lufs.is_some() { 0.5 } else { 0.0 };
+        let play = |has_stems, [from, to]: [f32; 2], listen: &mut Listen| match &looped {
             Some(tracks) => listen(tracks.clone()).map(|()| true),
-            None => play(patch, performance, has_stems, listen),
+            None => play(
+                patch,
+                performance,
+                has_stems,
+                &|done| watch(from + (to - from) * done),
+                listen,
+            ),
         };
         let mut gain = 1.0;
         if let Some(wanted_lufs) = self.loudness_lufs {
             let mut meter = Meter::new(self.format)?;
-            play(false, &mut |tracks| meter.add(&tracks[0]))?;
+            play(false, [0.0, measuring], &mut |tracks| meter.add(&tracks[0]))?;
             let lufs =
                 meter.finish()?.context("the sound is silent, or too quiet to have a loudness")?;
             gain = 10_f32.powf((wanted_lufs - lufs) as f32 / 20.0);
         }
         let mut peak = 0.0_f32;
         let mut mono = Vec::new();
-        let has_ended = play(self.has_stems, &mut |mut tracks| {
+        let has_ended = play(self.has_stems, [measuring, 1.0], &mut |mut tracks| {
             for sample in tracks.as_flattened_mut().iter_mut().flatten() {
                 *sample *= gain;
                 peak = peak.max(sample.abs());
@@ -202,6 +222,7 @@ impl Render {
                 &[Panel { title: &patch.name, samples: &mono }],
             )?;
         }
+        _ = watch(1.0);
         Ok(self.warnings(path, peak, has_ended))
     }
 
@@ -256,9 +277,9 @@ impl Render {
     }
 
     /// The mix, in as many pairs of channels as it has, and any stems.
-    fn record(&self, patch: &Patch, performance: Performance) -> Result<Vec<Stereo>> {
+    fn record(&self, patch: &Patch, performance: Performance, watch: Watch) -> Result<Vec<Stereo>> {
         let mut whole = Vec::<Stereo>::new();
-        play(patch, performance, self.has_stems, &mut |tracks| {
+        play(patch, performance, self.has_stems, watch, &mut |tracks| {
             whole.resize_with(tracks.len(), Default::default);
             whole
                 .as_flattened_mut()
@@ -270,7 +291,7 @@ impl Render {
         Ok(whole)
     }
 
-    fn looped(&self, patch: &Patch, period_s: f64) -> Result<Vec<Stereo>> {
+    fn looped(&self, patch: &Patch, period_s: f64, watch: Watch) -> Result<Vec<Stereo>> {
         let period = self.performance(&[], None).frame_at(period_s);
         if matches!(self.length, Length::Held(_)) {
             let mut held = self.performance(&self.score[..self.score.len().min(1)], None);
@@ -279,7 +300,7 @@ impl Render {
             held.frames = Some(start + period);
             held.repeat =
                 Some(Repeat { start_s: start as f64 / held.config.sample_rate_hz, period_s });
-            let mut tracks = self.record(patch, held)?;
+            let mut tracks = self.record(patch, held, watch)?;
             let moves = !self.automation.is_empty() || self.trajectory.is_some();
             if is_texture(patch) || moves || !dies_away(&tracks[0]) {
                 seam.close(&mut tracks);
@@ -293,7 +314,7 @@ impl Render {
         let mut score: Score =
             self.score.iter().copied().take_while(|(time_s, _)| *time_s < period_s).collect();
         score.push((period_s, Event::AllNotesOff));
-        let mut tracks = self.record(patch, self.performance(&score, None))?;
+        let mut tracks = self.record(patch, self.performance(&score, None), watch)?;
         for channel in tracks.as_flattened_mut() {
             let rest = channel.split_off(period.min(channel.len()));
             channel.resize(period, 0.0);
@@ -305,18 +326,23 @@ impl Render {
     }
 }
 
-/// Hands `listen` one run after another of the mix and any stems. Returns whether the sound has come to its end.
+/// Takes one run after another of the mix and any stems.
+type Listen<'a> = dyn FnMut(Vec<Stereo>) -> Result<()> + 'a;
+
+/// Returns whether the sound has come to its end.
 fn play(
     patch: &Patch,
     performance: Performance,
     has_stems: bool,
-    listen: &mut dyn FnMut(Vec<Stereo>) -> Result<()>,
+    watch: Watch,
+    listen: &mut Listen,
 ) -> Result<bool> {
     let mut player = Player::new(patch, performance)?;
     let mut stems = has_stems.then(|| Stems::new(patch, performance)).transpose()?;
     // Stems come one run late.
     let mut last_length = 0;
     loop {
+        ensure!(watch(player.progress()).is_continue(), "the render was cancelled");
         let mut mix = vec![Stereo::default(); performance.config.outputs];
         player.read(stems.as_ref().map_or(RUN, |stems| stems.hop), &mut mix);
         let length = mix[0][0].len();

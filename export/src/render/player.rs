@@ -97,6 +97,14 @@ impl<'a> Player<'a> {
         })
     }
 
+    /// From 0 to 1. A tail's length is not known ahead, so that comes ever nearer to 1.
+    pub(crate) fn progress(&self) -> f32 {
+        const USUAL_TAIL_S: f64 = 2.0;
+        let events = self.last_event.unwrap_or(0).max(self.now);
+        let guess = events + self.performance.frame_at(USUAL_TAIL_S);
+        (self.now as f32 / self.performance.frames.unwrap_or(guess).max(1) as f32).min(1.0)
+    }
+
     /// Appends the next frames of each output, without the instrument's latency. They are fewer than `count` only at the end.
     pub(crate) fn read(&mut self, count: usize, out: &mut [Stereo]) {
         let Performance { score, automation, trajectory, frames, block, .. } = self.performance;

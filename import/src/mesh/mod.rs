@@ -3,9 +3,11 @@
 //!
 //! The file is [`read`] and mended into a closed [`surface`]. [`rays`] find the [`solid`] in each cell of a grid,
 //! which becomes an [`element`] of the [`body`]. Its [`factor`] and [`lanczos`] give the modes, and [`sounding`]
-//! their gains. Until then, lengths are parts of the longest side, and the density and Young's modulus are one.
+//! their gains. A [`drawing`] goes along for the editor.
+//! Until then, lengths are parts of the longest side, and the density and Young's modulus are one.
 
 mod body;
+mod drawing;
 mod element;
 mod factor;
 mod lanczos;
@@ -19,7 +21,7 @@ mod surface;
 use std::f64::consts::TAU;
 
 use anyhow::{Result, ensure};
-use fracas_dsp::{Material, Mode, Object, Patch};
+use fracas_dsp::{Mode, Object, Patch};
 use nalgebra::DVector;
 
 use crate::{Progress, Remarks, significant};
@@ -80,7 +82,13 @@ pub(crate) fn patch(
     for (weight, hz) in weights.iter_mut().zip(&frequencies_hz) {
         *weight /= 1.0 + (hz / MALLET_HZ).powi(2);
     }
-    let gains: Vec<_> = skin.spots().iter().map(|spot| spot.component_mul(&weights)).collect();
+    let decays =
+        DVector::from_fn(weights.len(), |mode, _| material.decay_per_s(frequencies_hz[mode]));
+    let mut spots = skin.spots();
+    spots.iter_mut().for_each(|(_, gains)| gains.component_mul_assign(&weights));
+    // The liveliest spot comes first, as a bell's rim does.
+    spots.sort_by_cached_key(|(_, gains)| !gains.dot(&gains.component_div(&decays)).to_bits());
+    let (spots, gains): (Vec<_>, Vec<_>) = spots.into_iter().unzip();
     ensure!(
         !frequencies_hz.is_empty() && gains.len() == SPOTS,
         "no mode was found; try another resolution"
@@ -95,7 +103,9 @@ pub(crate) fn patch(
         remarks.add("Its lowest mode cannot be heard. Is that the right size?");
     }
     let mut patch = Patch::default();
-    patch.objects.push(object(name, material, &frequencies_hz, gains));
+    let mut object = object(name, &frequencies_hz, &decays, &gains);
+    object.mesh = Some(drawing::mesh(&surface, &skin, &spots, &frequencies_hz, progress)?.into());
+    patch.objects.push(object);
     patch.tags = vec!["imported".into(), TAG.into()];
     Ok(patch)
 }
@@ -139,18 +149,13 @@ fn solid(
     Ok(solid)
 }
 
-/// `gains` has those of every mode for each spot. The liveliest spot comes first, as a bell's rim does.
+/// `gains` has those of every mode for each spot.
 fn object(
     name: &str,
-    material: Material,
     frequencies_hz: &[f64],
-    mut gains: Vec<DVector<f64>>,
+    decays: &DVector<f64>,
+    gains: &[DVector<f64>],
 ) -> Object {
-    let decays = DVector::from_iterator(
-        frequencies_hz.len(),
-        frequencies_hz.iter().map(|&hz| material.decay_per_s(hz)),
-    );
-    gains.sort_by_cached_key(|spot| !spot.dot(&spot.component_div(&decays)).to_bits());
     let usual = (SPOTS - 1) / 4;
     let mut object = Object::new(name, Vec::new());
     let scale = gains[usual].norm().max(1e-300);

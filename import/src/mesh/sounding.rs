@@ -17,6 +17,9 @@ const DIRECTIONS: usize = 24;
 /// Places that can be struck.
 pub(super) const SPOTS: usize = 9;
 
+/// The motion of so many of the lowest modes is kept for drawing.
+const DRAWN_MODES: usize = 8;
+
 /// Steps that spread a sequence evenly over one dimension, and over two.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 const PLASTIC: [f64; 2] = [0.754_877_666_246_693, 0.569_840_290_998_053];
@@ -27,6 +30,8 @@ pub(super) struct Skin {
     points: Vec<(Point, Point)>,
     /// A column for each point: how far each mode moves it along the normal.
     motions: DMatrix<f64>,
+    /// For each point, where each of the lowest modes takes it.
+    displacements: Vec<Vec<Point>>,
     /// The root mean square of each mode's wavenumber along the surface.
     wavenumbers: DVector<f64>,
 }
@@ -37,6 +42,7 @@ impl Skin {
         let count = motions.nrows();
         let mut points = Vec::new();
         let mut moves = Vec::new();
+        let mut displacements = Vec::new();
         let mut slopes = DVector::zeros(count);
         for (point, normal) in spread(surface) {
             let located = body.solid.locate(point, normal);
@@ -46,24 +52,35 @@ impl Skin {
                 continue;
             };
             let nodes = brick.motions(motions);
-            let outwards = |slope| {
+            let vectors = |slope| {
                 DMatrix::from_vec(
                     count,
                     3,
                     (&nodes * body.element.shapes_at(place, slope)).data.into(),
-                ) * normal
+                )
             };
+            let outwards = |slope| vectors(slope) * normal;
             let gradients = DMatrix::from_columns(&[0, 1, 2].map(|axis| outwards(Some(axis))));
             slopes +=
                 gradients.map(|it| it * it).column_sum() - (gradients * normal).map(|it| it * it);
-            moves.extend(outwards(None).iter());
+            let own = vectors(None);
+            let drawn = own.row_iter().take(DRAWN_MODES);
+            displacements.push(drawn.map(|row| Point::new(row[0], row[1], row[2])).collect());
+            moves.extend((own * normal).iter());
             points.push((point, normal));
         }
         let motions = DMatrix::from_vec(count, points.len(), moves);
         let powers = motions.map(|it: f64| it * it).column_sum();
         let wavenumbers =
             slopes.zip_map(&powers, |slope: f64, power| (slope / power).max(0.0).sqrt());
-        Self { points, motions, wavenumbers }
+        Self { points, motions, displacements, wavenumbers }
+    }
+
+    /// Where each of the lowest modes takes the nearest point of the surface.
+    pub(super) fn displacements_near(&self, point: Point) -> &[Point] {
+        let distance = |index: &usize| (self.points[*index].0 - point).norm_squared().to_bits();
+        let nearest = (0..self.points.len()).min_by_key(distance);
+        nearest.map_or(&[], |index| &self.displacements[index])
     }
 
     /// The mean pressure that each mode makes far away, for a velocity of one. `in_air` are their wavenumbers there.
@@ -92,15 +109,15 @@ impl Skin {
         in_air.iter().enumerate().map(weight).collect()
     }
 
-    /// How far a strike moves each mode, at [`SPOTS`] places that lie far from each other.
-    pub(super) fn spots(&self) -> Vec<DVector<f64>> {
+    /// [`SPOTS`] places that lie far from each other, each with how far a strike there moves each mode.
+    pub(super) fn spots(&self) -> Vec<(Point, DVector<f64>)> {
         let mut distances: Vec<_> = self.points.iter().map(|(point, _)| point.norm()).collect();
         let mut farthest = || {
             let index = (0..distances.len()).max_by_key(|&index| distances[index].to_bits())?;
             for (distance, (point, _)) in distances.iter_mut().zip(&self.points) {
                 *distance = distance.min((point - self.points[index].0).norm());
             }
-            Some(self.motions.column(index).into_owned())
+            Some((self.points[index].0, self.motions.column(index).into_owned()))
         };
         (0..SPOTS).filter_map(|_| farthest()).collect()
     }

@@ -59,3 +59,26 @@ fn a_struck_bar_is_heard_by_its_low_modes_and_differs_from_spot_to_spot() {
         );
     }
 }
+
+#[test]
+fn a_bar_is_drawn_whole_and_bends_with_its_nodes_at_22_percent_of_its_length() {
+    let patch = import(obj(&block(BAR)), coarse(16)).unwrap().patch;
+    assert!(fracas_dsp::Patch::from_toml(&patch.to_toml()).unwrap() == patch);
+    let mesh = patch.objects[0].mesh.clone().unwrap();
+    let length = mesh.vertices.iter().map(|vertex| vertex.point[0]).fold(0.0, f32::max);
+    for vertex in &mesh.vertices {
+        // The first mode of a free beam, after Rayleigh, from its middle to its end.
+        let angle = 4.730 * (vertex.point[0] / length - 0.5);
+        let wanted = (angle.cos() - 0.1329 * angle.cosh()) / 1.426;
+        let drawn = vertex.motions[0].iter().map(|it| it * it).sum::<f32>().sqrt() / 30.0;
+        assert!((drawn - wanted.abs()).abs() < 0.13, "{drawn} for {wanted} at {:?}", vertex.point);
+    }
+    let area = |face: &[u16; 3]| {
+        let [a, b, c] =
+            face.map(|index| nalgebra::Vector3::from(mesh.vertices[usize::from(index)].point));
+        f64::from((b - a).cross(&(c - a)).norm() / 2.0 / length.powi(2)) * BAR[0].powi(2)
+    };
+    let share = mesh.faces.iter().map(area).sum::<f64>()
+        / (2.0 * (BAR[0] * BAR[1] + BAR[1] * BAR[2] + BAR[2] * BAR[0]));
+    assert!((0.75..1.1).contains(&share), "{share}");
+}

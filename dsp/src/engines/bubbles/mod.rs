@@ -31,6 +31,12 @@ pub(crate) struct Bubble {
     pub owner: Owner,
 }
 
+impl Bubble {
+    pub(crate) fn decay_per_s(&self) -> f32 {
+        decay_per_s(self.radius_m)
+    }
+}
+
 /// Sixteen bubbles, as they are at the start of the tick.
 #[derive(Clone, Copy, Default)]
 struct Lanes {

@@ -3,6 +3,9 @@
 use super::shape::Vibration;
 use libm::jn;
 
+/// A position of 1 lies this part of the radius from the centre.
+pub(super) const REACH: f64 = 0.93;
+
 /// The lowest modes. A position runs from the centre to near the rim.
 pub(super) fn vibrations(count: usize) -> Vec<Vibration> {
     // By Weyl's law, an eighth of its square is the number of zeros below a bound.
@@ -14,10 +17,14 @@ pub(super) fn vibrations(count: usize) -> Vec<Vibration> {
     let mode = |&(zero, diameters): &(f64, i32)| {
         let ratio = zero / modes[0].0;
         let edge_slope = jn(diameters + 1, zero).abs();
-        let motion = move |x: f64| jn(diameters, zero * 0.93 * x) / edge_slope;
+        let motion = move |x: f64| jn(diameters, zero * REACH * x) / edge_slope;
         // A mode without nodal diameters pumps the air, and so dies sooner.
         let loss = if diameters == 0 { 1.0 + 1.0 / ratio } else { 1.0 };
-        Vibration { loss, ..Vibration::new(ratio, 1.0 / ratio, motion) }
+        Vibration {
+            loss,
+            waves: [diameters.into(), 0.0],
+            ..Vibration::new(ratio, 1.0 / ratio, motion)
+        }
     };
     modes.iter().take(count).map(mode).collect()
 }

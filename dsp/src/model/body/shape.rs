@@ -42,6 +42,9 @@ const SHAPES: [(Shape, &str); 9] = [
     (Shape::Glass, "glass"),
 ];
 
+/// A position of 1 lies this part of a string's length from its middle.
+const STRING_REACH: f64 = 0.48;
+
 /// One mode of a shape.
 pub(super) struct Vibration {
     /// Its frequency over the body's pitch.
@@ -51,11 +54,13 @@ pub(super) struct Vibration {
     pub loss: f64,
     /// How far it moves at a position from 0 to 1.
     pub motion: Box<dyn Fn(f64) -> f64>,
+    /// A plate's half waves along each side, or first a round shape's nodal diameters. They are only drawn.
+    pub waves: [f64; 2],
 }
 
 impl Vibration {
     pub(super) fn new(ratio: f64, gain: f64, motion: impl Fn(f64) -> f64 + 'static) -> Self {
-        Self { ratio, gain, loss: 1.0, motion: Box::new(motion) }
+        Self { ratio, gain, loss: 1.0, motion: Box::new(motion), waves: [0.0; 2] }
     }
 }
 
@@ -85,6 +90,29 @@ impl Shape {
         }
     }
 
+    /// How its lowest modes move its whole surface, for drawing: a function of two numbers from 0 to 1 for each.
+    ///
+    /// The first number runs along a string, a bar or a plate, from a membrane's centre to its rim, or from a shell's
+    /// rim to its foot. The second runs across a plate, or once round a round shape.
+    #[doc(hidden)]
+    pub fn patterns(self, count: usize) -> impl Iterator<Item = impl Fn(f64, f64) -> f64> {
+        self.vibrations(count).into_iter().map(
+            move |Vibration { motion, waves: [m, n], .. }| {
+                move |along: f64, across: f64| match self {
+                    Self::String => motion((0.5 - along) / STRING_REACH),
+                    Self::Bar | Self::Marimba | Self::Tube => motion(1.0 - 2.0 * along),
+                    Self::Plate => (m * PI * along).sin() * (n * PI * across).sin(),
+                    Self::Membrane => {
+                        motion(along / membrane::REACH) * (2.0 * PI * m * across).cos()
+                    }
+                    Self::Bell | Self::Bowl | Self::Glass => {
+                        motion(along) * (2.0 * PI * m * across).cos()
+                    }
+                }
+            },
+        )
+    }
+
     /// Its lowest modes.
     pub(super) fn vibrations(self, count: usize) -> Vec<Vibration> {
         let each = |mode: &dyn Fn(usize) -> Vibration| (0..count).map(mode).collect();
@@ -104,7 +132,9 @@ impl Shape {
 
 fn string(index: usize) -> Vibration {
     let harmonic = index as f64 + 1.0;
-    Vibration::new(harmonic, harmonic.powf(-0.7), move |x| (harmonic * PI * (0.5 - 0.48 * x)).sin())
+    Vibration::new(harmonic, harmonic.powf(-0.7), move |x| {
+        (harmonic * PI * (0.5 - STRING_REACH * x)).sin()
+    })
 }
 
 /// Radians of a free bar's bending wave along its length.
@@ -159,7 +189,7 @@ fn plate(count: usize) -> Vec<Vibration> {
         let ratio = ideal + (0.02 * (ideal - 1.0)).min(1.0) * f64::from(own.signed());
         let motion =
             move |x: f64| (m * PI * (0.5 - 0.47 * x)).sin() * (n * PI * (0.5 - 0.37 * x)).sin();
-        Vibration { loss, ..Vibration::new(ratio, beam * ratio.powf(-0.2), motion) }
+        Vibration { loss, waves: [m, n], ..Vibration::new(ratio, beam * ratio.powf(-0.2), motion) }
     };
     pairs.iter().take(count).map(mode).collect()
 }
@@ -188,7 +218,10 @@ fn bell(index: usize) -> Vibration {
         let ratio = 3.6 + 0.42 * (rank + 0.8 * scatter);
         (ratio, (0.3 + scatter) / ratio, 1.0 + (rank + 2.0).sqrt() * scatter)
     });
-    Vibration::new(ratio, gain, move |x| (0.8 * PI * circles * x).cos() * (1.0 - 0.5 * x))
+    const DIAMETERS: [u8; 12] = [2, 2, 3, 3, 4, 4, 2, 5, 3, 6, 7, 8];
+    let motion = move |x: f64| (0.8 * PI * circles * x).cos() * (1.0 - 0.5 * x);
+    let diameters = DIAMETERS[index % DIAMETERS.len()].into();
+    Vibration { waves: [diameters, 0.0], ..Vibration::new(ratio, gain, motion) }
 }
 
 /// Past the measured ratios, a shell goes on as a ring does. A position runs from the rim to the foot.
@@ -200,5 +233,7 @@ fn shell(index: usize, measured: &[f64]) -> Vibration {
     let last = measured.len() - 1;
     let exponent = measured[last].ln() / (ring(last) / ring(0)).ln();
     let ratio = measured.get(index).copied().unwrap_or((ring(index) / ring(0)).powf(exponent));
-    Vibration::new(ratio, ratio.powf(-0.3), move |x| (1.0 - 0.7 * x).powf(0.5 + 0.5 * index as f64))
+    let motion = move |x: f64| (1.0 - 0.7 * x).powf(0.5 + 0.5 * index as f64);
+    let diameters = index as f64 + 2.0;
+    Vibration { waves: [diameters, 0.0], ..Vibration::new(ratio, ratio.powf(-0.3), motion) }
 }

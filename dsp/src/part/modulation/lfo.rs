@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use crate::control::Clock;
 use crate::knobs::{self, KnobValues};
-use crate::math::{flush_below, wander};
+use crate::math::{flush_signed, wander};
 
 /// These are the beats of each choice of `lfo_1_sync` after `off`.
 const BEATS: [f64; 10] = [16.0, 8.0, 4.0, 2.0, 1.0, 0.5, 1.0 / 3.0, 0.25, 1.0 / 6.0, 0.125];
@@ -75,12 +75,8 @@ impl Lfo {
         let wanted = self.wanted(settings.shape);
         let gap = self.value - wanted;
         let jumps = matches!(settings.shape, Shape::Saw | Shape::Square | Shape::Steps);
-        self.value = wanted
-            + if jumps && !at_once {
-                flush_below(gap.abs(), 1e-4).copysign(gap) * (1.0 - SLEW)
-            } else {
-                0.0
-            };
+        self.value =
+            wanted + if jumps && !at_once { flush_signed(gap, 1e-4) * (1.0 - SLEW) } else { 0.0 };
     }
 
     fn wanted(&self, shape: Shape) -> f32 {

@@ -191,7 +191,8 @@ impl Part {
 
     /// Moves a knob for some notes, from the next tick. If none has their id, it waits for the next that does.
     pub(super) fn offset_notes(&mut self, notes: Notes, knob: Knob, share: f32) {
-        if !knob.is_per_note() {
+        // The editor scrapes an object with one note, whatever the patch's kind of contact.
+        if !knob.is_per_note() && knob != knobs::CONTACT {
             return;
         }
         self.modulator.has_offsets = true;

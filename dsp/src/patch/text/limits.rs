@@ -71,6 +71,10 @@ impl Patch {
             let residual = object.residual.as_ref();
             let numbers = 4 * object.modes.len()
                 + object.spots.iter().map(Vec::len).sum::<usize>()
+                + object.mesh.as_ref().map_or(0, |mesh| {
+                    let modes = mesh.frequencies_hz.len();
+                    modes + mesh.vertices.len() * (4 + 3 * modes) + 3 * mesh.faces.len()
+                })
                 + residual.map_or(0, |it| {
                     2 * (it.curve().points().len() + it.t60_curve().points().len())
                         + numbers_in(it.envelopes())

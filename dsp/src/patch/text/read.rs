@@ -13,8 +13,8 @@ use super::outline::{Data, List, Outline};
 use crate::base::{Error, ErrorKind, PartId, ensure};
 use crate::knobs::{self, Knob, MACROS};
 use crate::model::{
-    Body, Clip, Curve, Hrtf, Material, Mode, NoiseEnvelopes, Object, Pcm, Residual, Shape, Take,
-    Track, TrackPoint, Tuning,
+    Body, Clip, Curve, Hrtf, Material, Mesh, Mode, NoiseEnvelopes, Object, Pcm, Residual, Shape,
+    Take, Track, TrackPoint, Tuning, Vertex,
 };
 use crate::patch::Patch;
 use crate::patch::modulation::{Envelope, Modulation, Source};
@@ -132,6 +132,15 @@ struct ObjectText {
     body: Option<BodyText>,
     clip: Option<ClipText>,
     residual: Option<ResidualText>,
+    mesh: Option<MeshText>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct MeshText {
+    frequencies_hz: List<f32>,
+    vertices: List<Vec<f32>>,
+    faces: List<[u16; 3]>,
 }
 
 #[derive(Deserialize)]
@@ -374,6 +383,18 @@ fn clip(outline: &Outline, place: usize, text: ClipText) -> Result<Clip, Error> 
     clip.and_then(looped).map_err(|error| outline.fault(place, error))
 }
 
+fn mesh(outline: &Outline, text: &MeshText) -> Result<Mesh, Error> {
+    let vertex = |numbers: Vec<f32>| {
+        let wanted = "a vertex has x, y, z, a position, and x, y, z for each mode";
+        Vertex::from_numbers(&numbers).ok_or_else(|| Error::new(ErrorKind::InvalidValue, wanted))
+    };
+    Ok(Mesh {
+        frequencies_hz: outline.values(&text.frequencies_hz)?,
+        vertices: outline.items(&text.vertices, |batch, row| batch.convert(row, vertex))?,
+        faces: outline.values(&text.faces)?,
+    })
+}
+
 fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error> {
     let place = text.span().start;
     let at_object = |error| outline.fault(place, error);
@@ -397,6 +418,7 @@ fn object(outline: &Outline, text: Spanned<ObjectText>) -> Result<Object, Error>
         body: text.body.map(body).transpose().map_err(at_object)?,
         clip: text.clip.map(|text| clip(outline, place, text)).transpose()?,
         residual: text.residual.map(residual).transpose()?,
+        mesh: text.mesh.map(|text| mesh(outline, &text).map(Into::into)).transpose()?,
         take: text.take.map(|take| Take::new(take.pitch, take.velocity)),
         name: text.name,
         key: text.key,

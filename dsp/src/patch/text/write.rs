@@ -7,7 +7,7 @@ use super::NEWEST_FORMAT;
 use super::packed::Packed;
 use crate::base::PartId;
 use crate::knobs::{self, Knob};
-use crate::model::{Body, Clip, Curve, Hrtf, NoiseEnvelopes, Object, Take, Track, Tuning};
+use crate::model::{Body, Clip, Curve, Hrtf, Mesh, NoiseEnvelopes, Object, Take, Track, Tuning};
 use crate::patch::Patch;
 use crate::patch::modulation::Modulation;
 use crate::patch::settings::SETTINGS;
@@ -57,6 +57,7 @@ fn needs_format_2(patch: &Patch) -> bool {
     let is_new = |object: &Object| {
         object.take.is_some()
             || object.residual.is_some()
+            || object.mesh.is_some()
             || object.clip.as_ref().is_some_and(Clip::needs_format_2)
     };
     patch.objects.iter().any(is_new)
@@ -216,7 +217,21 @@ fn object(f: &mut Formatter, within: &str, object: &Object) -> fmt::Result {
         curve(f, "t60_curve", "frequency_hz, t60_s", residual.t60_curve())?;
         envelopes(f, &format!("{within}object.residual"), residual.envelopes())?;
     }
+    object.mesh.iter().try_for_each(|each| mesh(f, within, each))?;
     object.body.iter().try_for_each(|each| body(f, within, each))
+}
+
+fn mesh(f: &mut Formatter, within: &str, mesh: &Mesh) -> fmt::Result {
+    writeln!(f, "[{within}object.mesh]\nfrequencies_hz = {:?}", mesh.frequencies_hz)?;
+    let columns = "x, y, z, position, and x, y, z of each mode's motion";
+    rows(f, "vertices", columns, &mesh.vertices, |f, vertex| {
+        // Whole numbers are written without their point, as there are thousands.
+        let text = |number: f32| format!("{number:?}").trim_end_matches(".0").to_owned();
+        f.write_str(&vertex.numbers().map(text).collect::<Vec<_>>().join(", "))
+    })?;
+    rows(f, "faces", "three vertices, counted from 0", &mesh.faces, |f, [a, b, c]| {
+        write!(f, "{a}, {b}, {c}")
+    })
 }
 
 fn clip(f: &mut Formatter, table: &str, clip: &Clip) -> fmt::Result {

@@ -22,6 +22,16 @@ pub(crate) struct Extent {
     pub width: f32,
 }
 
+impl Extent {
+    /// The factor by which its distance lowers the power of a layer, if layers have places.
+    pub(crate) fn distance_gain(self, space: &Space) -> f32 {
+        match space.settings().places_all {
+            true => space.ears_before_fader(self.origin, self.anchor).power(),
+            false => 1.0,
+        }
+    }
+}
+
 /// A route for as long as it is used.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outlet {

@@ -9,7 +9,7 @@ pub(crate) use layers::{Extent, STRIKE_PLACES};
 use super::Rack;
 use super::output::Output;
 use crate::base::{Config, Error, Owner, PartId};
-use crate::bus::{Anchor, Corner, Route, bus_of_output};
+use crate::bus::{Anchor, Corner, Origin, Route, bus_of_output};
 use crate::engines::bubbles::Bubble;
 use crate::engines::noise::{
     BandLevels, BandSums, StereoBandPowers, add_in_stereo, band_spacing_hz,
@@ -97,6 +97,12 @@ impl Placed {
         let part = self.part(part);
         part.has_tones = true;
         &mut part.tones
+    }
+
+    /// Where a part's noise, tones and tracks lie.
+    pub(super) fn extent(&self, part: PartId) -> Extent {
+        let extent = self.parts[part.index()].extent;
+        Extent { origin: Origin { part, ..extent.origin }, ..extent }
     }
 
     pub(super) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
@@ -227,7 +233,7 @@ impl<T> Rack<T> {
 
     /// Adds the next samples of the tracks, and of all that is placed, to the buses.
     pub(super) fn play_layers(&mut self) {
-        let Self { placed, space, tracks, tick, config, .. } = self;
+        let Self { placed, space, tracks, tick, config, part_meter, .. } = self;
         let length = space.buses.len();
         for (index, tracks) in
             tracks[..self.parts_with_tracks.max(placed.in_use())].iter_mut().enumerate()
@@ -240,10 +246,15 @@ impl<T> Rack<T> {
                     continue;
                 }
             }
+            let extent = placed.extent(part);
             let mut samples = placed.samples.each_mut().map(|channel| &mut channel[..length]);
             samples.each_mut().into_iter().for_each(|channel| channel.fill(0.0));
             if has_tracks {
                 tracks.process(samples.left, samples.right);
+            }
+            if has_tracks && part_meter.is_on() {
+                let samples = Stereo { left: &*samples.left, right: &*samples.right };
+                part_meter.add_tracks(part, samples, extent.distance_gain(space));
             }
             if has_tracks && placed.share != Edges::both(1.0) {
                 let has_room = space.settings().room.gain > 0.0;

@@ -12,7 +12,7 @@ pub(crate) use response::Response;
 
 use crate::base::Config;
 use crate::engines::noise::LONGEST_LATENCY_KNOTS;
-use crate::math::{Ramp, Stereo, flush_below};
+use crate::math::{Ramp, Stereo, flush_signed};
 use model::Model;
 
 /// A loud sound takes so many of the room's decays to fall silent.
@@ -140,7 +140,7 @@ impl Room {
             return None;
         }
         for (input, waiting) in self.input.iter_mut().zip(&mut self.waiting[self.now..]) {
-            *input = flush_below(waiting.abs(), 1e-10).copysign(std::mem::take(waiting));
+            *input = flush_signed(std::mem::take(waiting), 1e-10);
         }
         self.now = (self.now + self.input.len()) % self.waiting.len();
         self.pending = self.pending.saturating_sub(self.input.len());

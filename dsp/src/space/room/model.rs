@@ -7,7 +7,7 @@ use super::echoes::{LONGEST_S, Tap, Taps};
 use super::tail::{Decays, LINES, Tail};
 use crate::base::Config;
 use crate::math::simd::*;
-use crate::math::{Edges, Fade, flush_below};
+use crate::math::{Edges, Fade, flush_signed};
 use crate::space::ambisonics::diffuse_gain;
 
 /// The input is smeared by all-pass filters with these delays and this gain.
@@ -136,7 +136,7 @@ impl Model {
             for sample in &mut self.inputs[1][self.now..][..input.len()] {
                 let inner = *sample + SMEARING_GAIN * memory[*place];
                 *sample = memory[*place] - SMEARING_GAIN * inner;
-                memory[*place] = flush_below(inner.abs(), 1e-15).copysign(inner);
+                memory[*place] = flush_signed(inner, 1e-15);
                 *place = if *place + 1 == memory.len() { 0 } else { *place + 1 };
             }
         }

@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 
 use crate::base::Config;
 use crate::math::simd::*;
-use crate::math::{Edges, NEPERS_PER_T60, Random, flush_below};
+use crate::math::{Edges, NEPERS_PER_T60, Random, flush_signed};
 
 pub(super) const LINES: usize = 32;
 
@@ -282,7 +282,7 @@ impl Tail {
         }
         self.gains.start = self.gains.end;
         for state in bass.state.iter_mut().chain(&mut treble.state) {
-            *state = flush_below(state.abs(), 1e-15).copysign(*state);
+            *state = flush_signed(*state, 1e-15);
         }
         power.reduce_sum() / tick / LINES as f32
     }
