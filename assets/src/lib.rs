@@ -22,7 +22,7 @@ const PATCHES: &[(&str, &str)] = patches! {
     "wind-chimes" "breath-pad" "frost-pad" "glass-harp" "harp" "koto" "music-box" "nylon-guitar"
     "upright-bass" "blurred-glass" "bowed-string" "clockwork" "dulcimer" "ember-piano"
     "open-strings" "pulse-surf" "rain-harp" "sympathy" "wind-flute" "barrel-roll" "bowling-ball"
-    "chain" "cloth" "crate-drag" "door-slam" "flag" "ice-cubes" "iron-gate" "keys" "old-door"
+    "chain" "cloth" "coffee-mug" "crate-drag" "door-slam" "flag" "ice-cubes" "iron-gate" "keys" "old-door"
     "paper" "ship-timbers" "step-grass" "step-leaves" "step-metal" "step-puddle" "step-snow"
     "step-stone" "step-wood" "stone-slab" "sword-clash" "sword-draw" "coins" "dropped-pipe" "knock"
     "marble" "millstone" "ping-pong" "scrape" "creaking-door" "bottle-smash" "plank-snap"

@@ -16,7 +16,9 @@ mod note_modulation;
 mod order;
 mod params;
 mod remote;
+mod repaint;
 mod shared;
+mod solo;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -141,13 +143,13 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         let Some(audio) = &mut self.audio else { return false };
         audio.renderer.has_input = layout.main_input_channels.is_some();
         self.shared.deliver();
-        audio.reset(&self.shared.params);
+        audio.reset(&self.shared);
         true
     }
 
     fn reset(&mut self) {
         if let Some(audio) = &mut self.audio {
-            audio.reset(&self.shared.params);
+            audio.reset(&self.shared);
         }
         if let Some(order) = &mut self.order {
             order.clear();
@@ -163,8 +165,8 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         let (Some(audio), [left, right]) = (&mut self.audio, buffer.as_slice()) else {
             return ProcessStatus::Error("the plugin is not active with a stereo output");
         };
-        let Shared { params, host, .. } = &*self.shared;
-        audio.follow_transport(params, context.transport().playing, host.is_export());
+        let host = &self.shared.host;
+        audio.follow_transport(&self.shared, context.transport().playing, host.is_export());
         let samples = left.len();
         let mut outputs = Outputs::default();
         outputs[0] = [left, right];
@@ -197,7 +199,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
             None => self.note_modulation.sort(events, play),
         }
         if block.finish() {
-            self.shared.editor_open.repaint.request_repaint();
+            self.shared.editor_open.repaint.request();
         }
         let last_sample = samples.saturating_sub(1) as u32;
         self.note_modulation.report_ends(audio.renderer.instrument(), last_sample, |event| {

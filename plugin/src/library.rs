@@ -1,5 +1,6 @@
 //! The patches that the browser lists: the factory's, and those in the user's folder.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -12,6 +13,9 @@ use crate::worker::Status;
 /// The tag that all the user's own patches have.
 pub(crate) const OWN_TAG: &str = "mine";
 
+/// This file in the user's folder has the name of one favourite on each line.
+const FAVOURITES: &str = "favourites.txt";
+
 const LONGEST_NAME_BYTES: usize = 200;
 
 #[derive(Clone)]
@@ -21,6 +25,8 @@ pub(crate) struct Entry {
     pub tags: Vec<String>,
     /// `None` for a factory patch.
     pub path: Option<PathBuf>,
+    /// All that a search looks in, in lower case.
+    words: String,
 }
 
 impl Entry {
@@ -28,16 +34,48 @@ impl Entry {
         tags.extend(path.as_ref().map(|_| OWN_TAG.to_owned()));
         let stem =
             path.as_deref().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into());
-        Self { name: stem.filter(|_| name.is_empty()).unwrap_or(name), description, tags, path }
+        let name = stem.filter(|_| name.is_empty()).unwrap_or(name);
+        let words = format!("{name} {description} {}", tags.join(" ")).to_lowercase();
+        Self { name, description, tags, path, words }
     }
 
-    /// Whether it has the tag, and each word somewhere.
-    pub(crate) fn matches(&self, tag: Option<&str>, search: &str) -> bool {
-        let text =
-            format!("{} {} {}", self.name, self.description, self.tags.join(" ")).to_lowercase();
-        tag.is_none_or(|tag| self.tags.iter().any(|own| own == tag))
-            && search.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    /// Whether it has each word somewhere. They are in lower case.
+    pub(crate) fn has_words(&self, search: &str) -> bool {
+        search.split_whitespace().all(|word| self.words.contains(word))
     }
+
+    pub(crate) fn family(&self) -> &str {
+        if self.path.is_some() { OWN_TAG } else { self.tags.first().map_or("", String::as_str) }
+    }
+}
+
+/// A name as it stands among the favourites.
+pub(crate) fn on_one_line(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn favourites(folder: &Path) -> Result<BTreeSet<String>> {
+    let path = folder.join(FAVOURITES);
+    if !fs::metadata(&path).is_ok_and(|file| file.len() > 0) {
+        return Ok(BTreeSet::new());
+    }
+    let text = fracas_import::read_text(&path)?;
+    Ok(text.lines().map(on_one_line).filter(|name| !name.is_empty()).collect())
+}
+
+/// Adds names to the file or takes them out. Those that other instances have added stay. Returns all of them.
+pub(crate) fn change_favourites(
+    folder: &Path,
+    changes: Vec<(String, bool)>,
+) -> Result<BTreeSet<String>> {
+    let mut names = favourites(folder)?;
+    for (name, is_favourite) in changes {
+        _ = if is_favourite { names.insert(name) } else { names.remove(&name) };
+    }
+    make_folder(folder)?;
+    let text: String = names.iter().flat_map(|name| [name, "\n"]).collect();
+    fracas_export::write_text(&folder.join(FAVOURITES), &text)?;
+    Ok(names)
 }
 
 pub(crate) fn user_folder() -> PathBuf {
@@ -59,22 +97,30 @@ pub(crate) fn scan(folder: &Path, status: &Status) -> Vec<Entry> {
     entries
 }
 
-/// Where a patch of this name is saved. Whatever the name, it is a plain file in the folder, on any system.
-pub(crate) fn path_for(folder: &Path, name: &str) -> Result<PathBuf> {
+/// Whatever the name, this is that of a plain file, on any system.
+pub(crate) fn file_stem(name: &str) -> Result<String> {
     const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
-    ensure!(!name.trim().is_empty(), "A patch needs a name.");
+    ensure!(!name.trim().is_empty(), "It needs a name.");
     ensure!(name.len() <= LONGEST_NAME_BYTES, "The name is too long.");
     let is_plain = |c: char| c.is_alphanumeric() || " -_(),'&+#".contains(c);
     let stem: String = name.trim().chars().map(|c| if is_plain(c) { c } else { '_' }).collect();
     let is_device =
         DEVICES.contains(&stem.to_lowercase().trim_end_matches(|c: char| c.is_numeric()));
-    Ok(folder.join(format!("{stem}{}.toml", if is_device { "_" } else { "" })))
+    Ok(stem + if is_device { "_" } else { "" })
+}
+
+/// Where a patch of this name is saved.
+pub(crate) fn path_for(folder: &Path, name: &str) -> Result<PathBuf> {
+    Ok(folder.join(file_stem(name)? + ".toml"))
+}
+
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))
 }
 
 pub(crate) fn save(path: &Path, patch: &Patch) -> Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    fs::create_dir_all(folder)
-        .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    make_folder(path.parent().unwrap_or(path))?;
     fracas_export::write_text(path, &patch.to_toml())
 }
 

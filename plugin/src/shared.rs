@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fracas_dsp::{Config, Error, Knob, Patch};
 use fracas_runtime::{Controller, EventSender, Meters, PatchSender, Renderer};
-use nice_plug_egui::RepaintNotifier;
 
 use crate::host::HostLink;
 use crate::params::HostParams;
+use crate::repaint::Repaint;
+use crate::solo::Solo;
 use crate::window_state::WindowState;
 
 /// What the user should be told.
@@ -24,7 +25,7 @@ pub(crate) enum Message {
 pub(crate) struct EditorOpen {
     /// A window may still be closing, on its own thread, when the next one opens.
     windows: AtomicIsize,
-    pub repaint: RepaintNotifier,
+    pub repaint: Repaint,
 }
 
 impl EditorOpen {
@@ -48,7 +49,7 @@ impl LastController {
             && self.0.swap(number, Ordering::Relaxed) == 0
             && editor.get()
         {
-            editor.repaint.request_repaint();
+            editor.repaint.request();
         }
     }
 
@@ -60,6 +61,7 @@ impl LastController {
 pub(crate) struct Shared {
     pub last_controller: LastController,
     pub params: HostParams,
+    pub solo: Solo,
     pub editor_open: EditorOpen,
     pub host: Arc<HostLink>,
     /// The audio thread takes neither lock. Preparing a patch holds the first, and takes long. The second is held
@@ -114,6 +116,7 @@ impl Shared {
         };
         Self {
             params,
+            solo: Solo::default(),
             last_controller: LastController::default(),
             editor_open: EditorOpen::default(),
             host,
@@ -176,6 +179,9 @@ impl Shared {
     ) -> Result<(), Error> {
         patch.check()?;
         let mut document = self.document();
+        if is_load || patch.part_count() != document.patch.part_count() {
+            self.solo.clear();
+        }
         document.patch = patch;
         document.revision += 1;
         document.loads += u64::from(is_load);

@@ -7,11 +7,14 @@ pub(crate) const LEAST_SIZE: [f32; 2] = [1000.0, 640.0];
 const USUAL_SIZE: [f32; 2] = [1120.0, 720.0];
 const MOST_SIZE: f32 = 8000.0;
 
+const AUDITION: &str = "audition";
+
 pub(crate) const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Page {
     #[default]
+    Play,
     Noise,
     Impacts,
     Touch,
@@ -24,7 +27,8 @@ pub(crate) enum Page {
 }
 
 impl Page {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
+        Self::Play,
         Self::Noise,
         Self::Impacts,
         Self::Touch,
@@ -38,6 +42,7 @@ impl Page {
 
     pub(crate) fn name(self) -> &'static str {
         [
+            "Play",
             "Noise",
             "Impacts",
             "Touch",
@@ -58,11 +63,13 @@ pub(crate) struct WindowState {
     /// On top of the system's own scale.
     pub zoom: f32,
     pub page: Page,
+    /// Whether a patch is played when it is chosen.
+    pub auditions: bool,
 }
 
 impl Default for WindowState {
     fn default() -> Self {
-        Self { size: USUAL_SIZE, zoom: 1.0, page: Page::default() }
+        Self { size: USUAL_SIZE, zoom: 1.0, page: Page::default(), auditions: false }
     }
 }
 
@@ -83,6 +90,7 @@ impl WindowState {
             size,
             zoom,
             page: Page::ALL.into_iter().find(|page| Some(page.name()) == name).unwrap_or_default(),
+            auditions: words.next() == Some(AUDITION),
         }
     }
 
@@ -93,6 +101,7 @@ impl WindowState {
 
 impl fmt::Display for WindowState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {} {}", self.size[0], self.size[1], self.zoom, self.page.name())
+        write!(f, "{} {} {} {}", self.size[0], self.size[1], self.zoom, self.page.name())?;
+        if self.auditions { write!(f, " {AUDITION}") } else { Ok(()) }
     }
 }

@@ -10,20 +10,23 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
-use nice_plug_egui::RepaintNotifier;
+
+use crate::repaint::Repaint;
 
 /// What a job and its owner know of each other.
 pub(crate) struct Status {
     percent: AtomicU8,
     is_cancelled: AtomicBool,
-    repaint: RepaintNotifier,
+    repaint: Repaint,
 }
 
 impl Status {
     /// `done` runs from 0 to 1.
     pub(crate) fn report(&self, done: f32) -> ControlFlow<()> {
         let percent = (100.0 * done) as u8;
-        self.repaint.request_repaint_with(self.percent.swap(percent, Ordering::Relaxed) != percent);
+        if self.percent.swap(percent, Ordering::Relaxed) != percent {
+            self.repaint.request();
+        }
         if self.is_cancelled.load(Ordering::Relaxed) {
             ControlFlow::Break(())
         } else {
@@ -69,11 +72,11 @@ impl<T> Drop for Job<T> {
 
 pub(crate) struct Worker {
     threads: Vec<(JoinHandle<()>, Arc<Status>)>,
-    repaint: RepaintNotifier,
+    repaint: Repaint,
 }
 
 impl Worker {
-    pub(crate) fn new(repaint: RepaintNotifier) -> Self {
+    pub(crate) fn new(repaint: Repaint) -> Self {
         Self { threads: Vec::new(), repaint }
     }
 
@@ -91,7 +94,7 @@ impl Worker {
         let own = status.clone();
         let spawned = thread::Builder::new().name("Fracas worker".into()).spawn(move || {
             _ = sender.send(work(&own));
-            own.repaint.request_repaint();
+            own.repaint.request();
         });
         self.threads.extend(spawned.ok().map(|thread| (thread, status.clone())));
         Job { outcome, status }
@@ -107,5 +110,37 @@ impl Drop for Worker {
     fn drop(&mut self) {
         self.threads.iter().for_each(|(_, status)| status.cancel());
         self.threads.drain(..).for_each(|(thread, _)| _ = thread.join());
+    }
+}
+
+/// Something that the worker makes anew when its key changes. The last one stays until then.
+pub(crate) struct Computed<K, T> {
+    key: Option<K>,
+    job: Option<Job<T>>,
+    value: Option<T>,
+}
+
+impl<K, T> Default for Computed<K, T> {
+    fn default() -> Self {
+        Self { key: None, job: None, value: None }
+    }
+}
+
+impl<K: PartialEq, T> Computed<K, T> {
+    /// One job runs at a time, so that a drag does not start one in each frame.
+    pub(crate) fn get(&mut self, key: K, start: impl FnOnce() -> Job<T>) -> Option<&mut T> {
+        if let Some(Ok(value)) = Job::finish(&mut self.job) {
+            self.value = Some(value);
+        }
+        if self.job.is_none() && self.key.as_ref() != Some(&key) {
+            self.key = Some(key);
+            self.job = Some(start());
+        }
+        self.value.as_mut()
+    }
+
+    /// Whether the last value is that of the last key.
+    pub(crate) fn is_fresh(&self) -> bool {
+        self.job.is_none()
     }
 }

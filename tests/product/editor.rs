@@ -9,12 +9,18 @@ use crate::PRODUCT;
 use crate::hosting::started;
 use crate::measure::peak;
 
-/// Places in the window at its usual size: a key, and a point high in the bands.
+/// Places in the window at its usual size.
 const KEY: [i16; 2] = [540, 700];
-const BAND: [i16; 2] = [700, 100];
+const NOISE_TAB: [i16; 2] = [290, 20];
+const THIRD_PATCH: [i16; 2] = [80, 202];
+const OBJECT: [i16; 2] = [362, 250];
 
-/// The third patch in the list.
-const PATCH: [i16; 2] = [60, 170];
+/// Those on the Noise page.
+const BAND: [i16; 2] = [700, 100];
+#[cfg(target_os = "linux")]
+const FIRST_LFO: [i16; 2] = [502, 626];
+#[cfg(target_os = "linux")]
+const TILT: [i16; 2] = [425, 457];
 
 /// Plays both instances until `is_done`, which gets the first one's newest peak.
 #[track_caller]
@@ -39,6 +45,25 @@ fn two_instances() -> (MutexGuard<'static, ()>, [Host; 2]) {
     let drone = hosts[1].setting("Drone", "on").unwrap();
     hosts[1].render(&[(0, drone)], 1000, 500).unwrap();
     (turn, hosts)
+}
+
+/// Presses at the first place, moves through the others, and lets go. Returns the peak of what was heard.
+fn drag(host: &mut Host, window: &Window, places: &[[i16; 2]]) -> f32 {
+    let mut pause = || peak(&host.play_for(&[], Duration::from_millis(300)).unwrap());
+    let mut heard = 0.0;
+    for (index, place) in places.iter().enumerate() {
+        window.point_at(*place).unwrap();
+        heard = pause().max(heard);
+        if index == 0 {
+            window.press(true).unwrap();
+        }
+    }
+    window.press(false).unwrap();
+    pause().max(heard)
+}
+
+fn state_has(host: &mut Host, text: &str) -> bool {
+    String::from_utf8_lossy(&host.save().unwrap()).contains(text)
 }
 
 fn is_drawn(window: &Window) -> bool {
@@ -70,11 +95,10 @@ fn two_editors_open_play_close_and_reopen_while_audio_runs() {
     let before = hosts.each_mut().map(|host| host.save().unwrap());
     let window = hosts[0].open_editor(0).unwrap();
     play_until(&mut hosts, |_, _| is_drawn(&window));
+    drag(&mut hosts[0], &window, &[NOISE_TAB]);
     window.point_at(BAND).unwrap();
     window.press(true).unwrap();
-    play_until(&mut hosts, |hosts, _| {
-        String::from_utf8_lossy(&hosts[0].save().unwrap()).contains("\\nband_")
-    });
+    play_until(&mut hosts, |hosts, _| state_has(&mut hosts[0], "\\nband_"));
     window.press(false).unwrap();
     let picture = format!("editor-on-{}.png", PRODUCT.system.name());
     std::fs::write(PRODUCT.clap.with_file_name(picture), window.picture().unwrap()).unwrap();
@@ -100,9 +124,48 @@ fn choosing_a_patch_tells_the_host_that_the_project_has_changed() {
     let window = hosts[0].open_editor(0).unwrap();
     play_until(&mut hosts, |_, _| is_drawn(&window));
     assert!(!hosts[0].notices().contains(&Notice::ProjectChanged));
-    window.point_at(PATCH).unwrap();
+    window.point_at(THIRD_PATCH).unwrap();
     window.press(true).unwrap();
     window.press(false).unwrap();
     play_until(&mut hosts, |hosts, _| hosts[0].notices().contains(&Notice::ProjectChanged));
+    hosts[0].close_editor(window).unwrap();
+}
+
+#[test]
+#[ignore = "needs an X display"]
+fn the_real_pointer_strikes_and_scrapes_the_object() {
+    let (_display, mut hosts) = two_instances();
+    let window = hosts[0].open_editor(0).unwrap();
+    play_until(&mut hosts, |_, _| is_drawn(&window));
+    let [x, y] = OBJECT;
+    for places in [&[OBJECT][..], &[[x - 60, y - 14], [x + 60, y + 14]].repeat(3)] {
+        play_until(&mut hosts, |_, peak| peak == 0.0);
+        play_until(&mut hosts, |hosts, _| drag(&mut hosts[0], &window, places) > 0.003);
+    }
+    hosts[0].close_editor(window).unwrap();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs an X display"]
+fn the_window_takes_a_dragged_source_the_arrow_keys_and_a_dropped_file() {
+    const DOWN: u32 = 0xFF54;
+    let (_display, mut hosts) = two_instances();
+    let window = hosts[0].open_editor(0).unwrap();
+    play_until(&mut hosts, |_, _| is_drawn(&window));
+    drag(&mut hosts[0], &window, &[NOISE_TAB]);
+    drag(&mut hosts[0], &window, &[FIRST_LFO, BAND, TILT]);
+    play_until(&mut hosts, |hosts, _| state_has(&mut hosts[0], r#"\"lfo_1\"\ntarget = \"tilt\""#));
+
+    drag(&mut hosts[0], &window, &[THIRD_PATCH]);
+    play_until(&mut hosts, |hosts, _| state_has(&mut hosts[0], r#"name = \"rainfall\""#));
+    window.tap(DOWN).unwrap();
+    play_until(&mut hosts, |hosts, _| state_has(&mut hosts[0], r#"name = \"campfire\""#));
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("Tasse für #1.csv");
+    std::fs::write(&file, "frequency_hz,gain,t60_s\n881.5,1,2\n").unwrap();
+    window.drop_files(&[&file]).unwrap();
+    play_until(&mut hosts, |hosts, _| state_has(&mut hosts[0], "[881.5, "));
     hosts[0].close_editor(window).unwrap();
 }

@@ -52,7 +52,7 @@ enum Task {
     },
     /// Writes the parts of the manual that are made from the code
     Manual,
-    /// Plays the plugin in a host, and writes a picture of its editor. It needs an X display
+    /// Plays the plugin in a host, and writes a picture of each of its editor's pages. It needs an X display
     #[cfg(target_os = "linux")]
     Screenshot(screenshot::Options),
     /// Opens the editor without a DAW, on JACK or the system's audio

@@ -1,155 +1,258 @@
-//! The list of patches, at the left.
+//! The list of patches.
 
-use std::collections::BTreeSet;
-
-use egui::{Align, Button, Label, Layout, RichText, ScrollArea, TextEdit, Ui, Vec2, vec2};
+use egui::accesskit::Role;
+use egui::{
+    Align2, Color32, Key, Pos2, Rect, Response, RichText, ScrollArea, Sense, Shape, TextEdit, Ui,
+    Vec2, WidgetInfo, vec2,
+};
 
 use super::files::Files;
 use super::session::Session;
 use super::theme;
-use super::widgets::{arrow, menu};
+use super::widgets::{Side, chip, context_menu, cut, key_steps, line, menu, pressed, within};
 use crate::library::Entry;
 
 const ALL: &str = "All patches";
+const FAVOURITES: &str = "Favourites";
+const ROW_HEIGHT: f32 = 21.0;
 
 #[derive(Default)]
 pub(super) struct Browser {
     search: String,
-    tag: Option<String>,
+    /// With `None`, all are listed.
+    family: Option<String>,
     /// The one that was last chosen, which tells apart those of one name.
     chosen: Option<Entry>,
     /// The place of the present patch in the list, when that was last seen.
     shown: Option<usize>,
 }
 
+/// What the user asks of a row.
+#[derive(Clone, Copy)]
+enum Action {
+    Load,
+    Play,
+    Star,
+    AddAsPart,
+}
+
 impl Browser {
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, files: &mut Files) {
-        ui.add_space(2.0);
-        ui.label(RichText::new("FRACAS").size(17.0).extra_letter_spacing(4.0).color(theme::SET));
-        ui.add_space(4.0);
-        let step = present(ui, session);
-        part_menu(ui, session);
-        self.filters(ui, &files.entries);
-        let entries: Vec<_> = files
+    /// `step` moves so many patches down the list.
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        files: &mut Files,
+        step: isize,
+    ) {
+        let search = self.search_field(ui);
+        let (_, mut row) = ui.allocate_space(vec2(ui.available_width(), 22.0));
+        audition_switch(ui, cut(&mut row, Side::Right, 58.0), session);
+        let families = families(&files.entries);
+        let present = self.family.as_deref().unwrap_or(ALL);
+        let about = ["Family", "Lists one family of sounds. Your own are called \"mine\"."];
+        let chosen =
+            within(ui, row, |ui| menu(ui, about, row.width(), present, families.iter().copied()));
+
+        // The list is one stop for Tab, however long it is.
+        let list = ui.interact(
+            ui.available_rect_before_wrap(),
+            ui.scope_id().with("patches"),
+            Sense::focusable_noninteractive(),
+        );
+        list.widget_info(|| WidgetInfo::labeled(Role::List, true, "Patches"));
+        let keys = key_steps(ui, &list);
+        let turned = families.iter().position(|family| *family == present).unwrap_or(0) as isize
+            + keys.x as isize;
+        let index = chosen.unwrap_or(turned.rem_euclid(families.len() as isize) as usize);
+        self.family = Some(families[index].to_owned()).filter(|family| family != ALL);
+        let leaves_search = pressed(&search, Key::ArrowDown);
+        let step = step - keys.y as isize + isize::from(leaves_search);
+
+        let entries = self.listed(files);
+        let place = self.place_of(&session.patch.name, &entries);
+        let stepped = place.map_or(step.min(0), |place| place as isize + step);
+        let stepped = stepped.rem_euclid(entries.len().max(1) as isize) as usize;
+        let action = self
+            .rows(ui, &entries, place, files)
+            .or((step != 0).then_some((stepped, Action::Load)))
+            .or(place.zip(pressed(&list, Key::Enter).then_some(Action::Play)))
+            .or(place.zip(pressed(&list, Key::F).then_some(Action::Star)));
+        let Some((index, action)) = action.filter(|(index, _)| *index < entries.len()) else {
+            return;
+        };
+        let entry = entries[index].clone();
+        list.request_focus();
+        match action {
+            Action::Load => files.choose(self.chosen.insert(entry), session),
+            Action::Play => files.audition.start(session),
+            Action::Star => files.favourites.toggle(&entry.name),
+            Action::AddAsPart => files.add_parts(entry),
+        }
+    }
+
+    fn search_field(&mut self, ui: &mut Ui) -> Response {
+        let field =
+            TextEdit::singleline(&mut self.search).hint_text("Search").margin(vec2(6.0, 3.0));
+        ui.add(field.desired_width(ui.available_width()))
+            .accessible_name("Search")
+            .on_hover_text("Finds words in the patches' names, descriptions and tags.")
+    }
+
+    fn listed<'a>(&self, files: &'a Files) -> Vec<&'a Entry> {
+        let search = self.search.to_lowercase();
+        let is_in_family = |entry: &Entry| match self.family.as_deref() {
+            None => true,
+            Some(FAVOURITES) => files.favourites.contains(&entry.name),
+            Some(family) => entry.tags.iter().any(|tag| tag == family),
+        };
+        files
             .entries
             .iter()
-            .filter(|entry| entry.matches(self.tag.as_deref(), &self.search))
-            .collect();
-        let named =
-            || entries.iter().enumerate().filter(|(_, entry)| entry.name == session.patch.name);
-        let exact = named().find(|(_, entry)| {
-            self.chosen.as_ref().is_some_and(|chosen| chosen.path == entry.path)
-        });
-        let place = exact.or(named().next()).map(|(index, _)| index);
-        let count = entries.len().max(1) as isize;
-        let stepped = (step != 0).then(|| {
-            place.map_or(step.min(0), |place| place as isize + step).rem_euclid(count) as usize
-        });
-        let chosen = list(ui, &entries, place, &mut self.shown).or(stepped);
-        if let Some(entry) = chosen.and_then(|index| entries.get(index)).map(|&entry| entry.clone())
-        {
-            files.choose(&entry, session);
-            self.chosen = Some(entry);
+            .filter(|entry| is_in_family(entry) && entry.has_words(&search))
+            .collect()
+    }
+
+    fn place_of(&self, name: &str, entries: &[&Entry]) -> Option<usize> {
+        let is_chosen =
+            |entry: &Entry| self.chosen.as_ref().is_some_and(|chosen| chosen.path == entry.path);
+        let exact = entries.iter().position(|entry| entry.name == name && is_chosen(entry));
+        exact.or_else(|| entries.iter().position(|entry| entry.name == name))
+    }
+
+    /// Scrolls to the present entry when that changes.
+    fn rows(
+        &mut self,
+        ui: &mut Ui,
+        entries: &[&Entry],
+        present: Option<usize>,
+        files: &Files,
+    ) -> Option<(usize, Action)> {
+        if entries.is_empty() {
+            let has_none = self.family.as_deref() == Some(FAVOURITES) && self.search.is_empty();
+            ui.label(theme::note(if has_none {
+                "Click a patch's star to keep it here."
+            } else {
+                "No patch matches."
+            }));
         }
-    }
-
-    fn filters(&mut self, ui: &mut Ui, entries: &[Entry]) {
-        let width = ui.available_width();
-        let search = TextEdit::singleline(&mut self.search)
-            .hint_text("Search")
-            .desired_width(width)
-            .margin(vec2(6.0, 3.0));
-        ui.add(search)
-            .accessible_name("Search")
-            .on_hover_text("Finds words in the patches' names, descriptions and tags.");
-        let tags: BTreeSet<_> =
-            entries.iter().flat_map(|entry| &entry.tags).map(String::as_str).collect();
-        let about = ["Tag", "Lists only the patches with one tag. Your own have the tag \"mine\"."];
-        if let Some(index) = menu(
-            ui,
-            about,
-            width,
-            self.tag.as_deref().unwrap_or(ALL),
-            [ALL].into_iter().chain(tags.iter().copied()),
-        ) {
-            self.tag = index
-                .checked_sub(1)
-                .and_then(|index| tags.iter().nth(index))
-                .map(|&tag| tag.into());
-        }
-    }
-}
-
-/// The patch's name between two arrows. Returns the step that they ask for.
-fn present(ui: &mut Ui, session: &Session) -> isize {
-    ui.horizontal(|ui| {
-        let back = arrow(ui, Vec2::LEFT, ["Previous patch", "Loads the patch above in the list."]);
-        let name = Label::new(RichText::new(&session.patch.name).size(14.0)).truncate();
-        ui.add_sized(vec2(ui.available_width() - 36.0, 22.0), name)
-            .on_hover_text(&session.patch.description);
-        isize::from(arrow(ui, Vec2::RIGHT, ["Next patch", "Loads the patch below in the list."]))
-            - isize::from(back)
-    })
-    .inner
-}
-
-/// Chooses the part that all pages show, if there are several.
-fn part_menu(ui: &mut Ui, session: &mut Session) {
-    let names: Vec<_> = (1..)
-        .zip(session.patch.parts())
-        .map(|(number, part)| format!("Part {number}: {}", part.part_name()))
-        .collect();
-    let about = ["Part to edit", "The pages show this part."];
-    if names.len() > 1
-        && let Some(index) = menu(
-            ui,
-            about,
-            ui.available_width(),
-            &names[session.part_index()],
-            names.iter().map(String::as_str),
-        )
-    {
-        session.choose_part(index);
-    }
-}
-
-/// Scrolls until the present entry has been `shown`. Returns the entry that was clicked.
-fn list(
-    ui: &mut Ui,
-    entries: &[&Entry],
-    present: Option<usize>,
-    shown: &mut Option<usize>,
-) -> Option<usize> {
-    if entries.is_empty() {
-        ui.label(theme::note("No patch matches."));
-    }
-    let mut clicked = None;
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let mut action = None;
         ui.spacing_mut().item_spacing.y = 0.0;
-        ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
-            for (index, entry) in entries.iter().enumerate() {
-                let family = theme::note(if entry.path.is_some() {
-                    crate::library::OWN_TAG
-                } else {
-                    entry.tags.first().map_or("", String::as_str)
-                });
-                let response = ui.add(
-                    Button::selectable(present == Some(index), &entry.name)
-                        .right_text(family)
-                        .truncate(),
-                );
-                if present == Some(index) && *shown != present {
-                    *shown = present.filter(|_| ui.clip_rect().contains(response.rect.center()));
-                    response.scroll_to_me(None);
+        ScrollArea::vertical().auto_shrink(false).show_rows(
+            ui,
+            ROW_HEIGHT,
+            entries.len(),
+            |ui, visible| {
+                let size = vec2(ui.available_width(), ROW_HEIGHT);
+                if std::mem::replace(&mut self.shown, present) != present
+                    && let Some(index) = present
+                {
+                    let down = (index as f32 - visible.start as f32) * ROW_HEIGHT;
+                    ui.scroll_to_rect(
+                        Rect::from_min_size(ui.cursor().min + vec2(0.0, down), size)
+                            .expand2(vec2(0.0, ROW_HEIGHT)),
+                        None,
+                    );
                 }
-                let help = format!("{}\n{}", entry.description, entry.tags.join(", "));
-                clicked = clicked.or(response
-                    .accessible_name(&entry.name)
-                    .on_hover_text(help.trim())
-                    .clicked()
-                    .then_some(index));
-            }
-        });
+                for index in visible {
+                    let (_, area) = ui.allocate_space(size);
+                    let is_favourite = files.favourites.contains(&entries[index].name);
+                    let own =
+                        row(ui, area, index, entries[index], present == Some(index), is_favourite);
+                    action = action.or(own.map(|own| (index, own)));
+                }
+            },
+        );
+        action
+    }
+}
+
+/// What can be listed: all, the favourites, and each family in the order of the alphabet.
+fn families(entries: &[Entry]) -> Vec<&str> {
+    let families: std::collections::BTreeSet<_> = entries.iter().map(Entry::family).collect();
+    [ALL, FAVOURITES].into_iter().chain(families).collect()
+}
+
+fn audition_switch(ui: &Ui, area: Rect, session: &Session) {
+    let is_on = session.shared.document().window.auditions;
+    let about = [
+        "Audition",
+        "Plays each patch as you choose it. A second click on a patch always plays it.",
+    ];
+    if chip(ui, area, "Audition", about, is_on.then_some(theme::SET)) {
+        session.shared.document().window.auditions = !is_on;
+    }
+}
+
+fn row(
+    ui: &Ui,
+    area: Rect,
+    index: usize,
+    entry: &Entry,
+    is_present: bool,
+    is_favourite: bool,
+) -> Option<Action> {
+    let id = ui.scope_id().with(("patch", index));
+    let response = ui.interact(area, id, Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_present, &entry.name));
+    if response.drag_started() {
+        response.dnd_set_drag_payload(entry.clone());
+    }
+    let star = ui.interact(area.with_max_x(area.left() + 20.0), id.with("star"), Sense::CLICK);
+    star.widget_info(|| {
+        WidgetInfo::selected(
+            Role::CheckBox,
+            true,
+            is_favourite,
+            format!("Favourite {}", entry.name),
+        )
     });
-    clicked
+    if is_present || response.contains_pointer() {
+        ui.painter().rect_filled(area, 4, if is_present { theme::CHOSEN } else { theme::BUTTON });
+    }
+    if is_favourite || is_present || response.contains_pointer() {
+        paint_star(ui, star.rect.center(), if is_favourite { theme::SET } else { theme::IDLE });
+    }
+    let family =
+        theme::note(entry.family()).color(if is_present { theme::TEXT } else { theme::DIM });
+    let family =
+        line(ui, area.right_center() - vec2(10.0, 0.0), Align2::RIGHT_CENTER, 56.0, family);
+    let name = RichText::new(&entry.name).color(theme::TEXT);
+    line(
+        ui,
+        star.rect.right_center(),
+        Align2::LEFT_CENTER,
+        family.left() - star.rect.right() - 4.0,
+        name,
+    );
+    let mut action =
+        response.clicked().then_some(if is_present { Action::Play } else { Action::Load });
+    context_menu(&response, |ui| {
+        for (label, own) in [("Load", Action::Load), ("Add as a part", Action::AddAsPart)] {
+            if ui.button(label).clicked() {
+                action = Some(own);
+                ui.close();
+            }
+        }
+    });
+    response.on_hover_text(format!("{}\n{}", entry.description, entry.tags.join(", ")).trim());
+    star.on_hover_text("Keeps it among the favourites (F).")
+        .clicked()
+        .then_some(Action::Star)
+        .or(action)
+}
+
+fn paint_star(ui: &Ui, centre: Pos2, colour: Color32) {
+    let corner = |step: u8, radius: f32| {
+        centre + radius * Vec2::angled(std::f32::consts::TAU * (f32::from(step) / 10.0 - 0.25))
+    };
+    for tip in [0, 2, 4, 6, 8] {
+        let ray = vec![
+            corner(tip, 6.0),
+            corner(tip + 1, 2.6),
+            corner(tip + 5, 1.0),
+            corner(tip + 9, 2.6),
+        ];
+        ui.painter().add(Shape::convex_polygon(ray, colour, egui::Stroke::NONE));
+    }
 }

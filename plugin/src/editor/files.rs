@@ -1,14 +1,18 @@
-//! Opening, importing and saving, all on the worker.
+//! Opening, importing, saving and exporting, all on the worker.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use fracas_dsp::{Clip, Hrtf, Patch, Tuning};
 use fracas_import::{Imported, Options, has_extension};
-use nice_plug_egui::RepaintNotifier;
 
+use super::audition::Audition;
+use super::export::Export;
+use super::favourites::Favourites;
 use super::session::{Session, knob};
 use crate::library::{self, Entry};
+use crate::repaint::Repaint;
 use crate::shared::Message;
 use crate::window_state::Page;
 use crate::worker::{Job, Status, Worker};
@@ -23,13 +27,21 @@ enum Opened {
     Hrtf(Hrtf),
     /// With what its reader had to say.
     ImpulseResponse((Clip, Vec<String>)),
-    Tuning(Tuning),
+    Tuning {
+        tuning: Tuning,
+        is_for_all_parts: bool,
+    },
 }
 
 pub(super) struct Files {
     pub worker: Worker,
     pub folder: PathBuf,
     pub entries: Vec<Entry>,
+    pub favourites: Favourites,
+    pub audition: Audition,
+    /// Files that were dropped together, and wait for the one before them.
+    waiting: VecDeque<PathBuf>,
+    exporting: Option<Job<Message>>,
     scanning: Option<Job<Vec<Entry>>>,
     opening: Option<Job<Opened>>,
     saving: Option<Job<PathBuf>>,
@@ -38,11 +50,15 @@ pub(super) struct Files {
 }
 
 impl Files {
-    pub(super) fn new(folder: PathBuf, repaint: RepaintNotifier) -> Self {
+    pub(super) fn new(folder: PathBuf, repaint: Repaint) -> Self {
         Self {
             worker: Worker::new(repaint),
             folder,
             entries: Vec::new(),
+            favourites: Favourites::default(),
+            audition: Audition::default(),
+            waiting: VecDeque::new(),
+            exporting: None,
             scanning: None,
             opening: None,
             saving: None,
@@ -53,11 +69,18 @@ impl Files {
     pub(super) fn scan(&mut self) {
         let folder = self.folder.clone();
         self.scanning = Some(self.worker.start(move |status| Ok(library::scan(&folder, status))));
+        self.favourites.read(&self.folder, &mut self.worker);
     }
 
     pub(super) fn choose(&mut self, entry: &Entry, session: &mut Session) {
-        self.cancel();
+        self.opening = None;
+        self.waiting.clear();
         session.shared.document().message = None;
+        let auditions = session.shared.document().window.auditions;
+        match auditions {
+            true => self.audition.start(session),
+            false => self.audition.stop(session),
+        }
         match &entry.path {
             Some(path) => self.open(path.clone(), Options::default()),
             None => {
@@ -80,12 +103,41 @@ impl Files {
 
     /// Opens a patch, a tuning or a head, or imports anything else.
     pub(super) fn open(&mut self, path: PathBuf, options: Options) {
+        self.open_as(path, options, |opened| opened);
+    }
+
+    fn open_as(&mut self, path: PathBuf, options: Options, convert: fn(Opened) -> Opened) {
         if has_extension(&path, "scl") {
             self.scale = Some(path.clone());
         }
         let scale = self.scale.clone();
-        self.opening =
-            Some(self.worker.start(move |status| open(&path, scale.as_deref(), options, status)));
+        let work =
+            move |status: &Status| open(&path, scale.as_deref(), options, status).map(convert);
+        self.opening = Some(self.worker.start(work));
+    }
+
+    /// Opens dropped files. The first sound takes the place of the patch, and each further one becomes a part.
+    pub(super) fn open_all(&mut self, mut paths: Vec<PathBuf>) {
+        // A keyboard map needs its scale, and both need the sound that they tune.
+        paths.sort_by_key(|path| {
+            ["sofa", "scl", "kbm"].iter().position(|it| has_extension(path, it))
+        });
+        if !paths.is_empty() {
+            self.open(paths.remove(0), Options::default());
+            self.waiting = paths.into();
+        }
+    }
+
+    pub(super) fn export(&mut self, export: Export, patch: Patch) {
+        self.exporting = Some(self.worker.start(move |status| export.write(patch, status)));
+    }
+
+    pub(super) fn is_exporting(&self) -> bool {
+        self.exporting.is_some()
+    }
+
+    pub(super) fn is_opening(&self) -> bool {
+        self.opening.is_some()
     }
 
     pub(super) fn open_impulse_response(&mut self, path: PathBuf) {
@@ -101,13 +153,19 @@ impl Files {
         );
     }
 
-    /// How far a file has been opened.
-    pub(super) fn progress(&self) -> Option<f32> {
-        self.opening.as_ref().map(Job::progress)
+    /// What takes long, and how far it has come.
+    pub(super) fn progress(&self) -> Option<(&'static str, f32)> {
+        let opened = self.opening.as_ref().map(Job::progress).filter(|done| *done > 0.0);
+        let exported = self.exporting.as_ref().map(|job| ("Exporting", job.progress()));
+        opened.map(|done| ("Importing", done)).or(exported)
     }
 
-    pub(super) fn cancel(&mut self) {
-        self.opening = None;
+    /// Stops that. Returns what the user should be told.
+    pub(super) fn cancel(&mut self) -> Option<Message> {
+        self.waiting.clear();
+        let was_export = self.opening.take().is_none() && self.exporting.take().is_some();
+        let news = "The export was cancelled. Files that were whole by then are kept.";
+        was_export.then(|| Message::News(news.into()))
     }
 
     pub(super) fn save(&mut self, path: PathBuf, patch: Patch) {
@@ -129,10 +187,28 @@ impl Files {
             }
             None => {}
         }
-        if let Some(Err(error)) =
-            Job::finish(&mut self.opening).map(|opened| opened?.apply(session))
-        {
+        if let Some(outcome) = Job::finish(&mut self.exporting) {
+            session.say(
+                outcome.unwrap_or_else(|error| {
+                    Message::Problem(format!("The export failed: {error:#}"))
+                }),
+            );
+        }
+        let opened = Job::finish(&mut self.opening).map_or(Ok(()), |opened| opened?.apply(session));
+        if let Err(error) = opened.and(self.favourites.update(&self.folder, &mut self.worker)) {
             session.say(Message::Problem(format!("{error:#}")));
+            self.waiting.clear();
+        }
+        if self.opening.is_none()
+            && let Some(path) = self.waiting.pop_front()
+        {
+            self.open_as(path, Options::default(), |opened| match opened {
+                Opened::Patch(patch) | Opened::Imported(Imported { patch, .. }) => {
+                    Opened::Parts(patch)
+                }
+                Opened::Tuning { tuning, .. } => Opened::Tuning { tuning, is_for_all_parts: true },
+                other => other,
+            });
         }
     }
 }
@@ -148,9 +224,18 @@ impl Opened {
                 session.rearrange(patch);
                 session.choose_part(first);
             }
-            Self::Tuning(tuning) => {
+            Self::Tuning { tuning, is_for_all_parts } => {
                 session.say(Message::News(format!("The keys are tuned to {}.", tuning.name())));
-                session.edit_part(|patch| patch.tuning = tuning);
+                let parts = if is_for_all_parts {
+                    0..session.patch.part_count()
+                } else {
+                    session.part_index()..session.part_index() + 1
+                };
+                session.edit(|patch| {
+                    parts.for_each(|index| {
+                        _ = patch.part_mut(index).map(|part| part.tuning = tuning.clone())
+                    })
+                });
             }
             Self::Hrtf(hrtf) => {
                 session.say(Message::News(format!(
@@ -187,8 +272,7 @@ impl Opened {
 }
 
 fn announce(Imported { patch, notes }: Imported, session: &Session) -> Patch {
-    session.shared.document().window.page =
-        if patch.objects.is_empty() { Page::Partials } else { Page::Impacts };
+    session.turn_to(if patch.objects.is_empty() { Page::Partials } else { Page::Impacts });
     let has_warning = notes.iter().any(|note| fracas_import::is_warning(note));
     let text = notes.join(" ");
     session.say(if has_warning { Message::Problem(text) } else { Message::News(text) });
@@ -203,10 +287,11 @@ fn open(path: &Path, scale: Option<&Path>, options: Options, status: &Status) ->
     Ok(if has_extension(path, "toml") {
         Opened::Patch(fracas_import::read_patch(path)?)
     } else if has_extension(path, "scl") || has_extension(path, "kbm") {
-        Opened::Tuning(fracas_import::read_tuning(
+        let tuning = fracas_import::read_tuning(
             scale,
             Some(path).filter(|path| has_extension(path, "kbm")),
-        )?)
+        )?;
+        Opened::Tuning { tuning, is_for_all_parts: false }
     } else if has_extension(path, "sofa") {
         Opened::Hrtf(fracas_import::read_hrtf(path)?)
     } else {

@@ -1,4 +1,4 @@
-//! The bar at the bottom: messages, the keyboard, the two knobs that are always wanted, and the meters.
+//! The bar at the bottom: messages, the sources of modulation, the keyboard, the two knobs that are always wanted, and the meters.
 
 use egui::accesskit::Role;
 use egui::{
@@ -9,46 +9,48 @@ use super::files::Files;
 use super::keyboard::Keyboard;
 use super::live::Live;
 use super::session::{Session, knob};
-use super::theme;
 use super::widgets::{Side, button, control, cut, within};
+use super::{sources, theme};
 use crate::shared::Message;
+use crate::window_state::Page;
 
 const HEIGHT: f32 = 70.0;
 
 /// The meter's range.
 const METER_DB: [f32; 2] = [-60.0, 0.0];
 
-pub(super) fn show(
-    ui: &mut Ui,
-    session: &mut Session,
-    files: &mut Files,
-    live: &Live,
-    keyboard: &mut Keyboard,
-) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, files: &mut Files, keyboard: &mut Keyboard) {
     status(ui, session, files);
-    let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
-    let meters = cut(&mut area, Side::Right, 128.0);
-    for id in ["volume", "intensity"] {
-        control(ui, session, cut(&mut area, Side::Right, 54.0), knob(id), knob(id).name());
+    let is_front = session.page() == Page::Play;
+    let height = HEIGHT + theme::GAP + sources::HEIGHT;
+    let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), height));
+    if !is_front {
+        sources::show(ui, session, cut(&mut area, Side::Top, sources::HEIGHT));
     }
-    within(ui, area, |ui| keyboard.show(ui, session));
-    meter(ui, meters, live);
+    let mut right = cut(&mut area, Side::Right, 232.0);
+    right.min.y = right.bottom() - HEIGHT;
+    // The selected source's own knobs are at hand on every page.
+    let source = session.selection.source.filter(|_| !is_front);
+    for (knob, label) in source.into_iter().flat_map(sources::knobs_of) {
+        control(ui, session, cut(&mut area, Side::Left, 56.0), knob, label);
+    }
+    within(ui, area, |ui| keyboard.show(ui, session, is_front));
+    for id in ["intensity", "volume"] {
+        control(ui, session, cut(&mut right, Side::Left, 54.0), knob(id), knob(id).name());
+    }
+    meter(ui, right, session.live);
 }
 
-/// An import's progress, or else the last message.
+/// The progress of an import or an export, or else the last message.
 fn status(ui: &mut Ui, session: &Session, files: &mut Files) {
     let message = session.shared.document().message.clone();
-    if let Some(done) = files.progress().filter(|done| *done > 0.0) {
+    if let Some((work, done)) = files.progress() {
         ui.horizontal(|ui| {
-            ui.add(
-                ProgressBar::new(done).desired_width(ui.available_width() - 70.0).text("Importing"),
-            );
-            if button(
-                ui,
-                "Cancel",
-                ["Cancel import", "Stops the import, and keeps the present sound."],
-            ) {
-                files.cancel();
+            ui.label(format!("{work}: {:.0} %", 100.0 * done));
+            let bar = ProgressBar::new(done).fill(theme::HEARD).desired_height(8.0);
+            ui.add(bar.desired_width(ui.available_width() - 70.0));
+            if button(ui, "Cancel", ["Cancel the work", "Stops it, and keeps the present sound."]) {
+                session.shared.document().message = files.cancel();
             }
         });
     } else if let Some(message) = message {

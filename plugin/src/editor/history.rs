@@ -1,4 +1,4 @@
-//! Undo and redo.
+//! Undo and redo, and the two sounds that are compared.
 
 use std::sync::Arc;
 
@@ -24,12 +24,11 @@ pub(super) struct History {
     pub action: Step,
     pub gestures: Vec<Knob>,
     pub note: Option<Note>,
-    /// The pages show the part with this index.
-    pub part: usize,
-    /// This knob waits for a MIDI controller to be moved.
-    pub learner: Option<Knob>,
     /// The host's loads of a state that these steps came after.
     pub states: u64,
+    /// Whether the sound is B, and not A. The other one waits here, with its own steps.
+    pub is_b: bool,
+    pub other: Option<(Patch, [Vec<Step>; 2])>,
 }
 
 impl History {

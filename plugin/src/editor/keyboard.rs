@@ -1,83 +1,84 @@
-//! A keyboard for trying sounds.
+//! A keyboard for trying sounds, with each part's zone over it.
 
-use egui::accesskit::Role;
-use egui::{Align2, Color32, Rect, Sense, Ui, Vec2, WidgetInfo, vec2};
-use fracas_dsp::Note;
+use std::ops::RangeInclusive;
+
+use egui::{Align2, Color32, FontId, Rect, RichText, Sense, Ui, Vec2, vec2};
+use fracas_dsp::{Note, Patch};
 
 use super::session::Session;
 use super::theme;
-use super::widgets::{Side, arrow, cut, within};
+use super::widgets::{Side, arrow, canvas, cut, line, within};
+use super::zones::{self, key_name};
 
 const WHITE_STEPS: [u8; 7] = [0, 2, 4, 5, 7, 9, 11];
-const OCTAVES: u8 = 4;
+const WHITE: Color32 = Color32::from_rgb(186, 192, 203);
+const UNPLAYED: Color32 = Color32::from_rgb(124, 131, 144);
+
+/// No white key is narrower, and at most so many octaves are shown.
+const LEAST_WIDTH: f32 = 15.0;
+const MOST_OCTAVES: u8 = 5;
+
+/// A zone of up to so many keys is marked on the keys, and a wider one by a bar.
+const NARROW_KEYS: usize = 3;
 
 pub(super) struct Keyboard {
     lowest: u8,
+    /// The keyboard was last moved to show this key of the chosen part.
+    followed: u8,
 }
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Self { lowest: 36 }
+        Self { lowest: 36, followed: 60 }
     }
-}
-
-/// Note 60 is C4.
-pub(super) fn key_name(key: u8) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
 }
 
 impl Keyboard {
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
+    /// With `names_zones`, the bars are tall enough for their parts' names.
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, names_zones: bool) {
         let mut area = ui.max_rect();
-        within(ui, cut(&mut area, Side::Left, 28.0).shrink2(vec2(0.0, 10.0)), |ui| {
+        let arrows = cut(&mut area, Side::Left, 26.0);
+        let octaves = ((area.width() / LEAST_WIDTH / 7.0) as u8).clamp(1, MOST_OCTAVES);
+        within(ui, arrows.with_min_y(arrows.bottom() - 56.0), |ui| {
             let up = arrow(ui, Vec2::UP, ["Octave up", "Moves the keyboard up."]);
             let down = arrow(ui, Vec2::DOWN, ["Octave down", "Moves the keyboard down."]);
-            self.lowest =
-                (self.lowest + 12 * u8::from(up)).saturating_sub(12 * u8::from(down)).min(72);
+            self.lowest = (self.lowest + 12 * u8::from(up)).saturating_sub(12 * u8::from(down));
         });
-        let keys = self.keys(area);
-        let response = ui.interact(area, ui.scope_id().with("keyboard"), Sense::drag());
-        response.widget_info(|| WidgetInfo::labeled(Role::Keyboard, true, "Keyboard"));
+        let key = zones::key_for(&session.patch, session.part_index());
+        if std::mem::replace(&mut self.followed, key) != key
+            && !(self.lowest..=self.lowest + 12 * octaves).contains(&key)
+        {
+            self.lowest = (key - key % 12).saturating_sub(12 * (octaves / 2));
+        }
+        self.lowest = self.lowest.min(120 - 12 * octaves);
+        let (bars, area) =
+            area.split_top_bottom_at_y(area.top() + if names_zones { 30.0 } else { 8.0 });
+        let keys = self.keys(area, octaves);
+        let response = canvas(ui, area, "Keyboard", Sense::drag());
+        let under = |pointer| keys.iter().rfind(|(_, place)| place.contains(pointer));
         if let Some(pointer) = response.interact_pointer_pos() {
-            let under = keys.iter().rfind(|(_, place)| place.contains(pointer));
-            session.hold(under.map(|(key, place)| {
+            session.hold(under(pointer).map(|(key, place)| {
                 Note::new((*key).into(), 0.45 + 0.55 * (pointer.y - place.top()) / place.height())
             }));
         }
-        for (key, place) in keys {
-            let is_white = WHITE_STEPS.contains(&(key % 12));
-            let plain = if is_white { Color32::from_rgb(176, 182, 193) } else { theme::WELL };
-            ui.painter().rect_filled(
-                place.shrink2(vec2(0.5, 0.0)),
-                2,
-                if session.held_key() == Some(key) { theme::SET } else { plain },
-            );
-            if session.part().objects.iter().any(|object| object.key == Some(key)) {
-                ui.painter().circle_filled(
-                    place.center_bottom() - vec2(0.0, if is_white { 20.0 } else { 7.0 }),
-                    3.0,
-                    Color32::from_rgb(214, 122, 20),
-                );
-            }
-            if key % 12 == 0 {
-                ui.painter().text(
-                    place.center_bottom() - vec2(0.0, 2.0),
-                    Align2::CENTER_BOTTOM,
-                    key_name(key),
-                    egui::FontId::proportional(10.0),
-                    theme::WELL,
-                );
-            }
+        let parts: Vec<_> = zones::played(&session.patch).collect();
+        paint_zones(ui, bars, &keys, &parts);
+        for &(key, place) in &keys {
+            paint_key(ui, key, place, &parts, session.held_key() == Some(key));
         }
-        response.on_hover_text(
-            "Plays notes, harder towards the front. A dot marks a key with an object of its own.",
-        );
+        if let Some((key, _)) = response.hover_pos().and_then(under) {
+            let names: Vec<_> = parts.iter().filter_map(|(_, part)| name_on(part, *key)).collect();
+            let what = if names.is_empty() { "no part".into() } else { names.join(", ") };
+            response.on_hover_text_at_pointer(format!(
+                "{} plays {what}. The front of a key is the hardest.",
+                key_name(*key)
+            ));
+        }
     }
 
     /// The black ones come last, as they lie on top.
-    fn keys(&self, area: Rect) -> Vec<(u8, Rect)> {
-        let count = 7 * OCTAVES + 1;
+    fn keys(&self, area: Rect, octaves: u8) -> Vec<(u8, Rect)> {
+        let count = 7 * octaves + 1;
         let width = area.width() / f32::from(count);
         let white = |index: u8| {
             let key = self.lowest + 12 * (index / 7) + WHITE_STEPS[usize::from(index % 7)];
@@ -97,5 +98,82 @@ impl Keyboard {
             (!WHITE_STEPS.contains(&((key + 1) % 12))).then_some((key + 1, place))
         };
         (0..count).map(white).chain((0..count - 1).map(white).filter_map(black)).collect()
+    }
+}
+
+/// The name of a part's drum on a key, or else its own, if the key plays it.
+fn name_on(part: &Patch, key: u8) -> Option<&str> {
+    let drum = part.objects.iter().find(|object| object.key == Some(key));
+    part.keys().contains(&key).then(|| drum.map_or(part.part_name(), |drum| &drum.name))
+}
+
+fn paint_key(ui: &Ui, key: u8, place: Rect, parts: &[(usize, &Patch)], is_held: bool) {
+    let is_white = WHITE_STEPS.contains(&(key % 12));
+    let own = || parts.iter().filter(|(_, part)| part.keys().contains(&key));
+    let fill = match (is_white, own().next()) {
+        _ if is_held => theme::HEARD,
+        (true, Some(_)) => WHITE,
+        (true, None) => UNPLAYED,
+        (false, _) => theme::WELL,
+    };
+    ui.painter().rect_filled(place.shrink2(vec2(0.5, 0.0)), 2, fill);
+    let mark = place.center_bottom() - vec2(0.0, if is_white { 19.0 } else { 8.0 });
+    let is_drum = |part: &Patch| part.objects.iter().any(|object| object.key == Some(key));
+    if let Some((index, _)) = own().find(|(_, part)| part.keys().len() <= NARROW_KEYS) {
+        let badge = Rect::from_center_size(mark, vec2((place.width() - 2.0).max(11.0), 11.0));
+        ui.painter().rect_filled(badge, 2, theme::part_colour(*index));
+        ui.painter().text(
+            mark,
+            Align2::CENTER_CENTER,
+            index + 1,
+            FontId::proportional(9.0),
+            theme::WELL,
+        );
+    } else if let Some((index, _)) = own().find(|(_, part)| is_drum(part)) {
+        ui.painter().circle(mark, 3.5, theme::part_colour(*index), (1.0, theme::WELL));
+    }
+    if key.is_multiple_of(12) {
+        let foot = place.center_bottom() - vec2(0.0, 1.0);
+        ui.painter().text(
+            foot,
+            Align2::CENTER_BOTTOM,
+            key_name(key),
+            FontId::proportional(10.0),
+            theme::WELL,
+        );
+    }
+}
+
+/// Parts that have the same keys share a bar, and bars that overlap lie over each other.
+fn paint_zones(ui: &Ui, area: Rect, keys: &[(u8, Rect)], parts: &[(usize, &Patch)]) {
+    let mut lanes: Vec<Vec<RangeInclusive<u8>>> = Vec::new();
+    for zone in parts.iter().map(|(_, part)| part.keys()).filter(|zone| zone.len() > NARROW_KEYS) {
+        let is_apart =
+            |other: &RangeInclusive<u8>| other.end() < zone.start() || zone.end() < other.start();
+        if !lanes.iter().flatten().any(|other| *other == zone) {
+            match lanes.iter_mut().find(|lane| lane.iter().all(is_apart)) {
+                Some(lane) => lane.push(zone),
+                None => lanes.push(vec![zone]),
+            }
+        }
+    }
+    let height = (area.height() / lanes.len() as f32).min(19.0);
+    for (lane, zone) in lanes
+        .iter()
+        .enumerate()
+        .flat_map(|(lane, zones)| zones.iter().map(move |zone| (lane, zone)))
+    {
+        let places = keys.iter().filter(|(key, _)| zone.contains(key)).map(|(_, place)| *place);
+        let Some(span) = places.reduce(Rect::union) else { continue };
+        let bottom = area.bottom() - lane as f32 * height - 2.0_f32.min(height / 4.0);
+        let layered: Vec<_> = parts.iter().filter(|(_, part)| part.keys() == *zone).collect();
+        let bar =
+            Rect::from_x_y_ranges(span.x_range().shrink(0.5), bottom - 0.85 * height..=bottom);
+        ui.painter().rect_filled(bar, 2, theme::part_colour(layered[0].0));
+        if height >= 15.0 {
+            let names: Vec<_> = layered.iter().map(|(_, part)| part.part_name()).collect();
+            let text = RichText::new(names.join(" + ")).font(theme::small()).color(theme::WELL);
+            line(ui, bar.center(), Align2::CENTER_CENTER, bar.width() - 4.0, text);
+        }
     }
 }

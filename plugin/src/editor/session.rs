@@ -7,7 +7,11 @@ use fracas_dsp::{Event, Knob, Modulation, Note, Notes, Patch};
 use nice_plug::prelude::ParamSetter;
 
 use super::history::{History, Step};
+use super::layers::Layers;
+use super::live::Live;
+use super::selection::Selection;
 use crate::shared::{Message, Shared};
+use crate::window_state::Page;
 
 #[derive(Clone, Copy)]
 pub(super) enum Direction {
@@ -21,6 +25,8 @@ pub(super) struct Session<'a> {
     pub patch: Arc<Patch>,
     setter: &'a ParamSetter<'a>,
     pub history: &'a mut History,
+    pub selection: &'a mut Selection,
+    pub live: &'a Live,
 }
 
 /// The knob with an id that the editor's own code names.
@@ -33,25 +39,36 @@ impl<'a> Session<'a> {
         shared: &'a Shared,
         setter: &'a ParamSetter<'a>,
         history: &'a mut History,
+        selection: &'a mut Selection,
+        live: &'a Live,
     ) -> Self {
         let document = shared.document();
         if std::mem::replace(&mut history.states, document.states) != document.states {
             history.stacks = Default::default();
         }
-        Self { shared, patch: document.patch().clone(), setter, history }
+        Self { shared, patch: document.patch().clone(), setter, history, selection, live }
     }
 
     /// The index of the part that the pages show.
     pub(super) fn part_index(&self) -> usize {
-        self.history.part.min(self.patch.part_count() - 1)
+        self.selection.part.min(self.patch.part_count() - 1)
     }
 
     pub(super) fn part(&self) -> &Patch {
-        self.patch.parts().nth(self.part_index()).unwrap_or(&self.patch)
+        self.part_at(self.part_index())
+    }
+
+    pub(super) fn part_at(&self, index: usize) -> &Patch {
+        self.patch.parts().nth(index).unwrap_or(&self.patch)
+    }
+
+    /// Which of that part's layers and knobs are heard.
+    pub(super) fn layers(&self) -> Layers<'_, impl Fn(Knob) -> f32> {
+        Layers::new(&self.patch, self.part_index(), |knob| self.value(knob))
     }
 
     pub(super) fn choose_part(&mut self, index: usize) {
-        self.history.part = index;
+        self.selection.part = index;
     }
 
     /// Whether the host has the knob. Those of further parts lie in the patch.
@@ -60,10 +77,14 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn value(&self, knob: Knob) -> f32 {
-        if self.is_parameter(knob) {
+        self.value_in(self.part_index(), knob)
+    }
+
+    pub(super) fn value_in(&self, part: usize, knob: Knob) -> f32 {
+        if part == 0 || knob.is_global() {
             self.shared.params.value(knob)
         } else {
-            self.part().knob(knob)
+            self.part_at(part).knob(knob)
         }
     }
 
@@ -151,10 +172,41 @@ impl<'a> Session<'a> {
 
     /// Starts the sound afresh, as a patch with all its knobs has it.
     pub(super) fn rearrange(&mut self, patch: Patch) {
+        self.become_patch(patch, true);
+    }
+
+    /// The same under the sound that is playing.
+    pub(super) fn revoice(&mut self, patch: Patch) {
+        self.become_patch(patch, false);
+    }
+
+    fn become_patch(&mut self, patch: Patch, is_load: bool) {
         let knobs = Knob::all().map(|knob| (knob, patch.knob(knob)));
         let moved: Vec<_> =
             knobs.filter(|&(knob, value)| value != self.shared.params.value(knob)).collect();
-        self.replace(patch.into(), true, &moved);
+        self.replace(patch.into(), is_load, &moved);
+    }
+
+    /// Goes from A to B, or back. B begins as a copy of A. Held notes go on, unless it is another sound altogether.
+    pub(super) fn swap_sides(&mut self) {
+        self.rest();
+        let stacks = std::mem::take(&mut self.history.stacks);
+        if let Some((patch, stacks)) = self.history.other.replace((self.shared.patch(), stacks)) {
+            let is_load = patch.name != self.patch.name;
+            self.become_patch(patch, is_load);
+            self.history.action = Step::default();
+            self.history.stacks = stacks;
+        }
+        self.history.is_b ^= true;
+    }
+
+    /// Makes the other side a copy of this one. There, that can be undone.
+    pub(super) fn copy_to_other_side(&mut self) {
+        let Some((old, mut stacks)) = self.history.other.take() else { return };
+        let knobs = Knob::all().map(|knob| (knob, old.knob(knob))).collect();
+        stacks[0].push(Step { patch: Some(old.into()), is_load: true, knobs });
+        stacks[1].clear();
+        self.history.other = Some((self.shared.patch(), stacks));
     }
 
     /// Changes the patch, and starts the sound afresh.
@@ -200,6 +252,14 @@ impl<'a> Session<'a> {
         self.shared.document().message = Some(message);
     }
 
+    pub(super) fn page(&self) -> Page {
+        self.shared.document().window.page
+    }
+
+    pub(super) fn turn_to(&self, page: Page) {
+        self.shared.document().window.page = page;
+    }
+
     pub(super) fn send(&self, event: Event) {
         if let Some(keys) = &mut self.shared.document().keys {
             keys.send(event);
@@ -215,7 +275,11 @@ impl<'a> Session<'a> {
     pub(super) fn hold(&mut self, note: Option<Note>) {
         if self.held_key() != note.as_ref().map(Note::key) {
             if let Some(key) = self.held_key() {
-                self.send(Event::NoteOff(Notes::new(Some(key), Some(0), None)));
+                self.send(Event::NoteOff(Notes::new(
+                    Some(key),
+                    Some(0),
+                    self.history.note.and_then(|note| note.id),
+                )));
             }
             if let Some(note) = note {
                 self.send(Event::NoteOn(note));

@@ -11,12 +11,34 @@ pub(super) const WELL: Color32 = Color32::from_rgb(14, 16, 20);
 pub(super) const GRID: Color32 = Color32::from_rgba_premultiplied(16, 17, 20, 20);
 pub(super) const LINE: Color32 = Color32::from_rgb(58, 64, 76);
 pub(super) const TEXT: Color32 = Color32::from_rgb(228, 231, 237);
-pub(super) const DIM: Color32 = Color32::from_rgb(152, 160, 174);
+pub(super) const DIM: Color32 = Color32::from_rgb(164, 172, 186);
 pub(super) const WARNING: Color32 = Color32::from_rgb(255, 120, 105);
 
 /// What the user sets is amber, and what is heard is blue.
 pub(super) const SET: Color32 = Color32::from_rgb(245, 168, 76);
 pub(super) const HEARD: Color32 = Color32::from_rgb(92, 184, 224);
+
+/// Modulation is violet, and what has no effect is grey.
+pub(super) const MOVED: Color32 = Color32::from_rgb(200, 156, 250);
+pub(super) const IDLE: Color32 = Color32::from_rgb(98, 105, 119);
+pub(super) const BUTTON: Color32 = Color32::from_rgb(46, 51, 61);
+pub(super) const CHOSEN: Color32 = Color32::from_rgb(84, 62, 36);
+
+/// Tells a part from its neighbours. Dark text can be read on each.
+pub(super) fn part_colour(index: usize) -> Color32 {
+    const COLOURS: [[u8; 3]; 8] = [
+        [245, 168, 76],
+        [122, 204, 150],
+        [238, 134, 146],
+        [140, 170, 250],
+        [220, 208, 104],
+        [104, 208, 206],
+        [222, 150, 220],
+        [196, 168, 140],
+    ];
+    let [red, green, blue] = COLOURS[index % COLOURS.len()];
+    Color32::from_rgb(red, green, blue)
+}
 
 pub(super) const GAP: f32 = 8.0;
 pub(super) const ROUNDING: u8 = 6;
@@ -27,6 +49,7 @@ pub(super) fn small() -> FontId {
 
 pub(super) fn apply(context: &Context) {
     context.set_theme(Theme::Dark);
+    context.add_plugin(super::widgets::KeyPointer::default());
     // The header's menu zooms, so that the project can remember it.
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut_of(Theme::Dark, |style| {
@@ -36,12 +59,14 @@ pub(super) fn apply(context: &Context) {
         visuals.extreme_bg_color = WELL;
         visuals.window_stroke = Stroke::new(1.0, LINE);
         visuals.weak_text_color = Some(DIM);
-        visuals.selection.bg_fill = Color32::from_rgb(84, 62, 36);
+        visuals.selection.bg_fill = CHOSEN;
         visuals.selection.stroke = Stroke::new(1.0, Color32::from_rgb(255, 205, 140));
+        // What cannot be used is dimmed, but can still be read.
+        visuals.disabled_alpha = 0.62;
         // A blinking cursor would repaint the window for ever.
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;
-        let fills = [CARD, Color32::from_rgb(46, 51, 61), LINE, LINE, LINE];
+        let fills = [CARD, BUTTON, LINE, LINE, LINE];
         let states = [
             &mut widgets.noninteractive,
             &mut widgets.inactive,
@@ -72,7 +97,7 @@ pub(super) fn side() -> Frame {
 }
 
 pub(super) fn bar() -> Frame {
-    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(12, 8))
+    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(12, 6))
 }
 
 pub(super) fn page() -> Frame {

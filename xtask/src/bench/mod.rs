@@ -2,6 +2,8 @@
 
 mod bands;
 mod bodies;
+#[cfg(target_os = "linux")]
+mod editor;
 mod modes;
 mod overload;
 mod partials;
@@ -40,6 +42,9 @@ pub(crate) enum Job {
     Patches,
     /// The costliest playing that we know of
     Overload,
+    /// The editor's frames. It needs an X display, and runs only when it is named
+    #[cfg(target_os = "linux")]
+    Editor,
 }
 
 pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
@@ -52,6 +57,10 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Parts => parts::run()?,
             Job::Patches => patches::run()?,
             Job::Overload => overload::run()?,
+            #[cfg(target_os = "linux")]
+            Job::Editor if jobs.is_empty() => {}
+            #[cfg(target_os = "linux")]
+            Job::Editor => editor::run()?,
             Job::Bands => bands::run(with_peers)?,
         }
     }

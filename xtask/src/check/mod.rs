@@ -34,6 +34,8 @@ const NEED_A_DISPLAY: &[&str] = &[
     "two_editors_open_play_close_and_reopen_while_audio_runs",
     "an_editor_that_is_resized_before_it_is_shown_draws",
     "choosing_a_patch_tells_the_host_that_the_project_has_changed",
+    "the_real_pointer_strikes_and_scrapes_the_object",
+    "the_window_takes_a_dragged_source_the_arrow_keys_and_a_dropped_file",
 ];
 const NEED_THE_PUBLIC_FILES: &[&str] = &[
     "a_source_round_the_head_has_the_interaural_differences_of_the_sofa_file",

@@ -1,12 +1,15 @@
-//! Choosing a file. Folders are listed on the worker, since one may lie on a slow drive.
+//! Choosing a file, in the system's dialog or else in a list of our own, and then how it is imported.
+//!
+//! Folders are listed on the worker, since one may lie on a slow drive.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
-use fracas_import::Options;
+use fracas_import::{Options, has_extension};
 
-use super::Purpose;
+use super::system::{Answer, Owner, SystemDialog, Wanted};
+use super::{Purpose, home, typed_path};
 use crate::editor::files::Files;
 use crate::editor::theme;
 use crate::editor::widgets::{button, text};
@@ -36,16 +39,30 @@ pub(super) struct Chooser {
     job: Option<Job<Listing>>,
     problem: Option<String>,
     options: Options,
+    dialog: Option<SystemDialog>,
+    /// Whether the file comes from the system's dialog, so that we list none.
+    uses_system: bool,
+    has_no_dialog: bool,
 }
 
-fn home() -> PathBuf {
-    dirs::home_dir().unwrap_or_else(|| ".".into())
+impl Purpose {
+    /// A title, and what may be chosen.
+    fn about(self) -> [&'static str; 2] {
+        match self {
+            Self::Import => [
+                "Import a file",
+                "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
+            ],
+            Self::ImpulseResponse => {
+                ["Load an impulse response", "The recording of a room, in mono or stereo."]
+            }
+        }
+    }
 }
 
 /// Of a folder, or of the one that a file is in. Hidden files are left out.
 fn list(path: &Path) -> Result<Listing> {
-    let path =
-        std::path::absolute(path.strip_prefix("~").map_or(path.into(), |rest| home().join(rest)))?;
+    let path = std::path::absolute(path)?;
     let file = path.is_file().then(|| path.clone());
     let folder = file.as_deref().and_then(Path::parent).unwrap_or(&path).to_owned();
     let item = |entry: std::fs::DirEntry| Item {
@@ -66,13 +83,51 @@ fn list(path: &Path) -> Result<Listing> {
 }
 
 impl Chooser {
-    pub(super) fn refresh(&mut self) {
-        self.wanted =
-            Some(self.listing.as_ref().map_or_else(home, |listing| listing.folder.clone()));
+    pub(super) fn begin(&mut self, owner: Option<&Owner>, purpose: Purpose) {
+        let folder = self.listing.as_ref().map_or_else(home, |listing| listing.folder.clone());
+        let owner = owner.filter(|_| !self.has_no_dialog);
+        self.dialog =
+            owner.map(|owner| SystemDialog::open(owner, Wanted::File, purpose.about()[0], &folder));
+        self.uses_system = self.dialog.is_some();
+        self.wanted = Some(folder);
+    }
+
+    /// Takes the answer of the system's dialog. Returns whether there is nothing more to ask.
+    fn take_answer(&mut self, files: &mut Files, purpose: Purpose) -> bool {
+        match SystemDialog::finish(&mut self.dialog) {
+            Some(Answer::Chosen(path)) => {
+                let has_no_options =
+                    ["toml", "scl", "kbm", "sofa"].iter().any(|it| has_extension(&path, it));
+                self.job = Some(Self::go_to(path.clone(), files));
+                match purpose {
+                    Purpose::ImpulseResponse => files.open_impulse_response(path),
+                    Purpose::Import if has_no_options => files.open(path, self.options),
+                    Purpose::Import => return false,
+                }
+                true
+            }
+            Some(Answer::Cancelled) => true,
+            Some(Answer::Missing) => {
+                self.has_no_dialog = true;
+                self.uses_system = false;
+                false
+            }
+            None => false,
+        }
+    }
+
+    fn go_to(path: PathBuf, files: &mut Files) -> Job<Listing> {
+        files.worker.start(move |_| list(&path))
     }
 
     /// Returns whether it is done.
     pub(super) fn show(&mut self, ui: &mut Ui, files: &mut Files, purpose: Purpose) -> bool {
+        if let Some(path) = self.wanted.take() {
+            self.job = Some(Self::go_to(path, files));
+        }
+        if self.take_answer(files, purpose) {
+            return true;
+        }
         match Job::finish(&mut self.job) {
             Some(Ok(listing)) => {
                 self.listing = Some(listing);
@@ -83,24 +138,17 @@ impl Chooser {
         }
         ui.set_width(WIDTH);
         let imports = purpose == Purpose::Import;
-        let [title, note] = match purpose {
-            Purpose::Import => [
-                "Import a file",
-                "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
-            ],
-            Purpose::ImpulseResponse => {
-                ["Load an impulse response", "The recording of a room, in mono or stereo."]
-            }
-        };
+        let [title, note] = purpose.about();
         ui.label(RichText::new(title).size(17.0));
         ui.label(theme::note(note));
-        self.place(ui);
-        let mut opens = egui::Frame::new()
-            .fill(theme::WELL)
-            .corner_radius(4)
-            .inner_margin(4)
-            .show(ui, |ui| self.items(ui))
-            .inner;
+        let mut opens = false;
+        if self.uses_system {
+            self.chosen_file(ui);
+        } else {
+            self.place(ui);
+            let well = egui::Frame::new().fill(theme::WELL).corner_radius(4).inner_margin(4);
+            opens = well.show(ui, |ui| self.items(ui)).inner;
+        }
         self.problem.iter().for_each(|problem| _ = ui.colored_label(theme::WARNING, problem));
         let file = self.listing.as_ref().and_then(|listing| listing.file.clone());
         let folder = self.listing.as_ref().map(|listing| listing.folder.clone());
@@ -133,9 +181,6 @@ impl Chooser {
             });
         });
 
-        if let Some(path) = self.wanted.take() {
-            self.job = Some(files.worker.start(move |_| list(&path)));
-        }
         match (file, folder) {
             (_, Some(folder)) if opens_folder => files.open(folder, self.options),
             (Some(file), _) if opens && !imports => files.open_impulse_response(file),
@@ -144,6 +189,22 @@ impl Chooser {
             _ => return is_cancelled,
         }
         true
+    }
+
+    fn chosen_file(&mut self, ui: &mut Ui) {
+        let file = self.listing.as_ref().and_then(|listing| listing.file.as_ref());
+        let text = file.map_or("Choose the file in the system's dialog.".into(), |file| {
+            file.to_string_lossy()
+        });
+        ui.add(egui::Label::new(RichText::new(text).color(theme::TEXT)).wrap());
+        if button(
+            ui,
+            "List the files here",
+            ["List the files here", "Shows the folder in this window."],
+        ) {
+            self.uses_system = false;
+            self.dialog = None;
+        }
     }
 
     fn place(&mut self, ui: &mut Ui) {
@@ -158,7 +219,7 @@ impl Chooser {
             }
             let about = ["Path", "Type or paste the path of a folder or a file, and press Enter."];
             if let Some(typed) = text(ui, about, ui.available_width(), &folder.to_string_lossy()) {
-                self.wanted = Some(typed.trim().trim_matches('"').into());
+                self.wanted = Some(typed_path(&typed));
             }
         });
     }

@@ -1,18 +1,24 @@
-//! The file chooser and the form for saving. Both are drawn in the editor's own window, so neither can block a
-//! host or get lost behind it.
+//! The forms for importing, saving and exporting, and the system's file dialog.
 
 mod chooser;
+mod export;
 mod options;
 mod save;
+mod system;
 
+use std::path::{Path, PathBuf};
+
+use baseview::PlatformHandle;
 use egui::{Frame, Id, Modal, Ui};
 use fracas_dsp::Patch;
 
 use super::files::Files;
 use super::session::Session;
 use super::theme;
+use crate::repaint::Repaint;
 use chooser::Chooser;
 use save::Form;
+use system::Owner;
 
 /// What a file is chosen for.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,6 +31,7 @@ pub(super) enum Purpose {
 enum Open {
     Chooser(Purpose),
     Save(Form),
+    Export,
 }
 
 #[derive(Default)]
@@ -32,11 +39,33 @@ pub(super) struct Dialogs {
     open: Option<Open>,
     /// It stays in the folder where it was left.
     chooser: Chooser,
+    export: export::Form,
+    /// Without a window there is no system dialog.
+    owner: Option<Owner>,
+}
+
+fn home() -> PathBuf {
+    dirs::home_dir().unwrap_or_else(|| ".".into())
+}
+
+/// A path as people paste it: perhaps in quotes, or from `~`. One that begins nowhere begins at home.
+fn typed_path(text: &str) -> PathBuf {
+    let path = Path::new(text.trim().trim_matches('"'));
+    home().join(path.strip_prefix("~").unwrap_or(path))
 }
 
 impl Dialogs {
+    pub(super) fn belong_to(&mut self, window: Option<PlatformHandle>, repaint: &Repaint) {
+        self.owner = window.map(|window| Owner { window, repaint: repaint.clone() });
+    }
+
+    pub(super) fn export(&mut self, session: &Session) {
+        self.export.follow(session);
+        self.open = Some(Open::Export);
+    }
+
     pub(super) fn choose_file(&mut self, purpose: Purpose) {
-        self.chooser.refresh();
+        self.chooser.begin(self.owner.as_ref(), purpose);
         self.open = Some(Open::Chooser(purpose));
     }
 
@@ -54,6 +83,7 @@ impl Dialogs {
         let modal = Modal::new(Id::unique("dialog")).frame(frame).show(ui.ctx(), |ui| match open {
             Open::Chooser(purpose) => self.chooser.show(ui, files, *purpose),
             Open::Save(form) => form.show(ui, session, files),
+            Open::Export => self.export.show(ui, session, files, self.owner.as_ref()),
         });
         if modal.inner || modal.should_close() {
             self.open = None;

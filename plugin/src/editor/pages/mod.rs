@@ -6,8 +6,9 @@ mod modulation;
 mod noise;
 mod partials;
 mod parts;
+mod play;
 mod scatter;
-mod settings;
+pub(super) mod settings;
 mod space;
 mod touch;
 
@@ -15,12 +16,14 @@ use egui::Ui;
 
 use super::dialogs::Dialogs;
 use super::files::Files;
-use super::live::Live;
+use super::object::ObjectView;
 use super::session::Session;
 use crate::window_state::Page;
 
 #[derive(Default)]
 pub(super) struct Pages {
+    object: ObjectView,
+    play: play::Play,
     noise: noise::Noise,
     impacts: impacts::Impacts,
     touch: touch::Touch,
@@ -34,19 +37,19 @@ impl Pages {
         &mut self,
         ui: &mut Ui,
         session: &mut Session,
-        live: &Live,
         files: &mut Files,
         dialogs: &mut Dialogs,
     ) {
-        let page = session.shared.document().window.page;
+        let page = session.page();
         ui.push_id(page.name(), |ui| match page {
-            Page::Noise => self.noise.show(ui, session, live),
-            Page::Impacts => self.impacts.show(ui, session, live),
-            Page::Touch => self.touch.show(ui, session, live),
-            Page::Scatter => scatter::show(ui, session, live),
+            Page::Play => self.play.show(ui, session, &mut self.object, files),
+            Page::Noise => self.noise.show(ui, session),
+            Page::Impacts => self.impacts.show(ui, session, &mut self.object, &mut files.worker),
+            Page::Touch => self.touch.show(ui, session),
+            Page::Scatter => scatter::show(ui, session),
             Page::Space => space::show(ui, session, dialogs),
-            Page::Partials => self.partials.show(ui, session, live),
-            Page::Parts => parts::show(ui, session, files),
+            Page::Partials => self.partials.show(ui, session, &mut files.worker),
+            Page::Parts => parts::show(ui, session),
             Page::Modulation => self.modulation.show(ui, session),
             Page::Engine => self.engine.show(ui, session, &mut files.worker, dialogs),
         });

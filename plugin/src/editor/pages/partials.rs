@@ -1,15 +1,12 @@
 //! The tracks and the noise envelopes over time, with a play head.
 
-use std::sync::Arc;
-
-use egui::accesskit::Role;
-use egui::{Color32, ColorImage, Rect, Sense, TextureHandle, TextureOptions, Ui, WidgetInfo, pos2};
+use egui::{Color32, ColorImage, Rect, Sense, TextureHandle, TextureOptions, Ui, pos2};
 use fracas_dsp::Patch;
 
-use crate::editor::live::Live;
 use crate::editor::session::{Session, knob};
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck};
+use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, canvas, cut, deck};
+use crate::worker::{Computed, Worker};
 
 /// Tracks may have a million points, so they are drawn once, into a picture of this size.
 const SIZE: [usize; 2] = [1600, 760];
@@ -19,35 +16,35 @@ const RANGE_DB: f32 = 66.0;
 
 #[derive(Default)]
 pub(super) struct Partials {
-    picture: Option<((Arc<Patch>, usize), TextureHandle)>,
+    /// For a revision of the patch, and the index of a part.
+    picture: Computed<(u64, usize), TextureHandle>,
 }
 
 impl Partials {
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, live: &Live) {
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, worker: &mut Worker) {
+        let live = session.live;
         let mut area = ui.max_rect();
         deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Partials", "Envelope"]);
         let duration_s = session.part().partials.duration_s() as f32;
         let plot = Plot::new(ui, area, Axis::linear(0.0, duration_s.max(1e-3)), Axis::HEARING);
         if duration_s == 0.0 {
             return plot
-                .hint("This patch has no tracks. Import a recording, or an SDIF or SPEAR file.");
+                .hint("This part has no tracks. Import a recording, or an SDIF or SPEAR file.");
         }
-        self.picture.take_if(|((drawn, part), _)| {
-            !Arc::ptr_eq(drawn, &session.patch) || *part != session.part_index()
-        });
+        let index = session.part_index();
         let draw = || {
-            (
-                (session.patch.clone(), session.part_index()),
-                ui.ctx().load_texture("partials", picture(session.part()), TextureOptions::LINEAR),
-            )
+            let patch = session.patch.clone();
+            let context = ui.ctx().clone();
+            worker.start(move |_| {
+                let image = picture(patch.parts().nth(index).unwrap_or(&patch));
+                Ok(context.load_texture("partials", image, TextureOptions::LINEAR))
+            })
         };
-        let (_, texture) = self.picture.get_or_insert_with(draw);
-        plot.painter.image(
-            texture.id(),
-            plot.area,
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
+        let revision = session.shared.document().revision();
+        if let Some(texture) = self.picture.get((revision, index), draw) {
+            let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+            plot.painter.image(texture.id(), plot.area, whole, Color32::WHITE);
+        }
         plot.frequency_grid();
         let step_s = [1.0, 2.0, 5.0]
             .map(|digit| digit * 10_f32.powf((duration_s / 8.0 / digit).log10().ceil()))
@@ -58,9 +55,7 @@ impl Partials {
         {
             plot.column(time_s, &format!("{} s", (time_s * 1e4).round() / 1e4));
         }
-        let response =
-            ui.interact(plot.area, ui.scope_id().with("tracks"), Sense::click_and_drag());
-        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Tracks"));
+        let response = canvas(ui, plot.area, "Tracks", Sense::click_and_drag());
         if response.double_clicked() {
             session.reset(knob("start"));
         } else if let Some(pointer) =

@@ -1,18 +1,19 @@
 //! How objects are played, and their strikes as they happen.
 
-use egui::accesskit::Role;
-use egui::{Color32, Sense, Ui, WidgetInfo};
+use egui::{Color32, Sense, Ui};
 use fracas_dsp::Note;
 
-use crate::editor::live::{Live, TRAIL_S};
+use crate::editor::live::TRAIL_S;
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck};
+use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, canvas, cut, deck};
+use crate::editor::zones::key_for;
 
 /// The colour of a strike at the far right. One at the left has that of everything heard.
 const RIGHT: Color32 = Color32::from_rgb(205, 140, 235);
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session) {
+    let live = session.live;
     let mut area = ui.max_rect();
     deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Scatter", "Contact"]);
     deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Strikes"]);
@@ -34,17 +35,16 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, live: &Live) {
     }
     match live.landings.is_empty() {
         true if session.part().objects.is_empty() => {
-            plot.hint("This patch has no object to strike.")
+            plot.hint("This part has no object to strike.")
         }
         true => plot.hint("Hold the pointer here, or play a key, to see the strikes land."),
         false => plot.caption("Larger is louder  ·  blue is left, violet is right"),
     }
-    let response = ui.interact(area, ui.scope_id().with("strikes"), Sense::drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Strikes as they land"));
+    let response = canvas(ui, area, "Strikes as they land", Sense::drag());
     if response.dragged() {
-        session.hold(Some(Note::new(60.0, 0.9)));
+        session.hold(Some(Note::new(key_for(&session.patch, session.part_index()).into(), 0.9)));
     }
     response.on_hover_text(
-        "Each dot is a strike, at its pitch. Holding the pointer here plays note 60.",
+        "Each dot is a strike, at its pitch. Holding the pointer here plays the part.",
     );
 }

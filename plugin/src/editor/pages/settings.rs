@@ -1,23 +1,19 @@
 //! Fields for what a patch holds beside its knobs.
 
 use egui::{Label, Ui};
-use fracas_dsp::{Patch, Setting};
 
 use crate::editor::dialogs::{Dialogs, Purpose};
 use crate::editor::session::Session;
 use crate::editor::widgets::{button, menu, text, titled};
+use crate::editor::zones::{find_setting, setting};
 use crate::shared::Message;
 
 /// The height of a row of them.
 pub(super) const HEIGHT: f32 = 40.0;
 
 pub(super) fn choice(ui: &mut Ui, session: &mut Session, id: &str, about: [&str; 2]) {
-    let range = setting(id).range_text();
+    let range = find_setting(id).range_text();
     choice_of(ui, session, id, about, 92.0, range.split(", ").map(str::to_owned));
-}
-
-fn setting(id: &str) -> Setting {
-    Setting::all().find(|setting| setting.id() == id).expect("the tests draw every page")
 }
 
 /// A menu for a setting of the chosen part, or of the whole patch.
@@ -30,8 +26,11 @@ pub(super) fn choice_of(
     choices: impl Iterator<Item = String>,
 ) {
     let choices: Vec<_> = choices.collect();
-    let present =
-        setting(id).text(if setting(id).is_global() { &session.patch } else { session.part() });
+    let present = find_setting(id).text(if find_setting(id).is_global() {
+        &session.patch
+    } else {
+        session.part()
+    });
     if let Some(index) = titled(ui, about[0], |ui| {
         menu(ui, about, width, &present, choices.iter().map(String::as_str))
     }) {
@@ -41,18 +40,14 @@ pub(super) fn choice_of(
 
 /// A field in which a setting of the chosen part is typed.
 pub(super) fn typed(ui: &mut Ui, session: &mut Session, id: &str, about: [&str; 2], width: f32) {
-    let present = text_of(session.part(), id);
+    let present = setting(session.part(), id);
     if let Some(typed) = titled(ui, about[0], |ui| text(ui, about, width, &present)) {
         set(session, id, &typed);
     }
 }
 
-pub(super) fn text_of(part: &Patch, id: &str) -> String {
-    setting(id).text(part)
-}
-
-pub(super) fn set(session: &mut Session, id: &str, text: &str) {
-    let part = if setting(id).is_global() { 1 } else { session.part_index() + 1 };
+pub(in crate::editor) fn set(session: &mut Session, id: &str, text: &str) {
+    let part = if find_setting(id).is_global() { 1 } else { session.part_index() + 1 };
     let mut outcome = Ok(());
     session.edit(|patch| outcome = patch.set(&format!("part{part}.{id}"), text));
     if let Err(error) = outcome {

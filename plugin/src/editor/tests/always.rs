@@ -31,10 +31,10 @@ fn the_browser_searches_filters_steps_and_loads_through_gestures() {
     desk.shared.replace(fracas_assets::find("sympathy").unwrap().into(), true, &[]).unwrap();
     desk.settle();
     assert!(
-        desk.place(Role::Button, "sympathy").center().y < crate::window_state::LEAST_SIZE[1],
+        desk.place(Role::ListItem, "sympathy").center().y < crate::window_state::LEAST_SIZE[1],
         "the list follows"
     );
-    desk.choose("Tag", "water");
+    desk.choose("Family", "water");
     for (step, name) in [
         ("Next patch", "surf"),
         ("Next patch", "cave"),
@@ -58,7 +58,7 @@ fn a_saved_patch_is_listed_opens_again_and_is_replaced_only_knowingly() {
         fracas_import::read_patch(&desk.folder.path().join("patches/___my _own_.toml")).unwrap();
     assert!(saved == desk.patch() && saved.tags == ["dark", "test"]);
     desk.click("surf");
-    desk.choose("Tag", "mine");
+    desk.choose("Family", "mine");
     desk.click("Next patch");
     assert!(same_but_for_rounding(&desk.patch(), &saved));
     desk.click("Save");
@@ -196,7 +196,7 @@ fn an_import_shows_its_progress_and_can_be_cancelled_or_outlived() {
     let start = |desk: &mut Desk| {
         let files = &mut desk.editor.state_mut().files;
         files.open(path.clone(), Default::default());
-        while files.progress() == Some(0.0) {
+        while files.progress().is_none() {
             std::thread::yield_now();
         }
     };
@@ -219,7 +219,7 @@ fn an_import_shows_its_progress_and_can_be_cancelled_or_outlived() {
 fn the_keyboard_plays_the_meter_follows_and_then_nothing_is_repainted() {
     let mut desk = Desk::new();
     let mut audio = desk.audio();
-    let key = desk.place(Role::Keyboard, "Keyboard").center_bottom() - vec2(0.0, 3.0);
+    let key = desk.place(Role::Canvas, "Keyboard").center_bottom() - vec2(0.0, 3.0);
     desk.press(key, true);
     assert!(desk.play(&mut audio).iter().any(|sample| sample.abs() > 0.1));
     assert!(
@@ -260,8 +260,7 @@ fn a_closed_editor_is_sent_nothing() {
 fn every_knob_has_a_control_and_every_control_a_name_and_a_place_in_the_window() {
     let mut desk = Desk::new();
     let mut names = Vec::new();
-    desk.choose("Tag", "kit");
-    desk.click("drum-kit");
+    desk.load_named("drum-kit");
     let mut kit = desk.patch();
     (1..Patch::MAX_PARTS).for_each(|_| kit.add_parts(Patch::default()).unwrap());
     kit.modulation.push(Modulation::new(Source::Key, knob("size"), 0.1));
@@ -273,6 +272,8 @@ fn every_knob_has_a_control_and_every_control_a_name_and_a_place_in_the_window()
     for (role, name) in
         pages.into_iter().chain([tab("Modulation")]).chain(lfos).chain([tab("Parts")]).chain(parts)
     {
+        desk.editor.get_by_role_and_label(role, &name).focus();
+        desk.settle();
         desk.editor.get_by_role_and_label(role, &name).click();
         desk.settle();
         let roles = [
@@ -287,8 +288,11 @@ fn every_knob_has_a_control_and_every_control_a_name_and_a_place_in_the_window()
         ];
         for node in roles.into_iter().flat_map(|role| desk.editor.query_all_by_role(role)) {
             let name = node.accesskit_node().label().unwrap_or_default();
+            let scrolls =
+                node.rect().right() < crate::editor::side::WIDTH + 8.0 && node.rect().top() > 100.0;
             assert!(
-                !name.is_empty() && desk.editor.ctx.content_rect().contains_rect(node.rect()),
+                !name.is_empty()
+                    && (scrolls || desk.editor.ctx.content_rect().contains_rect(node.rect())),
                 "{name:?} at {:?}",
                 node.rect()
             );
@@ -303,12 +307,13 @@ fn a_project_remembers_the_size_the_zoom_and_the_page() {
     let mut desk = Desk::new();
     desk.click("Engine");
     desk.choose("Zoom", "125 %");
+    desk.click("Audition");
     desk.shared.document().window.resize([1400.0, 100.0]);
     let other = Shared::new(fracas_assets::init(), Default::default());
     other.deserialize_fields(&desk.shared.serialize_fields());
     assert_eq!(
         other.document().window,
-        WindowState { size: [1400.0, 640.0], zoom: 1.25, page: Page::Engine }
+        WindowState { size: [1400.0, 640.0], zoom: 1.25, page: Page::Engine, auditions: true }
     );
     assert_eq!(WindowState::parse("NaN 1e9 0 Nowhere"), WindowState::default());
 }
@@ -333,5 +338,5 @@ fn an_unread_patch_stays_in_the_project_until_the_sound_is_changed() {
 #[test]
 fn the_last_tab_ends_before_the_buttons_in_the_smallest_window() {
     let desk = Desk::new();
-    assert!(desk.place(Role::Button, "Engine").right() < desk.place(Role::Button, "Undo").left());
+    assert!(desk.place(Role::Button, "Engine").right() < desk.place(Role::Button, "A").left());
 }

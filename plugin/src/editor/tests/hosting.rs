@@ -9,7 +9,7 @@ use crate::editor::session::knob;
 
 impl Desk {
     /// Clicks, and lets neither the worker nor the host catch up.
-    fn click_only(&mut self, label: &str) {
+    pub(super) fn click_only(&mut self, label: &str) {
         self.editor.get_all_by_label(label).next_back().unwrap().click();
         self.editor.step();
     }

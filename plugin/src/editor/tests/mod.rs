@@ -1,9 +1,15 @@
 //! The editor, driven as a user would, against a host that records what it is told.
 
+mod access;
 mod always;
+mod browser;
+mod dimming;
+mod export;
 mod hosting;
+mod modulation;
 mod pages;
 mod parts;
+mod play;
 
 use std::sync::{Arc, Mutex};
 
@@ -20,7 +26,7 @@ use super::{View, theme};
 use crate::audio::Audio;
 use crate::host::{HostLink, Notifier};
 use crate::shared::Shared;
-use crate::window_state::LEAST_SIZE;
+use crate::window_state::{LEAST_SIZE, Page};
 
 #[derive(Debug, PartialEq)]
 enum Call {
@@ -87,7 +93,7 @@ impl GuiContextInner for Host {
     fn request_restart(&self) {}
 }
 
-/// An editor at its smallest, with an empty folder of the user's.
+/// An editor at its smallest, on the Noise page, with an empty folder of the user's.
 struct Desk {
     editor: Harness<'static, View>,
     host: Arc<Host>,
@@ -102,7 +108,8 @@ impl Desk {
         let shared = Arc::new(Shared::new(fracas_assets::init(), HostLink::new(host.clone())));
         let mut view = View::new(shared.clone(), folder.path().join("patches"));
         let own = host.clone();
-        view.open();
+        view.open(None);
+        shared.document().window.page = Page::Noise;
         let builder = Harness::builder()
             .with_size(egui::Vec2::from(LEAST_SIZE) + egui::Vec2::splat(16.0))
             .with_step_dt(0.02);
@@ -176,7 +183,7 @@ impl Desk {
     fn drag(&mut self, from: Pos2, to: Pos2) {
         self.press(from, true);
         self.editor.event(Event::PointerMoved(to));
-        self.editor.step();
+        self.editor.run_steps(2);
         self.press(to, false);
         self.settle();
     }
@@ -184,6 +191,33 @@ impl Desk {
     fn double_click(&mut self, place: Pos2) {
         [true, false, true, false].into_iter().for_each(|pressed| self.press(place, pressed));
         self.settle();
+    }
+
+    /// Puts a patch in place as a host does.
+    fn load(&mut self, patch: Patch) {
+        let knobs: Vec<_> = fracas_dsp::Knob::all().map(|knob| (knob, patch.knob(knob))).collect();
+        self.shared.replace(patch.into(), true, &knobs).unwrap();
+        self.settle();
+    }
+
+    fn load_named(&mut self, name: &str) {
+        self.load(fracas_assets::find(name).unwrap());
+    }
+
+    fn turn_to(&mut self, page: Page) {
+        self.editor.get_by_role_and_label(Role::Button, page.name()).click();
+        self.settle();
+    }
+
+    fn has(&self, words: &str) -> bool {
+        self.editor.query_all_by_label_contains(words).next().is_some()
+    }
+
+    fn keys(&mut self, keys: &[Key]) {
+        for key in keys {
+            self.editor.key_press(*key);
+            self.settle();
+        }
     }
 
     fn patch(&self) -> Patch {
@@ -221,4 +255,8 @@ impl Desk {
         self.editor.step();
         left
     }
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }

@@ -120,19 +120,56 @@ fn objects_get_shapes_materials_names_and_keys() {
     assert!(desk.patch().objects.is_empty());
 }
 
-#[test]
-fn the_pad_strikes_where_it_is_clicked() {
+/// The editor on a string, and a place on that from −1 at its one end to 1 at the other.
+fn on_a_string() -> (Desk, impl Fn(f32) -> Pos2) {
     let mut desk = Desk::new();
     desk.click("Impacts");
     desk.choose("Shape", "string");
-    let pad = desk.place(Role::Canvas, "Strike pad");
-    let [centre, halfway] = [pad.left_center() + vec2(0.1, 0.0), pad.center()].map(|place| {
+    let area = desk.place(Role::Canvas, "Object to strike");
+    let middle = area.center() - vec2(0.0, 6.0);
+    (desk, move |along| middle + along * 0.4 * area.width() * vec2(1.0, 0.23))
+}
+
+#[test]
+fn the_object_is_struck_where_it_is_clicked_and_not_beside_it() {
+    let (mut desk, on_string) = on_a_string();
+    let [beside, middle, halfway] =
+        [on_string(0.0) - vec2(0.0, 50.0), on_string(0.0), on_string(0.5)].map(|place| {
+            let mut audio = desk.audio();
+            desk.drag(place, place);
+            (super::peak(&desk.play(&mut audio)), desk.editor.state().live.level_db([520.0, 526.0]))
+        });
+    // The second harmonic has a node in the middle.
+    assert!(
+        beside.0 == 0.0 && middle.0 > 0.01 && halfway.1 > middle.1 + 20.0,
+        "{beside:?} {middle:?} {halfway:?}"
+    );
+    assert!(desk.host.calls.lock().unwrap().is_empty());
+}
+
+#[test]
+fn a_drag_scrapes_or_bows_the_object_for_as_long_as_it_moves_and_changes_no_knob() {
+    for tool in ["Drag to scrape", "Drag to bow"] {
+        let (mut desk, on_string) = on_a_string();
+        desk.type_into("Ring value", "0.05");
+        desk.click(tool);
+        let before = desk.patch();
         let mut audio = desk.audio();
-        desk.drag(place, place);
+        desk.press(on_string(0.8), true);
+        let mut rub = |steps: &[f32]| {
+            let peaks = steps.iter().map(|along| {
+                desk.editor.event(egui::Event::PointerMoved(on_string(*along)));
+                super::peak(&desk.play(&mut audio))
+            });
+            peaks.last().unwrap()
+        };
+        let moving = rub(&[0.6, 0.8].repeat(8));
+        let resting = rub(&[0.8; 40]);
+        assert!(moving > 0.01 && resting < moving / 30.0, "{tool}: {moving} {resting}");
+        desk.press(on_string(0.8), false);
         desk.play(&mut audio);
-        desk.editor.state().live.level_db([520.0, 526.0])
-    });
-    assert!(halfway > centre + 20.0 && desk.gestures("position") == 0, "{centre} {halfway}");
+        assert!(desk.patch() == before && desk.editor.state().history.note.is_none());
+    }
 }
 
 #[test]
@@ -164,7 +201,7 @@ fn a_click_in_the_tracks_sets_the_start_and_the_play_head_moves_from_there() {
     let mut audio = desk.audio();
     let middle = desk.place(Role::Canvas, "Tracks").center();
     desk.drag(middle, middle);
-    desk.press(desk.place(Role::Keyboard, "Keyboard").center(), true);
+    desk.press(desk.place(Role::Canvas, "Keyboard").center(), true);
     desk.play(&mut audio);
     let position_s = desk.editor.state().live.report.activity.position_s.unwrap();
     assert!((position_s - 1.1).abs() < 0.01 && desk.gestures("start") == 1, "{position_s}");
@@ -241,7 +278,7 @@ fn a_sample_joins_the_patch_and_is_heard_on_headphones() {
     desk.choose("Listening", "binaural");
     desk.click("Impacts");
     let mut audio = desk.audio();
-    let pad = desk.place(Role::Canvas, "Strike pad").center();
+    let pad = desk.place(Role::Canvas, "Object to strike").center();
     desk.drag(pad, pad);
     let out = desk.play(&mut audio);
     assert!(out[1000..2000].iter().any(|sample| *sample > 0.1) && out[3000] == 0.0);

@@ -1,11 +1,11 @@
-//! Parts, modulation and MIDI learn.
+//! Parts, their strip and their signal flow.
 
 use egui::accesskit::Role;
 use egui::vec2;
-use egui_kittest::kittest::Queryable;
-use fracas_dsp::{Modulation, Patch, Source};
+use fracas_dsp::Patch;
 
-use super::{Desk, knob};
+use super::{Desk, knob, peak};
+use crate::window_state::Page;
 
 fn second(desk: &Desk) -> Patch {
     desk.patch().parts().nth(1).unwrap().clone()
@@ -18,8 +18,9 @@ fn a_part_is_added_given_keys_edited_and_removed_and_all_that_can_be_undone() {
     desk.click("Parts");
     desk.choose("Add a part", "bell");
     assert!(second(&desk).objects == fracas_assets::find("bell").unwrap().objects);
-    let row = desk.place(Role::RadioButton, "Part 2");
-    desk.drag(row.right_center() - vec2(0.25 * (row.width() - 170.0), 0.0), row.right_center());
+    let rows = desk.place(Role::Canvas, "Keys of the parts");
+    let end = rows.right_top() + vec2(0.0, 45.0);
+    desk.drag(end - vec2(0.25 * (rows.width() - 22.0), 0.0), end);
     assert!((95..=97).contains(second(&desk).keys().start()) && *second(&desk).keys().end() == 127);
     desk.choose("Output", "3");
     desk.type_into("Part 2 Tune value", "7");
@@ -31,7 +32,7 @@ fn a_part_is_added_given_keys_edited_and_removed_and_all_that_can_be_undone() {
     );
     assert!(desk.gestures("tilt") == 0 && desk.patch().to_toml().contains("output = 3"));
 
-    desk.choose("Part to edit", "Part 1: init");
+    desk.click("Part 1");
     desk.click("Parts");
     desk.click("Remove part");
     assert_eq!(
@@ -46,58 +47,64 @@ fn a_part_is_added_given_keys_edited_and_removed_and_all_that_can_be_undone() {
     );
 }
 
-#[test]
-fn routes_envelopes_and_macros_are_set_up_on_their_page() {
+/// A noise, and a bar that is 12 dB down.
+fn layered() -> Desk {
     let mut desk = Desk::new();
-    desk.click("Modulation");
-    desk.click("Add a route");
-    desk.choose("Source 1", "envelope_1");
-    desk.choose("Target 1", "Tune");
-    desk.type_into("Amount 1", "-25");
-    desk.type_into("Macro 2 name", "Wet");
-    let plot = desk.place(Role::Canvas, "Envelope to draw");
-    desk.drag(plot.center(), plot.center_top());
-    desk.drag(plot.left_center() + vec2(30.0, 0.0), plot.left_bottom());
-    let patch = desk.patch();
-    assert_eq!(patch.modulation, [Modulation::new(Source::Envelope(0), knob("tune"), -0.25)]);
-    let [[0.0, -1.0], [time_s, 1.0]] = patch.envelopes[0].points[..] else {
-        panic!("{:?}", patch.envelopes)
-    };
-    assert!((time_s - 0.96).abs() < 0.02 && patch.macro_names[1] == "Wet");
-    desk.click("Remove route 1");
-    assert!(desk.patch().modulation.is_empty());
+    let mut patch = Patch::default();
+    patch.add_parts(fracas_assets::find("marimba").unwrap()).unwrap();
+    patch.set("part2.level", "-12").unwrap();
+    desk.load(patch);
+    desk
 }
 
 #[test]
-fn a_dial_learns_the_next_controller_that_moves_and_a_macro_keeps_it_for_the_next_patch() {
+fn the_strip_meters_mutes_and_solos_each_part_and_a_solo_is_not_saved() {
+    let mut desk = layered();
+    let sounding = |desk: &mut Desk| {
+        let mut audio = desk.audio();
+        desk.editor.run_steps(150);
+        let key = desk.place(Role::Canvas, "Keyboard").center_bottom() - vec2(0.0, 3.0);
+        desk.press(key, true);
+        let heard = [0, 1].map(|_| peak(&desk.play(&mut audio)))[0];
+        let meters = [1, 2].map(|part| !desk.has(&format!("Part {part} at -80 dB")));
+        desk.press(key, false);
+        (meters, heard)
+    };
+    let (meters, both) = sounding(&mut desk);
+    assert_eq!(meters, [true, true]);
+    let saved = desk.patch();
+    desk.click("Solo part 2");
+    let (meters, alone) = sounding(&mut desk);
+    assert!(
+        meters == [false, true] && alone < both / 2.0 && desk.patch() == saved,
+        "{meters:?} {alone} {both}"
+    );
+    desk.click("Solo part 2");
+    desk.click("Mute part 2");
+    assert_eq!((sounding(&mut desk).0, desk.gestures("part2_mute")), ([true, false], 1));
+    desk.choose("Output of part 2", "4");
+    assert!(desk.patch().to_toml().contains("output = 4"));
+}
+
+#[test]
+fn the_flow_lights_the_layers_that_sound_and_says_why_the_others_do_not() {
+    let mut desk = layered();
+    desk.turn_to(Page::Parts);
+    assert!(desk.has("Noise is on") && desk.has("Modes is silent, as this part has no object"));
+    desk.click("Part 2");
+    let mut audio = desk.audio();
+    desk.press(desk.place(Role::Canvas, "Keyboard").center(), true);
+    (0..2).for_each(|_| _ = desk.play(&mut audio));
+    assert!(desk.has("Modes is sounding") && desk.has("Noise is silent, as Noise Level is off"));
+    desk.press(desk.place(Role::Canvas, "Keyboard").center(), false);
+    desk.click("Bubbles is silent, as Bubble Level is off");
+    assert_eq!(desk.shared.document().window.page, Page::Touch);
+}
+
+#[test]
+fn a_patch_that_is_dragged_to_the_strip_becomes_parts() {
     let mut desk = Desk::new();
-    let learn = |desk: &mut Desk, dial: &str, number: u8| {
-        desk.shared.last_controller.tell(99 - number, &desk.shared.editor_open);
-        desk.editor.get_by_role_and_label(Role::Slider, dial).click_secondary();
-        desk.settle();
-        desk.click("Learn a MIDI controller");
-        [number, 100]
-            .into_iter()
-            .for_each(|number| desk.shared.last_controller.tell(number, &desk.shared.editor_open));
-        desk.settle();
-    };
-    let learnt = |desk: &Desk| {
-        desk.patch()
-            .modulation
-            .iter()
-            .filter(|route| route.takes_over)
-            .map(|route| format!("{} {:?}", route.source, route.target))
-            .collect::<Vec<_>>()
-    };
-    learn(&mut desk, "Gusts", 20);
-    desk.click("Modulation");
-    learn(&mut desk, "Macro 1", 21);
-    learn(&mut desk, "Macro 1", 22);
-    assert_eq!(learnt(&desk), ["cc_20 gusts", "cc_22 macro_1"]);
-    desk.click("surf");
-    assert_eq!(learnt(&desk), ["cc_22 macro_1"]);
-    desk.editor.get_by_role_and_label(Role::Slider, "Macro 1").click_secondary();
-    desk.settle();
-    desk.click("Forget cc_22");
-    assert!(learnt(&desk).is_empty());
+    let strip = desk.place(Role::RadioButton, "Part 1").center() + vec2(0.0, 60.0);
+    desk.drag(desk.place(Role::ListItem, "campfire").center(), strip);
+    assert_eq!((desk.patch().name.as_str(), desk.patch().part_count()), ("init", 3));
 }

@@ -1,19 +1,24 @@
 //! Groups of knobs, side by side in cards.
 
-use egui::{Rect, Ui, pos2, vec2};
+use egui::{Align2, Rect, Ui, pos2, vec2};
 use fracas_dsp::Knob;
 
-use super::{Side, control, cut, within};
+use super::{Side, control, cut, line};
 use crate::editor::session::Session;
 use crate::editor::theme;
 
 pub(in crate::editor) const DECK_HEIGHT: f32 = 98.0;
 const PADDING: f32 = 4.0;
 
-/// Paints a card with a heading, and returns the room under that.
-fn card(ui: &mut Ui, area: Rect, heading: &str) -> Rect {
+/// Paints a card with a heading, and with the reason why its knobs are dimmed. Returns the room under that.
+fn card(ui: &mut Ui, area: Rect, heading: &str, reason: Option<&str>) -> Rect {
     ui.painter().rect_filled(area, theme::ROUNDING, theme::CARD);
-    within(ui, area.shrink2(vec2(10.0, 6.0)), |ui| ui.label(theme::heading(heading)));
+    let top = area.shrink2(vec2(10.0, 6.0));
+    let heading = line(ui, top.left_top(), Align2::LEFT_TOP, top.width(), theme::heading(heading));
+    if let Some(reason) = reason {
+        let width = top.right() - heading.right() - 6.0;
+        line(ui, top.right_top(), Align2::RIGHT_TOP, width, theme::note(reason).italics());
+    }
     Rect::from_min_max(area.min + vec2(PADDING, 22.0), area.max - vec2(PADDING, PADDING))
 }
 
@@ -47,7 +52,10 @@ pub(in crate::editor) fn card_of(
     heading: &str,
     knobs: &[(Knob, &str)],
 ) -> Vec<Rect> {
-    let room = card(ui, area, heading);
+    let verdicts: Vec<_> = knobs.iter().map(|(knob, _)| session.layers().acts(*knob)).collect();
+    let reasons: Vec<_> = verdicts.into_iter().filter_map(Result::err).collect();
+    let is_mostly_idle = 2 * reasons.len() >= knobs.len() && heading != "Macros";
+    let room = card(ui, area, heading, reasons.last().copied().filter(|_| is_mostly_idle));
     let size = vec2(room.width() / knobs.len() as f32, room.height());
     let show = |(index, &(knob, label))| {
         let place =

@@ -3,7 +3,10 @@
 use std::ops::RangeInclusive;
 
 use egui::accesskit::Role;
-use egui::{Button, DragValue, Popup, Response, ScrollArea, TextEdit, Ui, Vec2, WidgetInfo, vec2};
+use egui::{
+    Align2, Button, Color32, DragValue, EventFilter, Key, Modifiers, Popup, Rect, Response,
+    ScrollArea, Sense, SetOpenCommand, TextEdit, Ui, Vec2, WidgetInfo, vec2,
+};
 
 use crate::editor::theme;
 
@@ -34,6 +37,59 @@ pub(in crate::editor) fn tab(ui: &mut Ui, [name, help]: [&str; 2], is_chosen: bo
     ui.add(Button::selectable(is_chosen, name)).on_hover_text(help).clicked()
 }
 
+/// A small switch in a given place, which has this colour while it is on.
+pub(in crate::editor) fn chip(
+    ui: &Ui,
+    area: Rect,
+    label: &str,
+    [name, help]: [&str; 2],
+    on: Option<Color32>,
+) -> bool {
+    let response = ui.interact(area, ui.scope_id().with(name), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, on.is_some(), name));
+    let off = if response.hovered() { theme::LINE } else { theme::BUTTON };
+    ui.painter().rect_filled(area, 3, on.unwrap_or(off));
+    let ink = if on.is_some() { theme::WELL } else { theme::TEXT };
+    ui.painter().text(area.center(), Align2::CENTER_CENTER, label, theme::small(), ink);
+    response.on_hover_text(help).clicked()
+}
+
+/// Whether a key was pressed while a control had the focus. Nothing else then sees it.
+pub(in crate::editor) fn pressed(response: &Response, key: Key) -> bool {
+    response.has_focus() && response.ctx.input_mut(|input| input.consume_key(Modifiers::NONE, key))
+}
+
+/// The presses of the arrows on a control that has the focus: to the right, and up. A page key counts for five.
+pub(in crate::editor) fn key_steps(ui: &Ui, response: &Response) -> Vec2 {
+    if !response.has_focus() {
+        return Vec2::ZERO;
+    }
+    let arrows =
+        EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+    ui.input(|input| {
+        let steps = |more, less| input.num_presses(more) as f32 - input.num_presses(less) as f32;
+        let up = steps(Key::ArrowUp, Key::ArrowDown) + 5.0 * steps(Key::PageUp, Key::PageDown);
+        vec2(steps(Key::ArrowRight, Key::ArrowLeft), up)
+    })
+}
+
+/// The menu of a right click, or of Shift+F10.
+pub(in crate::editor) fn context_menu(response: &Response, add: impl FnOnce(&mut Ui)) {
+    let popup =
+        Popup::context_menu(response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    let by_keys = popup.get_id().with("by keys");
+    let is_pressed = pressed(response, Key::F10);
+    if is_pressed || response.secondary_clicked() {
+        response.ctx.data_mut(|data| data.insert_temp(by_keys, is_pressed));
+    }
+    let popup = if is_pressed { popup.open_memory(SetOpenCommand::Bool(true)) } else { popup };
+    match response.ctx.data(|data| data.get_temp(by_keys)) {
+        Some(true) => popup.anchor(response.rect).show(add),
+        _ => popup.show(add),
+    };
+}
+
 /// Returns the index of the choice that was clicked.
 pub(in crate::editor) fn menu<'a>(
     ui: &mut Ui,
@@ -42,7 +98,8 @@ pub(in crate::editor) fn menu<'a>(
     present: &str,
     choices: impl IntoIterator<Item = &'a str>,
 ) -> Option<usize> {
-    let response = ui.add_sized(vec2(width, 22.0), Button::new(present).truncate());
+    let response =
+        ui.add_sized(vec2(width, ui.spacing().interact_size.y), Button::new(present).truncate());
     response.widget_info(|| WidgetInfo {
         current_text_value: Some(present.into()),
         ..WidgetInfo::labeled(Role::ComboBox, true, name)
@@ -53,13 +110,27 @@ pub(in crate::editor) fn menu<'a>(
         theme::DIM,
         egui::Stroke::NONE,
     ));
+    // A menu that a key opens takes the focus, and gives it back.
+    let is_by_key = ui.input(|input| input.key_pressed(Key::Enter));
     let list = |ui: &mut Ui| {
         ui.set_min_width(width);
-        let clicks: Vec<_> = choices
-            .into_iter()
-            .map(|choice| ui.selectable_label(choice == present, choice).clicked())
-            .collect();
-        clicks.iter().position(|is_clicked| *is_clicked)
+        let takes_focus = response.has_focus() && !ui.is_sizing_pass();
+        let mut chosen = None;
+        for (index, choice) in choices.into_iter().enumerate() {
+            let item = ui.selectable_label(choice == present, choice);
+            if takes_focus && (index == 0 || choice == present) {
+                item.request_focus();
+            }
+            if item.gained_focus() {
+                item.scroll_to_me(None);
+            }
+            chosen = chosen.or(item.clicked().then_some(index));
+        }
+        if chosen.is_some() && is_by_key {
+            ui.close();
+            response.request_focus();
+        }
+        chosen
     };
     let chosen = Popup::menu(&response)
         .show(|ui| ScrollArea::vertical().max_height(440.0).show(ui, list).inner);
@@ -138,7 +209,8 @@ impl Number<'_> {
 /// Puts a title over a field.
 pub(in crate::editor) fn titled<R>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.vertical(|ui| {
-        ui.label(theme::note(title));
+        // What is disabled is dimmed once more.
+        ui.label(theme::note(title).color(if ui.is_enabled() { theme::DIM } else { theme::TEXT }));
         add(ui)
     })
     .inner

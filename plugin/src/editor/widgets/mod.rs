@@ -3,16 +3,23 @@
 mod deck;
 mod dial;
 mod fields;
+mod key_pointer;
 mod plot;
 mod spectrogram;
 
 pub(super) use deck::{DECK_HEIGHT, card_of, deck};
 pub(super) use dial::{control, short_text};
-pub(super) use fields::{Number, arrow, button, menu, tab, text, titled};
+pub(super) use fields::{
+    Number, arrow, button, chip, context_menu, key_steps, menu, pressed, tab, text, titled,
+};
+pub(super) use key_pointer::{KeyPointer, canvas};
 pub(super) use plot::{Axis, Plot, fineness, hertz_with_unit, pen_stroke};
 pub(super) use spectrogram::Spectrogram;
 
-use egui::{Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+use egui::{
+    Align2, Id, Pos2, Rect, RichText, Sense, Stroke, TextStyle, TextWrapMode, Ui, UiBuilder, Vec2,
+    WidgetText, vec2,
+};
 
 use super::theme;
 use crate::window_state::LEAST_SIZE;
@@ -38,6 +45,15 @@ pub(super) fn at_least(ui: &mut Ui, size: Vec2, add: impl FnOnce(&mut Ui)) {
         let (_, area) = ui.allocate_space(size.max(room - Vec2::splat(14.0)));
         within(ui, area, add);
     });
+}
+
+/// Paints one line of text, cut short at a width.
+pub(super) fn line(ui: &Ui, place: Pos2, align: Align2, width: f32, text: RichText) -> Rect {
+    let text = WidgetText::from(text);
+    let galley = text.into_galley(ui, Some(TextWrapMode::Truncate), width, TextStyle::Body);
+    let area = align.anchor_size(place, galley.size());
+    ui.painter().galley(area.min, galley, theme::TEXT);
+    area
 }
 
 /// Cuts a strip and a gap off one side of an area, and returns the strip.
@@ -79,9 +95,9 @@ pub(super) fn resize_corner(ui: &mut Ui) -> Option<Vec2> {
     let response = ui.interact(corner, Id::unique("resize"), Sense::drag());
     let pointer = response.interact_pointer_pos().filter(|_| response.dragged());
     let size = pointer.map(|pointer| (pointer.to_vec2() + Vec2::splat(6.0)).max(LEAST_SIZE.into()));
-    if let Some(size) = size {
-        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
-    }
+    let steps = key_steps(ui, &response);
+    let size =
+        size.or((steps != Vec2::ZERO).then(|| window.size() + 20.0 * vec2(steps.x, -steps.y)));
     for reach in [5.0, 9.0] {
         let end = window.max - Vec2::splat(2.0);
         ui.painter().line_segment(

@@ -1,6 +1,6 @@
 //! A dark well with two axes.
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Response, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Response, Stroke, Ui, pos2, vec2};
 
 use crate::editor::theme;
 
@@ -118,12 +118,11 @@ impl Plot {
     pub(in crate::editor) fn row(&self, y: f32, label: &str) {
         let place = self.at(1.0, y).y;
         self.painter.hline(self.area.x_range(), place, Stroke::new(1.0, theme::GRID));
-        self.painter.text(
+        self.label(
             pos2(self.area.left() + 6.0, place - 2.0),
             Align2::LEFT_BOTTOM,
             label,
             theme::small(),
-            theme::DIM,
         );
     }
 
@@ -160,23 +159,30 @@ impl Plot {
 
     /// A line of help in the upper right corner.
     pub(in crate::editor) fn caption(&self, text: &str) {
-        self.painter.text(
+        self.label(
             self.area.right_top() + vec2(-8.0, 3.0),
             Align2::RIGHT_TOP,
             text,
             theme::small(),
-            theme::DIM,
         );
+    }
+
+    /// Text on a patch of the well, so that it can be read over whatever is drawn there.
+    fn label(&self, place: Pos2, align: Align2, text: &str, font: FontId) {
+        let galley = self.painter.layout_no_wrap(text.into(), font, theme::DIM);
+        let area = align.anchor_size(place, galley.size());
+        if !text.is_empty() {
+            self.painter.rect_filled(
+                area.expand2(vec2(3.0, 0.0)),
+                3,
+                theme::WELL.gamma_multiply(0.85),
+            );
+            self.painter.galley(area.min, galley, theme::DIM);
+        }
     }
 
     /// What to do when there is nothing to show.
     pub(in crate::editor) fn hint(&self, text: &str) {
-        self.painter.text(
-            self.area.center(),
-            Align2::CENTER_CENTER,
-            text,
-            egui::FontId::proportional(14.0),
-            theme::DIM,
-        );
+        self.label(self.area.center(), Align2::CENTER_CENTER, text, FontId::proportional(14.0));
     }
 }

@@ -9,7 +9,7 @@ use crate::editor::live::{FLOOR_DB, Live};
 use crate::editor::theme;
 
 const SPAN_S: f32 = 4.0;
-const ROWS: usize = 160;
+const ROWS: usize = 128;
 
 /// Columns lie at least this far apart. A longer gap than the second was silence.
 const LEAST_STEP_S: f64 = 0.02;

@@ -3,17 +3,45 @@
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 #[cfg_attr(windows, path = "win32.rs")]
 mod native;
+#[cfg(target_os = "linux")]
+mod xdnd;
 
-use std::time::Duration;
+use std::path::Path;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use clack_extensions::gui::{GuiConfiguration, GuiSize, PluginGui};
 
-use super::Host;
+use super::{Cue, Host, state};
 pub use native::Window;
 pub(super) use native::pass_on_messages;
 
+const RATE: f64 = 48_000.0;
+const BLOCK: usize = 500;
+
 impl Host {
+    /// An active plugin with this patch, whose editor will open with this width, height, zoom and page.
+    pub fn showing(bundle: &Path, patch: &str, window: &str) -> Result<Self> {
+        let mut host = Self::load(bundle)?;
+        let fields = serde_json::json!({"patch": patch, "editor": window});
+        host.restore(&state(&serde_json::json!({"params": {}, "fields": fields})))?;
+        host.start(RATE)?;
+        Ok(host)
+    }
+
+    /// Plays these cues, and goes on at the pace of the clock, as an editor expects. Returns the left channel.
+    pub fn play_for(&mut self, cues: &[Cue], length: Duration) -> Result<Vec<f32>> {
+        let start = Instant::now();
+        let mut cues: Vec<_> = cues.iter().map(|cue| (0, *cue)).collect();
+        let mut heard = Vec::new();
+        while (heard.len() as f64) < length.as_secs_f64() * RATE {
+            heard.extend(&self.render(&std::mem::take(&mut cues), BLOCK, BLOCK)?[0]);
+            let played = Duration::from_secs_f64(heard.len() as f64 / RATE);
+            std::thread::sleep(played.saturating_sub(start.elapsed()));
+        }
+        Ok(heard)
+    }
+
     /// Opens the editor, so many pixels from the left edge of the screen.
     pub fn open_editor(&mut self, left: i16) -> Result<Window> {
         self.open_editor_with(left, false)

@@ -16,9 +16,9 @@ pub(in crate::host) fn pass_on_messages() {}
 
 /// The host's window around an open editor.
 pub struct Window {
-    display: RustConnection,
+    pub(super) display: RustConnection,
     root: u32,
-    id: u32,
+    pub(super) id: u32,
     left: i16,
     /// In pixels.
     pub size: [u16; 2],
@@ -72,6 +72,20 @@ impl Window {
             .display
             .xtest_fake_input(xproto::MOTION_NOTIFY_EVENT, 0, 0, self.root, self.left + x, y, 0)?
             .check()?)
+    }
+
+    /// Presses and releases the key with this X keysym.
+    pub fn tap(&self, keysym: u32) -> Result<()> {
+        let xproto::Setup { min_keycode, max_keycode, .. } = *self.display.setup();
+        let map =
+            self.display.get_keyboard_mapping(min_keycode, max_keycode - min_keycode)?.reply()?;
+        let index =
+            map.keysyms.iter().position(|each| *each == keysym).context("there is no such key")?;
+        let code = min_keycode + (index / usize::from(map.keysyms_per_keycode)) as u8;
+        for event in [xproto::KEY_PRESS_EVENT, xproto::KEY_RELEASE_EVENT] {
+            self.display.xtest_fake_input(event, code, 0, self.root, 0, 0, 0)?.check()?;
+        }
+        Ok(())
     }
 
     /// Presses or releases the pointer's first button.

@@ -13,7 +13,7 @@ use crate::editor::dialogs::Dialogs;
 use crate::editor::session::{Session, knob};
 use crate::editor::theme;
 use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
-use crate::worker::{Job, Worker};
+use crate::worker::{Computed, Worker};
 use figures::Figure;
 
 /// In the order of [`NoiseEngine::all`].
@@ -38,29 +38,9 @@ const WINDOW_HELP: [&str; 5] = [
 
 #[derive(Default)]
 pub(super) struct Engine {
-    engines: Measured<()>,
+    engines: Computed<(), Vec<Figure>>,
     /// For a number of bins.
-    windows: Measured<usize>,
-}
-
-/// Figures that the worker measures anew when what they depend on changes.
-#[derive(Default)]
-struct Measured<T> {
-    asked_for: Option<T>,
-    job: Option<Job<Vec<Figure>>>,
-    figures: Vec<Figure>,
-}
-
-impl<T: PartialEq + Copy> Measured<T> {
-    fn get(&mut self, key: T, start: impl FnOnce() -> Job<Vec<Figure>>) -> &[Figure] {
-        if self.asked_for.replace(key) != Some(key) {
-            self.job = Some(start());
-        }
-        if let Some(Ok(figures)) = Job::finish(&mut self.job) {
-            self.figures = figures;
-        }
-        &self.figures
-    }
+    windows: Computed<usize, Vec<Figure>>,
 }
 
 impl Engine {
@@ -83,7 +63,8 @@ impl Engine {
         });
         let height = area.height() * 0.43;
         let places = row(ui, cut(&mut area, Side::Top, height), "Noise engine", ENGINE_HELP.len());
-        let figures = self.engines.get((), || worker.start(figures::engines));
+        let figures =
+            self.engines.get((), || worker.start(figures::engines)).map_or(&[][..], |it| it);
         for (index, (engine, place)) in NoiseEngine::all().zip(places).enumerate() {
             let is_chosen = session.patch.noise_engine == engine;
             let (is_clicked, room) =
@@ -95,7 +76,10 @@ impl Engine {
         }
         let window = knob("modal_window");
         let bins = 2 * session.value(knob("modal_bins")) as usize + 1;
-        let figures = self.windows.get(bins, || worker.start(move |_| figures::windows(bins)));
+        let figures = self
+            .windows
+            .get(bins, || worker.start(move |_| figures::windows(bins)))
+            .map_or(&[][..], |it| it);
         let names = if let KnobScale::Choice(names) = window.scale() { names } else { &[] };
         for (index, (name, place)) in
             names.iter().zip(row(ui, area, "Modal window", names.len())).enumerate()

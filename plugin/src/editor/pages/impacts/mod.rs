@@ -1,33 +1,32 @@
 //! The objects: their keys and bodies, and their modes as stems and as a table.
 
 mod objects;
-mod pad;
 mod stems;
 mod table;
-mod waveform;
 
 use std::collections::BTreeSet;
 
-use egui::Ui;
-use fracas_dsp::{Mode, Object};
+use egui::{Rect, Ui};
+use fracas_dsp::{Body, Mode, Object};
 
-use crate::editor::live::Live;
+use crate::editor::object::{ObjectView, Target};
 use crate::editor::session::Session;
 use crate::editor::widgets::{Axis, DECK_HEIGHT, Plot, Side, cut, deck, within};
 use crate::shared::Message;
-use waveform::Waveform;
+use crate::worker::{Computed, Worker};
 
 #[derive(Default)]
 pub(super) struct Impacts {
     index: usize,
     modes: Modes,
-    waveform: Waveform,
+    /// A large body's modes take long to work out.
+    table: Computed<Body, Vec<Mode>>,
 }
 
 /// The chosen object's modes, and those of them that are selected.
 #[derive(Default)]
 struct Modes {
-    /// What they were worked out from, as a large body takes long.
+    /// What they were worked out from.
     source: Object,
     list: Vec<Mode>,
     /// As [`Object::spots`], kept in step with the list.
@@ -38,8 +37,8 @@ struct Modes {
 }
 
 impl Modes {
-    fn take_from(&mut self, object: &Object) {
-        self.list = if object.body.is_some() { object.table() } else { object.modes.clone() };
+    fn take_from(&mut self, object: &Object, list: &[Mode]) {
+        self.list = list.into();
         self.spots = object.spots.clone();
         self.source = object.clone();
     }
@@ -74,34 +73,63 @@ impl Modes {
 }
 
 impl Impacts {
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, live: &Live) {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        view: &mut ObjectView,
+        worker: &mut Worker,
+    ) {
         let mut area = ui.max_rect();
-        let mut foot = cut(&mut area, Side::Bottom, DECK_HEIGHT);
+        let foot = cut(&mut area, Side::Bottom, DECK_HEIGHT);
         let before = self.index;
         within(ui, cut(&mut area, Side::Top, objects::HEIGHT), |ui| {
             objects::show(ui, session, &mut self.index)
         });
-        pad::show(ui, session, cut(&mut foot, Side::Left, 170.0), self.index);
-        deck(ui, session, foot, &["Objects"]);
-        let Some(object) = session.part().objects.get(self.index) else {
-            return Plot::new(ui, area, Axis::HEARING, Axis::HEARING)
-                .hint("This patch has no object. Add one, or import a hit.");
-        };
-        if *object != self.modes.source {
-            self.modes.take_from(object);
-            self.waveform = object.clip.as_ref().map(Waveform::of).unwrap_or_default();
+        if before != self.index {
+            self.modes.selected.clear();
         }
-        if let Some(clip) = &object.clip {
-            return self.waveform.show(ui, area, clip.duration_s());
+        let target = Target { part: session.part_index(), object: self.index };
+        match session.part().objects.get(self.index) {
+            None => Plot::new(ui, area, Axis::HEARING, Axis::HEARING)
+                .hint("This part has no object. Add one, or import a hit."),
+            Some(Object { clip: Some(_), .. }) => view.show(ui, session, worker, area, target),
+            Some(_) => {
+                let width = 0.44 * (area.width() - table::WIDTH);
+                view.show(ui, session, worker, cut(&mut area, Side::Left, width), target);
+                self.show_modes(ui, session, worker, area);
+            }
+        }
+        deck(ui, session, foot, &["Objects"]);
+    }
+
+    fn show_modes(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        worker: &mut Worker,
+        mut area: Rect,
+    ) {
+        let object = &session.part().objects[self.index];
+        let mut is_fresh = true;
+        match object.body {
+            _ if *object == self.modes.source => {}
+            None => self.modes.take_from(object, &object.modes),
+            Some(body) => {
+                let start = || worker.start(move |_| Ok(Object::from_body("", body).table()));
+                let list = self.table.get(body, start).cloned().unwrap_or_default();
+                is_fresh = self.table.is_fresh();
+                self.modes
+                    .take_from(&if is_fresh { object.clone() } else { Object::default() }, &list);
+            }
         }
         let count = self.modes.list.len();
-        self.modes.selected.retain(|&index| index < count && self.index == before);
+        self.modes.selected.retain(|&index| index < count);
         let shown = self.modes.list.clone();
-        within(ui, cut(&mut area, Side::Right, table::WIDTH), |ui| {
-            table::show(ui, &mut self.modes)
-        });
-        stems::show(ui, area, &mut self.modes, live);
-        if self.modes.list != shown {
+        let right = cut(&mut area, Side::Right, table::WIDTH);
+        stems::show(ui, area, &mut self.modes, session.live);
+        within(ui, right, |ui| table::show(ui, &mut self.modes));
+        if self.modes.list != shown && is_fresh {
             self.store(session);
         }
     }
@@ -119,6 +147,7 @@ impl Impacts {
             object.spots = std::mem::take(spots);
             object.body = None;
         });
-        self.modes.take_from(&session.part().objects[self.index]);
+        let object = &session.part().objects[self.index];
+        self.modes.take_from(object, &object.modes);
     }
 }

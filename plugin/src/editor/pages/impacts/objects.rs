@@ -3,10 +3,10 @@
 use egui::{Align, Layout, Ui};
 use fracas_dsp::{Body, Knob, Material, Object, Patch, Shape, Take};
 
-use crate::editor::keyboard::key_name;
 use crate::editor::session::{Session, knob};
 use crate::editor::theme;
 use crate::editor::widgets::{Number, button, menu, text, titled};
+use crate::editor::zones::key_name;
 
 pub(super) const HEIGHT: f32 = 68.0;
 
@@ -140,6 +140,7 @@ fn shape(ui: &mut Ui, object: &mut Object) {
             object.clip = None;
             object.residual = None;
             object.take = None;
+            object.mesh = None;
         }
         None if object.body.is_some() => {
             object.modes = object.table();

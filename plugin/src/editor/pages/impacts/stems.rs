@@ -1,16 +1,12 @@
 //! Modes as stems. A stem's place is its frequency, its height its gain, and its flag its decay.
 
-use egui::accesskit::Role;
-use egui::{
-    Color32, Key, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, WidgetInfo,
-    vec2,
-};
+use egui::{Color32, Key, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, vec2};
 use fracas_dsp::Mode;
 
 use super::Modes;
 use crate::editor::live::Live;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Plot, fineness, hertz_with_unit};
+use crate::editor::widgets::{Axis, Plot, canvas, fineness, hertz_with_unit};
 
 const GAINS_DB: Axis = Axis::linear(-66.0, 18.0);
 
@@ -59,10 +55,14 @@ pub(super) fn show(ui: &mut Ui, area: Rect, modes: &mut Modes, live: &Live) {
     for db in [-48.0, -24.0, 0.0] {
         plot.row(db, &format!("{db} dB"));
     }
-    let response = ui.interact(area, ui.scope_id().with("stems"), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Modes"));
-    if ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))
-        && !ui.ctx().egui_wants_keyboard_input()
+    let response = canvas(ui, area, "Modes", Sense::click_and_drag());
+    let is_focus_elsewhere = ui
+        .memory(|memory| memory.focused())
+        .and_then(|id| ui.ctx().read_response(id))
+        .is_some_and(|focused| !area.y_range().contains(focused.rect.center().y));
+    if !is_focus_elsewhere
+        && ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))
+        && !ui.ctx().text_edit_focused()
     {
         modes.delete_selected();
     }

@@ -1,12 +1,11 @@
 //! An envelope, drawn point by point.
 
-use egui::accesskit::Role;
-use egui::{Pos2, Rect, Response, Sense, Ui, WidgetInfo};
+use egui::{Key, Pos2, Rect, Response, Sense, Ui};
 use fracas_dsp::Envelope;
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Plot};
+use crate::editor::widgets::{Axis, Plot, canvas, pressed};
 
 /// The pointer takes hold of a point within this many points of it.
 const REACH: f32 = 9.0;
@@ -23,8 +22,7 @@ struct Grip {
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, area: Rect, index: usize) {
     let mut envelope = session.part().envelopes[index].clone();
-    let response = ui.interact(area, ui.scope_id().with("envelope"), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Envelope to draw"));
+    let response = canvas(ui, area, "Envelope to draw", Sense::click_and_drag());
     let mut grip = ui
         .data(|data| data.get_temp::<Option<Grip>>(response.id))
         .flatten()
@@ -49,11 +47,19 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, area: Rect, index: usize)
     if let Some(pointer) = response.interact_pointer_pos() {
         follow(&mut envelope, &plot, &response, pointer, grip);
     }
+    if let Some(point) = response.hover_pos().and_then(|pointer| near(&envelope, &plot, pointer))
+        && pressed(&response, Key::Delete)
+    {
+        envelope.points.remove(point);
+    }
+    envelope
+        .hold_s
+        .take_if(|hold_s| envelope.points.last().is_none_or(|[last_s, _]| last_s < hold_s));
     paint(&envelope, &plot, span_s);
     if envelope != session.part().envelopes[index] {
         session.edit_part(|part| part.envelopes[index] = envelope);
     }
-    response.on_hover_text("Click to add a point, and drag to move it. A right click removes it. A double click makes held notes wait there.");
+    response.on_hover_text("Click to add a point, and drag to move it. A right click or Delete removes it. A double click makes held notes wait there.");
 }
 
 fn near(envelope: &Envelope, plot: &Plot, place: Pos2) -> Option<usize> {
@@ -104,9 +110,6 @@ fn follow(
         (None, None) if response.clicked() => _ = add(envelope, plot, pointer),
         _ => {}
     }
-    envelope
-        .hold_s
-        .take_if(|hold_s| envelope.points.last().is_none_or(|[last_s, _]| last_s < hold_s));
 }
 
 fn paint(envelope: &Envelope, plot: &Plot, span_s: f32) {

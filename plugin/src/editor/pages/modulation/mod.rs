@@ -4,8 +4,10 @@ mod envelope;
 mod routes;
 
 use egui::{Rect, Ui, vec2};
+use fracas_dsp::Source;
 
 use crate::editor::session::{Session, knob};
+use crate::editor::sources::knobs_of;
 use crate::editor::widgets::{DECK_HEIGHT, Side, card_of, cut, tab, text, within};
 
 const SOURCES_WIDTH: f32 = 290.0;
@@ -15,6 +17,7 @@ pub(super) struct Modulation {
     /// These are the indices of the envelope and the LFO that are shown.
     envelope: usize,
     lfo: usize,
+    followed: Option<Source>,
 }
 
 impl Modulation {
@@ -24,17 +27,19 @@ impl Modulation {
         let mut sources = cut(&mut area, Side::Right, SOURCES_WIDTH);
         routes::show(ui, session, area);
 
-        let number = self.lfo + 1;
-        let knobs =
-            [("rate", "Rate"), ("shape", "Shape"), ("sync", "Beats"), ("per_note", "Per note")]
-                .map(|(id, label)| (knob(&format!("lfo_{number}_{id}")), label));
-        card_of(
-            ui,
-            session,
-            cut(&mut sources, Side::Bottom, DECK_HEIGHT),
-            &format!("LFO {number}"),
-            &knobs,
-        );
+        // The source that was last selected is shown.
+        match session
+            .selection
+            .source
+            .filter(|source| self.followed.replace(*source) != Some(*source))
+        {
+            Some(Source::Lfo(index)) => self.lfo = index.into(),
+            Some(Source::Envelope(index)) => self.envelope = index.into(),
+            _ => {}
+        }
+        let knobs = knobs_of(Source::Lfo(self.lfo as u8));
+        let place = cut(&mut sources, Side::Bottom, DECK_HEIGHT);
+        card_of(ui, session, place, &format!("LFO {}", self.lfo + 1), &knobs);
         tabs(
             ui,
             cut(&mut sources, Side::Bottom, 22.0),

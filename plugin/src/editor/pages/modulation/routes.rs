@@ -1,5 +1,7 @@
 //! The list of a part's routes.
 
+use std::sync::LazyLock;
+
 use egui::{Rect, ScrollArea, Ui};
 use fracas_dsp::{Knob, Modulation, Source};
 
@@ -8,6 +10,9 @@ use crate::editor::theme;
 use crate::editor::widgets::{Number, Side, button, cut, menu, within};
 
 const NOTHING: &str = "–";
+
+static SOURCES: LazyLock<Vec<String>> =
+    LazyLock::new(|| Source::all().map(|source| source.to_string()).collect());
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, mut area: Rect) {
     let before = session.part().modulation.clone();
@@ -33,7 +38,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, mut area: Rect) {
         .collect();
     within(ui, area.shrink(8.0), |ui| {
         if routes.is_empty() {
-            ui.label(theme::note("Nothing moves this part's knobs. Add a route, or right-click a dial to learn a MIDI controller."));
+            ui.label(theme::note("Nothing moves this part's knobs. Drag a source from the row below onto any dial, or add a route here."));
         }
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, 22.0, routes.len(), |ui, shown| {
             let mut removed = None;
@@ -57,8 +62,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, mut area: Rect) {
 
 /// Returns whether the route is to be removed.
 fn row(ui: &mut Ui, route: &mut Modulation, number: usize, targets: &[Knob]) -> bool {
-    let sources: Vec<_> = Source::all().map(|source| source.to_string()).collect();
-    let names = sources.iter().map(String::as_str);
+    let names = SOURCES.iter().map(String::as_str);
     let about = [&format!("Source {number}"), "What moves the knob."];
     if let Some(source) = menu(ui, about, 86.0, &route.source.to_string(), names.clone())
         .and_then(|index| Source::all().nth(index))

@@ -1,12 +1,11 @@
 //! The patch's three curves, drawn by hand.
 
-use egui::accesskit::Role;
-use egui::{Sense, Ui, WidgetInfo};
+use egui::{Sense, Ui};
 use fracas_dsp::{Curve, Knob, NoiseBank, Patch};
 
 use crate::editor::session::Session;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Plot, pen_stroke};
+use crate::editor::widgets::{Axis, Plot, canvas, pen_stroke};
 
 pub(super) const DOUBLINGS: Axis = Axis::linear(-4.0, 4.0);
 
@@ -62,8 +61,7 @@ pub(super) fn paint(plot: &Plot, curve: &Curve, is_in_front: bool) {
 }
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, plot: &Plot, drawn: Drawn) {
-    let response = ui.interact(plot.area, ui.scope_id().with("curve"), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Curve to draw"));
+    let response = canvas(ui, plot.area, "Curve to draw", Sense::click_and_drag());
     if response.double_clicked() {
         drawn.clear(session);
     } else if let Some(stroke) = pen_stroke(ui, &response) {

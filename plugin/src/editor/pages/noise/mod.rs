@@ -5,6 +5,7 @@ mod curves;
 
 use egui::{Align, Layout, Rect, Ui};
 
+use crate::editor::layers::Layer;
 use crate::editor::live::{FLOOR_DB, Live};
 use crate::editor::session::Session;
 use crate::editor::theme;
@@ -33,15 +34,10 @@ impl Default for Noise {
 }
 
 impl Noise {
-    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session, live: &Live) {
+    pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let mut area = ui.max_rect();
-        deck(
-            ui,
-            session,
-            cut(&mut area, Side::Bottom, DECK_HEIGHT),
-            &["Gusts", "Whistles", "Crackles"],
-        );
-        deck(ui, session, cut(&mut area, Side::Bottom, DECK_HEIGHT), &["Noise", "Envelope"]);
+        let lower = cut(&mut area, Side::Bottom, DECK_HEIGHT);
+        let upper = cut(&mut area, Side::Bottom, DECK_HEIGHT);
         within(ui, cut(&mut area, Side::Top, 22.0), |ui| {
             ui.horizontal(|ui| self.tools(ui, session))
         });
@@ -50,7 +46,7 @@ impl Noise {
             [self.start, self.start + self.span].map(|part| Axis::HEARING.value(part));
         let mut plot = Plot::new(ui, area, Axis::logarithmic(from_hz, to_hz), LEVELS);
         plot.frequency_grid();
-        spectrum(&plot, live);
+        spectrum(&plot, session.live);
         match self.curve {
             None => {
                 curves::paint(&plot, Drawn::Level.of(session.part()), false);
@@ -67,6 +63,11 @@ impl Noise {
         if let Some(drawn) = self.curve {
             curves::show(ui, session, &plot, drawn);
         }
+        if let Err(reason) = session.layers().sounds(Layer::Noise) {
+            plot.hint(&format!("The bands have no effect, as {reason}."));
+        }
+        deck(ui, session, upper, &["Noise", "Envelope"]);
+        deck(ui, session, lower, &["Gusts", "Whistles", "Crackles"]);
     }
 
     fn tools(&mut self, ui: &mut Ui, session: &mut Session) {

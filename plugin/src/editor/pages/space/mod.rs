@@ -2,6 +2,8 @@
 
 mod plan;
 
+use std::sync::LazyLock;
+
 use egui::Ui;
 use fracas_dsp::{Hrtf, Knob, Patch};
 
@@ -28,23 +30,28 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
     row(listening);
 }
 
-/// The knobs that a named room sets, with their values.
-fn knobs_of(room: &str) -> impl Iterator<Item = (Knob, f32)> {
-    let mut patch = Patch::default();
-    _ = patch.set("room", room);
-    Knob::all().filter(|knob| knob.group() == "Room").map(move |knob| (knob, patch.knob(knob)))
-}
+/// A named room's knobs, with their values.
+type Room = (&'static str, Vec<(Knob, f32)>);
+
+static ROOMS: LazyLock<Vec<Room>> = LazyLock::new(|| {
+    let room = |name| {
+        let mut patch = Patch::default();
+        _ = patch.set("room", name);
+        let knobs = Knob::all().filter(|knob| knob.group() == "Room");
+        (name, knobs.map(|knob| (knob, patch.knob(knob))).collect())
+    };
+    Patch::room_names().map(room).collect()
+});
 
 fn room(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
-    let is_set = |room: &&str| {
-        knobs_of(room)
-            .all(|(knob, value)| (session.value(knob) - value).abs() <= 1e-3 * value.abs())
-    };
-    let present = Patch::room_names().find(is_set).unwrap_or("choose");
+    let is_set =
+        |&(knob, value): &(Knob, f32)| (session.value(knob) - value).abs() <= 1e-3 * value.abs();
+    let present =
+        ROOMS.iter().find(|(_, knobs)| knobs.iter().all(is_set)).map_or("choose", |room| room.0);
     let about = ["Start from", "Sets the room's knobs to those of a usual place."];
     let chosen = titled(ui, about[0], |ui| menu(ui, about, 92.0, present, Patch::room_names()));
-    if let Some(room) = chosen.and_then(|index| Patch::room_names().nth(index)) {
-        knobs_of(room).for_each(|(knob, value)| session.set(knob, value));
+    if let Some(index) = chosen {
+        ROOMS[index].1.iter().for_each(|&(knob, value)| session.set(knob, value));
         session.edit(|patch| patch.impulse_response = None);
     }
     let about = [

@@ -2,19 +2,17 @@
 
 use std::f32::consts::TAU;
 
-use egui::accesskit::Role;
-use egui::{Align2, FontId, Painter, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Align2, FontId, Painter, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, vec2};
+use fracas_dsp::Patch;
 
+use crate::editor::live::meter_share;
 use crate::editor::session::{Session, knob};
 use crate::editor::theme;
-use crate::editor::widgets::Axis;
+use crate::editor::widgets::{Axis, canvas};
 
 /// Distance from the listener to the rim. Each ring is ten times as far as the last.
 const METRES: Axis = Axis::logarithmic(0.25, 130.0);
 const DOT_RADIUS: f32 = 9.0;
-
-/// The room's width, as a part of its length.
-const ROOM_WIDTH: f32 = 0.73;
 
 struct Plan {
     painter: Painter,
@@ -53,7 +51,12 @@ impl Plan {
     fn paint_room(&self, length_m: f32) {
         let wall = |step: u16| {
             let angle = TAU * f32::from(step) / 360.0;
-            self.at(angle, 0.5 * length_m / angle.cos().abs().max(angle.sin().abs() / ROOM_WIDTH))
+            let to_wall = |axis: usize, towards: f32| {
+                let listener = Patch::ROOM_LISTENER[axis];
+                Patch::ROOM_SHAPE[axis] * if towards > 0.0 { 1.0 - listener } else { listener }
+                    / towards.abs()
+            };
+            self.at(angle, length_m * to_wall(0, angle.sin()).min(to_wall(1, angle.cos())))
         };
         self.painter.add(Shape::closed_line(
             (0..360).map(wall).collect(),
@@ -61,12 +64,12 @@ impl Plan {
         ));
     }
 
-    fn paint_part(&self, place: Pos2, index: usize, is_chosen: bool) {
-        self.painter.circle_filled(
-            place,
-            DOT_RADIUS,
-            if is_chosen { theme::SET } else { theme::DIM },
-        );
+    /// A halo shows how loud it is.
+    fn paint_part(&self, place: Pos2, index: usize, is_chosen: bool, power: f32) {
+        let halo = DOT_RADIUS + 18.0 * meter_share(power).powi(2);
+        self.painter.circle_filled(place, halo, theme::HEARD.gamma_multiply(0.25));
+        let rim = if is_chosen { theme::TEXT } else { theme::WELL };
+        self.painter.circle(place, DOT_RADIUS, theme::part_colour(index), (1.5, rim));
         self.painter.text(
             place,
             Align2::CENTER_CENTER,
@@ -85,29 +88,32 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, area: Rect) {
         radius: area.size().min_elem() / 2.0 - 4.0,
     };
     plan.paint_listener();
-    plan.label(area.left_top() + vec2(8.0, 6.0), Align2::LEFT_TOP, "Drag to place");
+    plan.label(
+        area.left_top() + vec2(8.0, 6.0),
+        Align2::LEFT_TOP,
+        &format!("Drag to place {}", session.part().part_name()),
+    );
+    if let Err(reason) = session.layers().acts(knob("azimuth")) {
+        let text = format!("It has no place, as {reason}");
+        plan.label(area.left_bottom() + vec2(8.0, -6.0), Align2::LEFT_BOTTOM, &text);
+    }
     let level = knob("room_level");
     if session.value(level) > level.range()[0] && session.patch.impulse_response.is_none() {
         plan.paint_room(session.value(knob("room_size")));
     }
     let [azimuth, distance] = ["azimuth", "distance"].map(knob);
     let place = |index: usize| {
-        let value = |knob| match session.patch.parts().nth(index) {
-            Some(part) if index > 0 => part.knob(knob),
-            _ => session.shared.params.value(knob),
-        };
+        let value = |knob| session.value_in(index, knob);
         plan.at(value(azimuth).to_radians(), value(distance))
     };
     let places: Vec<_> = (0..session.patch.part_count()).map(place).collect();
     let chosen = session.part_index();
     let others = (0..places.len()).filter(|index| *index != chosen);
-    others
-        .clone()
-        .chain([chosen])
-        .for_each(|index| plan.paint_part(places[index], index, index == chosen));
+    others.clone().chain([chosen]).for_each(|index| {
+        plan.paint_part(places[index], index, index == chosen, session.live.parts[index].total())
+    });
 
-    let response = ui.interact(area, ui.scope_id().with("plan"), Sense::drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Space from above"));
+    let response = canvas(ui, area, "Space from above", Sense::drag());
     if let Some(pointer) = response.interact_pointer_pos() {
         let is_under = |index: &usize| places[*index].distance(pointer) <= DOT_RADIUS;
         match [chosen].into_iter().chain(others).find(is_under).filter(|_| response.drag_started())

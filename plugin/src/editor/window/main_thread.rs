@@ -9,14 +9,17 @@ use std::error::Error;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, mpsc};
 
+use baseview::{HandlerError, WindowSize};
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{
     EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle,
     SpawnedEditor,
 };
-use nice_plug_egui::{EguiEditorHandle, baseview};
 
+use super::HINT;
 use crate::host::HostLink;
+use crate::repaint::Repaint;
+use crate::shared::Shared;
 
 const WE_ASK: bool = cfg!(not(any(windows, target_os = "macos")));
 
@@ -37,9 +40,12 @@ impl Callbacks {
     }
 }
 
-impl HostCallbacks for Callbacks {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        if WE_ASK { Ok(()) } else { self.ask(size, scale) }
+impl baseview::host::HostCallbacks for Callbacks {
+    fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
+        if WE_ASK {
+            return Ok(());
+        }
+        self.ask(size.physical.into(), size.scale_factor).map_err(HandlerError::from_boxed)
     }
 
     fn destroyed(&mut self) {
@@ -49,8 +55,14 @@ impl HostCallbacks for Callbacks {
     }
 }
 
-impl HostMainThreadCaller for Caller {
+impl baseview::host::HostMainThreadCaller for Caller {
     fn call_main_thread(&mut self) {
+        self.call();
+    }
+}
+
+impl Caller {
+    fn call(&self) {
         if let Ok(mut host) = self.0.try_lock() {
             host.call_main_thread();
         }
@@ -64,7 +76,7 @@ pub(super) struct MainThread {
 }
 
 impl MainThread {
-    pub(super) fn request_size(&mut self, size: Size, scale: f64) {
+    pub(super) fn request_size(&self, size: Size, scale: f64) {
         if WE_ASK && self.caller.is_some() {
             _ = self.requests.send((size, scale));
             self.wake();
@@ -72,10 +84,8 @@ impl MainThread {
     }
 
     /// Has it look at the requests, and at the news for the host.
-    pub(super) fn wake(&mut self) {
-        if let Some(caller) = &mut self.caller {
-            caller.call_main_thread();
-        }
+    pub(super) fn wake(&self) {
+        self.caller.iter().for_each(Caller::call);
     }
 }
 
@@ -88,7 +98,7 @@ impl Drop for News {
     }
 }
 
-pub(crate) struct Handle(EguiEditorHandle);
+pub(crate) struct Handle(Repaint);
 
 /// The main thread's end.
 pub(crate) struct Native {
@@ -102,11 +112,11 @@ pub(crate) struct Native {
 /// Opens a window through `spawn`, which gets the host's methods and its way to the main thread.
 pub(super) fn spawn(
     host: Option<HostMethods>,
-    link: Arc<HostLink>,
+    shared: &Shared,
     spawn: impl FnOnce(
-        Option<HostMethods>,
+        Option<baseview::host::Host>,
         MainThread,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>>,
+    ) -> Result<baseview::Window, baseview::Error>,
 ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
     let share = |host: HostMethods| {
         (
@@ -114,17 +124,16 @@ pub(super) fn spawn(
             Caller(Arc::new(host.main_thread_caller.into())),
         )
     };
-    let shared = host.map(share);
+    let methods = host.map(share);
     let (sender, requests) = mpsc::channel();
-    let host = shared.clone().map(|(callbacks, caller)| HostMethods {
-        callbacks: Box::new(callbacks),
-        main_thread_caller: Box::new(caller),
+    let host = methods.clone().map(|(callbacks, caller)| {
+        baseview::host::Host::new().with_callbacks(callbacks).with_main_thread(caller)
     });
-    let (callbacks, caller) = shared.unzip();
-    let SpawnedEditor { handle, window } = spawn(host, MainThread { requests: sender, caller })?;
+    let (callbacks, caller) = methods.unzip();
+    let window = spawn(host, MainThread { requests: sender, caller })?;
     Ok(SpawnedEditor {
-        handle: Handle(handle),
-        window: Native { window, requests, callbacks, news: News(link) },
+        handle: Handle(shared.editor_open.repaint.clone()),
+        window: Native { window, requests, callbacks, news: News(shared.host.clone()) },
     })
 }
 
@@ -133,7 +142,7 @@ impl EditorHandle for Handle {
     type Error = baseview::Error;
 
     fn host_main_thread_callback(&self, native: &Native) {
-        self.0.host_main_thread_callback(&native.window);
+        native.window.host_main_thread_callback();
         native.news.0.notify();
         if let Some(((size, scale), callbacks)) =
             native.requests.try_iter().last().zip(native.callbacks.as_ref())
@@ -143,42 +152,48 @@ impl EditorHandle for Handle {
     }
 
     fn run_until_closed(native: Native) -> Result<(), Self::Error> {
-        EguiEditorHandle::run_until_closed(native.window)
+        native.window.run_until_closed()
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, native: &Native) -> Result<(), Self::Error> {
-        self.0.set_parent(parent, &native.window)
+        native.window.set_parent(&parent)
     }
 
     fn show(&self, native: &Native) -> Result<(), Self::Error> {
-        self.0.show(&native.window)
+        self.0.request();
+        native.window.show()
     }
 
     fn hide(&self, native: &Native) -> Result<(), Self::Error> {
-        self.0.hide(&native.window)
+        native.window.hide()
     }
 
     fn set_size(&self, size: NativeSize<u32>, native: &Native) -> Result<(), Self::Error> {
-        self.0.set_size(size, &native.window)
+        native.window.resize(size)
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, native: &Native) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, &native.window)
+        let present = native.window.size();
+        Some(HINT.adjust_size(
+            size,
+            NativeSize::from_logical_or_physical(present.logical, present.physical),
+            present.scale_factor,
+        ))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, native: &Native) -> Result<(), Self::Error> {
-        self.0.set_fallback_scale_factor(scale, &native.window)
+        native.window.suggest_fallback_scale_factor(scale)
     }
 
     fn state_changed(&self) {
-        self.0.state_changed();
+        self.0.request();
     }
 
-    fn param_value_changed(&self, id: &str, travel: f32) {
-        self.0.param_value_changed(id, travel);
+    fn param_value_changed(&self, _: &str, _: f32) {
+        self.0.request();
     }
 
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.0.param_modulation_changed(id, offset);
+    fn param_modulation_changed(&self, _: &str, _: f32) {
+        self.0.request();
     }
 }

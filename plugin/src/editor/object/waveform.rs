@@ -6,11 +6,13 @@ use fracas_dsp::Clip;
 use crate::editor::theme;
 use crate::editor::widgets::{Axis, Plot};
 
-const COLUMNS: usize = 1000;
+const COLUMNS: usize = 600;
 
-/// The peak of each column.
-#[derive(Default)]
-pub(super) struct Waveform(Vec<f32>);
+pub(super) struct Waveform {
+    /// One for each column.
+    peaks: Vec<f32>,
+    duration_s: f64,
+}
 
 impl Waveform {
     pub(super) fn of(clip: &Clip) -> Self {
@@ -20,14 +22,15 @@ impl Waveform {
             let peak = &mut peaks[index * COLUMNS / length];
             *peak = sample.abs().max(*peak);
         }
-        Self(peaks)
+        Self { peaks, duration_s: clip.duration_s() }
     }
 
-    pub(super) fn show(&self, ui: &Ui, area: Rect, duration_s: f64) {
-        let highest = self.0.iter().copied().fold(0.0, f32::max);
+    pub(super) fn show(&self, ui: &Ui, area: Rect) {
+        let Self { peaks, duration_s } = self;
+        let highest = peaks.iter().copied().fold(1e-9, f32::max);
         let axes = [Axis::linear(0.0, COLUMNS as f32), Axis::linear(-highest, highest)];
         let plot = Plot::new(ui, area, axes[0], axes[1]).without_foot();
-        for (column, &peak) in self.0.iter().enumerate() {
+        for (column, &peak) in peaks.iter().enumerate() {
             let ends = [-peak, peak].map(|value| plot.at(column as f32 + 0.5, value));
             plot.painter.line_segment(ends, (1.0, theme::SET));
         }
