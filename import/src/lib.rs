@@ -39,7 +39,7 @@ pub use mesh::MeshOptions;
 pub use modes::mode_table_text;
 use progress::Progress;
 use remarks::Remarks;
-pub use remarks::is_warning;
+pub use remarks::{is_warning, suggested_tune};
 pub use trajectory::Trajectory;
 
 /// Events with their times in seconds, in order.

@@ -44,3 +44,9 @@ fn say_once(said: &mut Vec<String>, remark: &str) {
         said.push(remark.to_owned());
     }
 }
+
+/// The value of the `tune` knob that some notes suggest, if they do.
+pub fn suggested_tune(notes: &str) -> Option<f32> {
+    let (before, _) = notes.split_once(" in tune with the keys")?;
+    before.rsplit_once("; tune=")?.1.split(' ').next()?.parse().ok()
+}

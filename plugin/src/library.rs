@@ -44,6 +44,16 @@ impl Entry {
         search.split_whitespace().all(|word| self.words.contains(word))
     }
 
+    /// The lower, the better it suits a search: each word counts if it is not in the name, and again if not a tag either.
+    pub(crate) fn rank(&self, search: &str) -> usize {
+        let name = self.name.to_lowercase();
+        let misfit = |word: &str| match name.split(['-', '_', ' ']).any(|own| own == word) {
+            true => 0,
+            false => 2 - usize::from(self.tags.iter().any(|tag| tag == word)),
+        };
+        search.split_whitespace().map(misfit).sum()
+    }
+
     pub(crate) fn family(&self) -> &str {
         if self.path.is_some() { OWN_TAG } else { self.tags.first().map_or("", String::as_str) }
     }

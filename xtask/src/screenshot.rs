@@ -18,7 +18,7 @@ pub(crate) const PAGES: [(&str, &str); 10] = [
     ("Partials", "wind-flute"),
     ("Space", "cave"),
     ("Parts", "night-storm"),
-    ("Modulation", "campfire"),
+    ("Modulation", "air-whoosh"),
     ("Engine", "init"),
 ];
 

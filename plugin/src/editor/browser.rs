@@ -6,6 +6,7 @@ use egui::{
     Vec2, WidgetInfo, vec2,
 };
 
+use super::audition::Audition;
 use super::files::Files;
 use super::session::Session;
 use super::theme;
@@ -47,12 +48,14 @@ impl Browser {
     ) {
         let search = self.search_field(ui);
         let (_, mut row) = ui.allocate_space(vec2(ui.available_width(), 22.0));
-        audition_switch(ui, cut(&mut row, Side::Right, 58.0), session);
+        let switch = cut(&mut row, Side::Right, 58.0);
         let families = families(&files.entries);
         let present = self.family.as_deref().unwrap_or(ALL);
         let about = ["Family", "Lists one family of sounds. Your own are called \"mine\"."];
         let chosen =
             within(ui, row, |ui| menu(ui, about, row.width(), present, families.iter().copied()));
+
+        let is_switched = audition_switch(ui, switch, session, &mut files.audition);
 
         // The list is one stop for Tab, however long it is.
         let list = ui.interact(
@@ -62,6 +65,9 @@ impl Browser {
         );
         list.widget_info(|| WidgetInfo::labeled(Role::List, true, "Patches"));
         let keys = key_steps(ui, &list);
+        if is_switched || chosen.is_some() {
+            list.request_focus();
+        }
         let turned = families.iter().position(|family| *family == present).unwrap_or(0) as isize
             + keys.x as isize;
         let index = chosen.unwrap_or(turned.rem_euclid(families.len() as isize) as usize);
@@ -106,11 +112,13 @@ impl Browser {
             Some(FAVOURITES) => files.favourites.contains(&entry.name),
             Some(family) => entry.tags.iter().any(|tag| tag == family),
         };
-        files
-            .entries
-            .iter()
-            .filter(|entry| is_in_family(entry) && entry.has_words(&search))
-            .collect()
+        let found =
+            files.entries.iter().filter(|entry| is_in_family(entry) && entry.has_words(&search));
+        let mut entries: Vec<_> = found.collect();
+        if !search.trim().is_empty() {
+            entries.sort_by_cached_key(|entry| entry.rank(&search));
+        }
+        entries
     }
 
     fn place_of(&self, name: &str, entries: &[&Entry]) -> Option<usize> {
@@ -173,15 +181,19 @@ fn families(entries: &[Entry]) -> Vec<&str> {
     [ALL, FAVOURITES].into_iter().chain(families).collect()
 }
 
-fn audition_switch(ui: &Ui, area: Rect, session: &Session) {
+/// Returns whether it was clicked.
+fn audition_switch(ui: &Ui, area: Rect, session: &Session, audition: &mut Audition) -> bool {
     let is_on = session.shared.document().window.auditions;
     let about = [
         "Audition",
         "Plays each patch as you choose it. A second click on a patch always plays it.",
     ];
-    if chip(ui, area, "Audition", about, is_on.then_some(theme::SET)) {
+    let is_clicked = chip(ui, area, "Audition", about, is_on.then_some(theme::SET));
+    if is_clicked {
         session.shared.document().window.auditions = !is_on;
+        if is_on { audition.stop(session) } else { audition.start(session) }
     }
+    is_clicked
 }
 
 fn row(

@@ -30,7 +30,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, files: &mut Files, keyboa
     let mut right = cut(&mut area, Side::Right, 232.0);
     right.min.y = right.bottom() - HEIGHT;
     // The selected source's own knobs are at hand on every page.
-    let source = session.selection.source.filter(|_| !is_front);
+    let source = session.source();
     for (knob, label) in source.into_iter().flat_map(sources::knobs_of) {
         control(ui, session, cut(&mut area, Side::Left, 56.0), knob, label);
     }
@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, files: &mut Files, keyboa
 }
 
 /// The progress of an import or an export, or else the last message.
-fn status(ui: &mut Ui, session: &Session, files: &mut Files) {
+fn status(ui: &mut Ui, session: &mut Session, files: &mut Files) {
     let message = session.shared.document().message.clone();
     if let Some((work, done)) = files.progress() {
         ui.horizontal(|ui| {
@@ -61,6 +61,15 @@ fn status(ui: &mut Ui, session: &Session, files: &mut Files) {
         ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
             if button(ui, "OK", ["Dismiss", "Hides this message."]) {
                 session.shared.document().message = None;
+            }
+            let about = ["Tune to the keys", "Sets Tune, so that each key plays its own pitch."];
+            if let Some(semitones) = fracas_import::suggested_tune(&text)
+                && button(ui, about[0], about)
+            {
+                session.set(knob("tune"), semitones);
+                session.say(Message::News(format!(
+                    "Tune, on the Engine page, is now {semitones} semitones."
+                )));
             }
             let text: String = text.chars().take(600).collect();
             ui.with_layout(Layout::top_down(Align::Min), |ui| {

@@ -48,7 +48,8 @@ impl Keyboard {
         if std::mem::replace(&mut self.followed, key) != key
             && !(self.lowest..=self.lowest + 12 * octaves).contains(&key)
         {
-            self.lowest = (key - key % 12).saturating_sub(12 * (octaves / 2));
+            let octave = key - key % 12;
+            self.lowest = if key < self.lowest { octave } else { octave + 12 - 12 * octaves };
         }
         self.lowest = self.lowest.min(120 - 12 * octaves);
         let (bars, area) =
@@ -66,10 +67,11 @@ impl Keyboard {
         for &(key, place) in &keys {
             paint_key(ui, key, place, &parts, session.held_key() == Some(key));
         }
-        if let Some((key, _)) = response.hover_pos().and_then(under) {
+        if let Some((key, _)) = response.hover_pos().filter(|_| !response.dragged()).and_then(under)
+        {
             let names: Vec<_> = parts.iter().filter_map(|(_, part)| name_on(part, *key)).collect();
             let what = if names.is_empty() { "no part".into() } else { names.join(", ") };
-            response.on_hover_text_at_pointer(format!(
+            response.on_hover_text(format!(
                 "{} plays {what}. The front of a key is the hardest.",
                 key_name(*key)
             ));
@@ -101,15 +103,25 @@ impl Keyboard {
     }
 }
 
+/// Whether all of a part's objects have keys of their own, so that the keys between them strike nothing.
+fn is_kit(part: &Patch) -> bool {
+    !part.objects.is_empty() && part.objects.iter().all(|object| object.key.is_some())
+}
+
+fn has_bar(part: &Patch) -> bool {
+    part.keys().len() > NARROW_KEYS && !is_kit(part)
+}
+
 /// The name of a part's drum on a key, or else its own, if the key plays it.
 fn name_on(part: &Patch, key: u8) -> Option<&str> {
     let drum = part.objects.iter().find(|object| object.key == Some(key));
-    part.keys().contains(&key).then(|| drum.map_or(part.part_name(), |drum| &drum.name))
+    let name = drum.map(|drum| drum.name.as_str()).or((!is_kit(part)).then(|| part.part_name()));
+    name.filter(|_| part.keys().contains(&key))
 }
 
 fn paint_key(ui: &Ui, key: u8, place: Rect, parts: &[(usize, &Patch)], is_held: bool) {
     let is_white = WHITE_STEPS.contains(&(key % 12));
-    let own = || parts.iter().filter(|(_, part)| part.keys().contains(&key));
+    let own = || parts.iter().filter(|(_, part)| name_on(part, key).is_some());
     let fill = match (is_white, own().next()) {
         _ if is_held => theme::HEARD,
         (true, Some(_)) => WHITE,
@@ -119,7 +131,7 @@ fn paint_key(ui: &Ui, key: u8, place: Rect, parts: &[(usize, &Patch)], is_held: 
     ui.painter().rect_filled(place.shrink2(vec2(0.5, 0.0)), 2, fill);
     let mark = place.center_bottom() - vec2(0.0, if is_white { 19.0 } else { 8.0 });
     let is_drum = |part: &Patch| part.objects.iter().any(|object| object.key == Some(key));
-    if let Some((index, _)) = own().find(|(_, part)| part.keys().len() <= NARROW_KEYS) {
+    if let Some((index, _)) = own().find(|(_, part)| !has_bar(part) || is_drum(part)) {
         let badge = Rect::from_center_size(mark, vec2((place.width() - 2.0).max(11.0), 11.0));
         ui.painter().rect_filled(badge, 2, theme::part_colour(*index));
         ui.painter().text(
@@ -129,8 +141,6 @@ fn paint_key(ui: &Ui, key: u8, place: Rect, parts: &[(usize, &Patch)], is_held: 
             FontId::proportional(9.0),
             theme::WELL,
         );
-    } else if let Some((index, _)) = own().find(|(_, part)| is_drum(part)) {
-        ui.painter().circle(mark, 3.5, theme::part_colour(*index), (1.0, theme::WELL));
     }
     if key.is_multiple_of(12) {
         let foot = place.center_bottom() - vec2(0.0, 1.0);
@@ -146,8 +156,9 @@ fn paint_key(ui: &Ui, key: u8, place: Rect, parts: &[(usize, &Patch)], is_held: 
 
 /// Parts that have the same keys share a bar, and bars that overlap lie over each other.
 fn paint_zones(ui: &Ui, area: Rect, keys: &[(u8, Rect)], parts: &[(usize, &Patch)]) {
+    let parts: Vec<_> = parts.iter().filter(|(_, part)| has_bar(part)).collect();
     let mut lanes: Vec<Vec<RangeInclusive<u8>>> = Vec::new();
-    for zone in parts.iter().map(|(_, part)| part.keys()).filter(|zone| zone.len() > NARROW_KEYS) {
+    for zone in parts.iter().map(|(_, part)| part.keys()) {
         let is_apart =
             |other: &RangeInclusive<u8>| other.end() < zone.start() || zone.end() < other.start();
         if !lanes.iter().flatten().any(|other| *other == zone) {

@@ -137,8 +137,7 @@ pub(super) fn ring(session: &Session, knob: Knob, travel: f32) -> Option<Ring> {
 
 /// While a source is selected, a small dial for how far it moves this knob. It is hollow without a route.
 pub(super) fn handle(ui: &Ui, session: &mut Session, centre: Pos2, knob: Knob) {
-    let Some(source) = session.selection.source.filter(|source| can_move(session, *source, knob))
-    else {
+    let Some(source) = session.source().filter(|source| can_move(session, *source, knob)) else {
         return;
     };
     let present = amount(session, source, knob);

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use fracas_dsp::{Event, Knob, Modulation, Note, Notes, Patch};
+use fracas_dsp::{Event, Knob, Modulation, Note, Notes, Patch, Source};
 use nice_plug::prelude::ParamSetter;
 
 use super::history::{History, Step};
@@ -167,6 +167,7 @@ impl<'a> Session<'a> {
             }
         }
         self.choose_part(0);
+        self.selection.source = None;
         self.rearrange(patch);
     }
 
@@ -254,6 +255,11 @@ impl<'a> Session<'a> {
 
     pub(super) fn page(&self) -> Page {
         self.shared.document().window.page
+    }
+
+    /// The source whose handles are shown. The front page has none.
+    pub(super) fn source(&self) -> Option<Source> {
+        self.selection.source.filter(|_| self.page() != Page::Play)
     }
 
     pub(super) fn turn_to(&self, page: Page) {

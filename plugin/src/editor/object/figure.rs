@@ -22,6 +22,8 @@ pub(super) struct Figure {
     /// Each point's value of the `position` knob.
     pub positions: Vec<f32>,
     pub faces: Vec<[usize; 3]>,
+    /// As [`Grid::is_solid`].
+    pub is_solid: bool,
     modes: Vec<SeenMode>,
 }
 
@@ -65,29 +67,32 @@ impl SeenMode {
 }
 
 impl Figure {
-    pub(super) fn of(object: &Object) -> Self {
+    /// `part_name` may suggest a shape, if the object's own name does not.
+    pub(super) fn of(object: &Object, part_name: &str) -> Self {
         let mut figure = match (object.body, &object.mesh) {
-            (Some(body), _) => {
-                Self::of_shape(body.shape, seen_modes(object, &Vec::from_iter(0..MODES)))
-            }
+            (Some(body), _) => Self::of_shape(
+                body.shape,
+                grid_of(body.shape),
+                seen_modes(object, &Vec::from_iter(0..MODES)),
+            ),
             (None, Some(mesh)) => Self::of_mesh(mesh, object),
-            (None, None) => Self::of_table(object),
+            (None, None) => Self::of_table(object, part_name),
         };
         figure.normalise();
         figure
     }
 
-    fn of_grid(Grid { nodes, faces }: Grid, modes: Vec<SeenMode>) -> Self {
+    fn of_grid(Grid { nodes, faces, is_solid }: Grid, modes: Vec<SeenMode>) -> Self {
         Self {
             points: nodes.iter().map(|node| node.point).collect(),
             positions: nodes.iter().map(|node| node.position).collect(),
             faces,
+            is_solid,
             modes,
         }
     }
 
-    fn of_shape(shape: Shape, mut modes: Vec<SeenMode>) -> Self {
-        let grid = grid_of(shape);
+    fn of_shape(shape: Shape, grid: Grid, mut modes: Vec<SeenMode>) -> Self {
         for (mode, pattern) in modes.iter_mut().zip(shape.patterns(MODES)) {
             let motion = |Node { direction, pattern: [along, across], .. }: &Node| {
                 direction * pattern((*along).into(), (*across).into()) as f32
@@ -99,7 +104,7 @@ impl Figure {
 
     /// A table has no shape, so its name chooses one. Without that, it is a bar that moves most where a strike would move
     /// each mode most.
-    fn of_table(object: &Object) -> Self {
+    fn of_table(object: &Object, part_name: &str) -> Self {
         let modes = &object.modes;
         let energy = |index: usize| modes[index].gain.powi(2) / modes[index].decay_per_s.max(1e-3);
         let mut indices = Vec::from_iter(0..modes.len());
@@ -111,9 +116,9 @@ impl Figure {
         indices.truncate(MODES - 1);
         indices.extend(lowest);
         let mut modes = seen_modes(object, &indices);
-        if let Some(shape) = named_shape(&object.name) {
+        if let Some((shape, grid)) = named_shape(&object.name).or_else(|| named_shape(part_name)) {
             modes.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
-            return Self::of_shape(shape, modes);
+            return Self::of_shape(shape, grid, modes);
         }
         let grid = grid_of(Shape::Bar);
         for mode in &mut modes {
@@ -143,6 +148,7 @@ impl Figure {
             points: mesh.vertices.iter().map(|vertex| vertex.point.into()).collect(),
             positions: mesh.vertices.iter().map(|vertex| vertex.position).collect(),
             faces: mesh.faces.iter().map(|face| face.map(usize::from)).collect(),
+            is_solid: false,
             modes,
         }
     }
@@ -189,7 +195,7 @@ mod tests {
     #[test]
     fn a_string_struck_in_the_middle_moves_alike_on_both_sides_and_one_struck_aside_does_not() {
         let body = Body::new(Shape::String, Material::find("steel").unwrap());
-        let figure = Figure::of(&Object::from_body("", body));
+        let figure = Figure::of(&Object::from_body("", body), "");
         let height_at = |x: f32, motions: &[Point]| {
             let distance = |index: &usize| (figure.points[*index].x - x).abs().to_bits();
             motions[(0..motions.len()).min_by_key(distance).unwrap()].z

@@ -82,9 +82,11 @@ impl ObjectView {
         let mut look = std::mem::take(&mut self.look);
         let start = || {
             let object = object.clone();
+            let part_name = session.part_at(target.part).part_name().to_owned();
             worker.start(move |_| {
                 let waveform = object.clip.as_ref().map(Waveform::of);
-                Ok(waveform.map_or_else(|| Look::Figure(Figure::of(&object)), Look::Waveform))
+                Ok(waveform
+                    .map_or_else(|| Look::Figure(Figure::of(&object, &part_name)), Look::Waveform))
             })
         };
         match look.get(self.drawn.1, start) {

@@ -61,13 +61,14 @@ impl<'a> Picture<'a> {
         let light = Point::new(-0.45, -0.55, 0.7).normalize();
         let mut faces: Vec<_> =
             self.figure.faces.iter().map(|face| (self.depth(face), face)).collect();
-        faces.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        // A face has no outside, so each normal is turned towards the eye.
-        let normal = |face: &[usize; 3]| {
+        let outwards = |face: &[usize; 3]| {
             let [a, b, c] = face.map(|index| self.turned[index]);
-            let normal = (b - a).cross(&(c - a));
-            normal * -normal.y.signum()
+            (b - a).cross(&(c - a))
         };
+        faces.retain(|(_, face)| !self.figure.is_solid || outwards(face).y < 0.0);
+        faces.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        // Most faces are seen from both sides, so each normal is turned towards the eye.
+        let normal = |face: &[usize; 3]| outwards(face) * -outwards(face).y.signum();
         let mut corners = vec![Point::zeros(); self.turned.len()];
         for (_, face) in &faces {
             face.iter().for_each(|index| corners[*index] += normal(face));

@@ -21,6 +21,8 @@ pub(super) struct Node {
 pub(super) struct Grid {
     pub nodes: Vec<Node>,
     pub faces: Vec<[usize; 3]>,
+    /// Whether it has an inside that is never seen. Its faces then run anticlockwise as seen from outside.
+    pub is_solid: bool,
 }
 
 /// `node` gets a place along and across, each from 0 to 1, for so many steps of each.
@@ -37,13 +39,14 @@ fn grid([rows, columns]: [usize; 2], node: impl Fn(f32, f32) -> Node) -> Grid {
     Grid {
         nodes: places(rows + 1, columns + 1).map(node).collect(),
         faces: places(rows, columns).flat_map(quad).collect(),
+        is_solid: false,
     }
 }
 
 /// Something long that bends up and down. `section` gives a point of its outline, from a place along it and an angle.
 fn rod(sides: usize, section: impl Fn(f32, f32) -> [f32; 2]) -> Grid {
     const ROWS: usize = 42;
-    grid([ROWS, sides], |row, across| {
+    let open = grid([ROWS, sides], |row, across| {
         // The first and the last row close its ends.
         let along = ((row * ROWS as f32 - 1.0) / (ROWS - 2) as f32).clamp(0.0, 1.0);
         let [y, z] = if row == 0.0 || row == 1.0 { [0.0; 2] } else { section(along, TAU * across) };
@@ -53,7 +56,8 @@ fn rod(sides: usize, section: impl Fn(f32, f32) -> [f32; 2]) -> Grid {
             pattern: [along, across],
             position: (2.0 * along - 1.0).abs(),
         }
-    })
+    });
+    Grid { is_solid: true, ..open }
 }
 
 /// `undercut` is how much of its thickness is missing in the middle.
@@ -62,6 +66,25 @@ fn bar(undercut: f32) -> Grid {
         let [y, z] = [(angle + PI / 4.0).cos().signum(), (angle + PI / 4.0).sin().signum()];
         let arch = (1.0 - (3.4 * (along - 0.5)).powi(2)).max(0.0).sqrt();
         [0.085 * y, 0.028 * if z > 0.0 { 1.0 } else { 2.0 * undercut * arch - 1.0 }]
+    })
+}
+
+/// A round head that rises to a `dome` in its middle, on a drum of this `depth`.
+fn disc(dome: f32, depth: f32) -> Grid {
+    const RINGS: f32 = 12.0;
+    // The last two rows are the hoop and the drum.
+    grid([RINGS as usize + 2, 36], |row, across| {
+        let ring = (row * (RINGS + 2.0)).round();
+        let along = (ring / RINGS).min(1.0);
+        let height = dome * ((1.0 - along) + (1.0 - 16.0 * along * along).max(0.0))
+            - depth * ((ring - RINGS).max(0.0) / 2.0).powi(3);
+        let radius = 0.5 * along + if ring > RINGS { 0.1 * depth } else { 0.0 };
+        Node {
+            point: Point::new(radius * (TAU * across).cos(), radius * (TAU * across).sin(), height),
+            direction: Point::z(),
+            pattern: [along, across],
+            position: along,
+        }
     })
 }
 
@@ -111,12 +134,7 @@ pub(super) fn grid_of(shape: Shape) -> Grid {
         Shape::String => rod(5, round(0.008)),
         Shape::Tube => rod(12, round(0.04)),
         Shape::Marimba => bar(0.65),
-        Shape::Membrane => grid([12, 36], |along, across| Node {
-            point: 0.5 * along * Point::new((TAU * across).cos(), (TAU * across).sin(), 0.0),
-            direction: Point::z(),
-            pattern: [along, across],
-            position: along,
-        }),
+        Shape::Membrane => disc(0.0, 0.24),
         Shape::Plate => grid([20, 22], |along, across| Node {
             point: Point::new(across - 0.5, 0.79 * (along - 0.5), 0.0),
             direction: Point::z(),
@@ -130,8 +148,9 @@ pub(super) fn grid_of(shape: Shape) -> Grid {
     }
 }
 
-/// The shape that a name such as `low tom` or `Bell_03` suggests.
-pub(super) fn named_shape(name: &str) -> Option<Shape> {
+/// The shape that a name such as `low tom` or `Bell_03` suggests, and its surface.
+pub(super) fn named_shape(name: &str) -> Option<(Shape, Grid)> {
+    const CYMBALS: &str = "gong cymbal crash ride hat china splash";
     const WORDS: [(Shape, &str); 7] = [
         (Shape::Bell, "bell cowbell agogo"),
         (Shape::Bowl, "bowl pot pan cup mug"),
@@ -139,13 +158,14 @@ pub(super) fn named_shape(name: &str) -> Option<Shape> {
         (Shape::String, "string guitar piano harp"),
         (Shape::Tube, "tube pipe chime exhaust"),
         (Shape::Plate, "plate sheet wall ground door"),
-        (
-            Shape::Membrane,
-            "drum head kick snare tom conga bongo timbale kettle tambourine gong cymbal crash ride hat china splash",
-        ),
+        (Shape::Membrane, "drum head kick snare tom conga bongo timbale kettle tambourine"),
     ];
     let name = name.to_lowercase();
-    let is_in_name =
-        |wanted: &str| name.split(|c: char| !c.is_alphabetic()).any(|word| word == wanted);
-    WORDS.into_iter().find(|(_, words)| words.split(' ').any(is_in_name)).map(|(shape, _)| shape)
+    let has_any = |words: &str| {
+        name.split(|c: char| !c.is_alphabetic()).any(|word| words.split(' ').any(|it| it == word))
+    };
+    if has_any(CYMBALS) {
+        return Some((Shape::Membrane, disc(0.05, 0.0)));
+    }
+    WORDS.into_iter().find(|(_, words)| has_any(words)).map(|(shape, _)| (shape, grid_of(shape)))
 }

@@ -21,6 +21,9 @@ fn the_arrows_step_through_the_patches_and_the_families() {
     desk.editor.event(egui::Event::Text("gravel step".into()));
     desk.keys(&[Key::ArrowDown]);
     assert_eq!(desk.patch().name, "step-gravel");
+    desk.type_into("Search", "wind");
+    desk.click("Next patch");
+    assert_eq!(desk.patch().name, "wind-in-trees", "names come before descriptions");
 }
 
 #[test]
@@ -56,7 +59,8 @@ fn a_chosen_patch_is_played_only_under_audition_and_its_note_ends() {
     desk.click("campfire");
     assert_eq!(peak(&desk.play(&mut audio)), 0.0);
     desk.click("Audition");
-    desk.click("rainfall");
+    desk.keys(&[Key::ArrowUp]);
+    assert_eq!(desk.patch().name, "rainfall");
     assert!((0..10).any(|_| peak(&desk.play(&mut audio)) > 0.01));
     desk.editor.run_steps(200);
     assert!((0..100).any(|_| peak(&desk.play(&mut audio)) == 0.0));
@@ -82,4 +86,23 @@ fn files_that_are_dropped_together_become_parts_and_a_scale_among_them_comes_las
     let parts =
         patch.parts().map(|part| (part.objects[0].modes[0].frequency_hz, part.tuning.name()));
     assert_eq!(Vec::from_iter(parts), [(880.0, "fifths"), (330.0, "fifths")]);
+}
+
+#[test]
+fn an_imported_hit_is_tuned_to_the_keys_by_one_click() {
+    let mut desk = Desk::new();
+    let path = desk.folder.path().join("bell.wav");
+    let ring = |n: u16| {
+        0.5 * (std::f32::consts::TAU * 880.0 / 48e3 * f32::from(n)).sin()
+            * (f32::from(n) / -4e3).exp()
+    };
+    let samples: Vec<_> = (0..30_000).map(ring).collect();
+    fracas_export::write_wav(&path, 48_000, fracas_export::Depth::Bits24, |wav| {
+        wav.write(&samples, &samples)
+    })
+    .unwrap();
+    desk.editor.state_mut().files.open_all(vec![path]);
+    desk.settle();
+    desk.click("Tune to the keys");
+    assert!((desk.value("tune") + 21.0).abs() < 0.02);
 }

@@ -84,6 +84,7 @@ impl Window {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.size[0].into(), self.size[1].into());
         encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::High);
         encoder.write_header()?.write_image_data(self.pixels()?.as_flattened())?;
         Ok(bytes)
     }
