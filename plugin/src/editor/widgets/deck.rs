@@ -55,7 +55,7 @@ pub(in crate::editor) fn card_of(
     let verdicts: Vec<_> = knobs.iter().map(|(knob, _)| session.layers().acts(*knob)).collect();
     let reasons: Vec<_> = verdicts.into_iter().filter_map(Result::err).collect();
     let is_mostly_idle = 2 * reasons.len() >= knobs.len() && heading != "Macros";
-    let room = card(ui, area, heading, reasons.last().copied().filter(|_| is_mostly_idle));
+    let room = card(ui, area, heading, reasons.first().copied().filter(|_| is_mostly_idle));
     let size = vec2(room.width() / knobs.len() as f32, room.height());
     let show = |(index, &(knob, label))| {
         let place =
