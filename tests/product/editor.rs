@@ -20,7 +20,7 @@ const BAND: [i16; 2] = [700, 100];
 #[cfg(target_os = "linux")]
 const FIRST_LFO: [i16; 2] = [502, 626];
 #[cfg(target_os = "linux")]
-const TILT: [i16; 2] = [425, 457];
+const TILT: [i16; 2] = [346, 463];
 
 /// Plays both instances until `is_done`, which gets the first one's newest peak.
 #[track_caller]
@@ -124,10 +124,11 @@ fn choosing_a_patch_tells_the_host_that_the_project_has_changed() {
     let window = hosts[0].open_editor(0).unwrap();
     play_until(&mut hosts, |_, _| is_drawn(&window));
     assert!(!hosts[0].notices().contains(&Notice::ProjectChanged));
-    window.point_at(THIRD_PATCH).unwrap();
-    window.press(true).unwrap();
-    window.press(false).unwrap();
-    play_until(&mut hosts, |hosts, _| hosts[0].notices().contains(&Notice::ProjectChanged));
+    // The list may still be on its way.
+    play_until(&mut hosts, |hosts, _| {
+        drag(&mut hosts[0], &window, &[THIRD_PATCH]);
+        hosts[0].notices().contains(&Notice::ProjectChanged)
+    });
     hosts[0].close_editor(window).unwrap();
 }
 
