@@ -19,7 +19,7 @@
 //! ```
 //!
 //! The engines, [`NoiseBank`], [`ImpactPool`] and [`PartialBank`], can also be used alone. The crate has
-//! no files, threads, locks or `unsafe`.
+//! no files, threads or `unsafe`. Only constructors take a lock, to share their tables.
 //!
 //! What this reference shows goes on working in every later release. Items that are hidden from it serve
 //! Fracas's own editor and command, and may change.
@@ -39,11 +39,11 @@
 //! | `engines` | Commands in, samples out: noise, modes, resonators, tracks and recordings |
 //! | `space` | Where sounds lie, and their way to stereo or binaural |
 //! | `rack` | One of each engine and the space, with the budget and the output |
-//! | `prepare` | Patches made ready, off the audio thread |
+//! | `prepare` | Parts made ready, off the audio thread |
 //! | `control` | Events, MIDI channels, voices and gusts |
 //! | `exciters` | What a voice does: it strikes, scatters, rubs, hisses, crackles and whistles |
 //! | `part` | The parts, each of which modulates its knobs and turns its voices into the rack's commands |
-//! | `instrument` | Joins the parts and the rack |
+//! | `instrument` | Joins the parts and the rack, and makes whole patches ready for them |
 
 #![forbid(unsafe_code)]
 
@@ -65,9 +65,11 @@ mod space;
 pub use base::{Config, Error, ErrorKind};
 pub use control::{Event, Hit, Note, Notes};
 pub use engines::modal::ImpactPool;
+#[doc(hidden)]
+pub use engines::modal::RunJobs;
 pub use engines::noise::NoiseBank;
 pub use engines::tracks::PartialBank;
-pub use instrument::Instrument;
+pub use instrument::{Instrument, PreparedPatch, Preparer};
 pub use knobs::{Knob, KnobScale};
 pub use math::simd::SimdLevel;
 pub use model::{
@@ -79,7 +81,6 @@ pub use model::{Mesh, Vertex};
 #[doc(hidden)]
 pub use patch::Setting;
 pub use patch::{Envelope, Modulation, Patch, Source};
-pub use prepare::{PreparedPatch, Preparer};
 #[doc(hidden)]
 pub use rack::PartPowers;
 pub use rack::{Activity, Landing};

@@ -25,13 +25,15 @@ impl Folder {
         Self(folder)
     }
 
+    pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&PRODUCT.command);
+        command.args(arguments.split(' ')).current_dir(&self.0);
+        command
+    }
+
     /// What the command prints: its output if it succeeds, and its message if not.
     pub(crate) fn run(&self, arguments: &str) -> Result<String, String> {
-        let output = Command::new(&PRODUCT.command)
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
+        let output = self.command(arguments).output().unwrap();
         let [out, message] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!message.contains("panicked"), "{message}");

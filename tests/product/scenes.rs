@@ -1,6 +1,6 @@
-//! Samples, meshes and heads, through the command.
+//! Samples, meshes, heads and large scenes, through the command.
 
-use fracas_dsp::{Clip, Object, Patch};
+use fracas_dsp::{Clip, Config, Event, Hit, Instrument, Mode, Object, Patch};
 
 use crate::command::{Folder, public_files};
 use crate::measure::{assert_near, interaural, peak, pitch_hz, snr_db};
@@ -76,4 +76,40 @@ fn a_mesh_rings_at_the_pitch_of_its_size_and_material() {
     let wanted_hz = 1.028 * 0.01 / 0.09 * (105e9_f64 / 8500.0).sqrt();
     assert_near(pitch_hz(&out, 48_000.0, 20.0..600.0), wanted_hz, 0.01 * wanted_hz);
     assert!((0.05..0.89).contains(&peak(&out)));
+}
+
+#[test]
+fn a_large_scene_has_the_same_samples_on_any_number_of_threads() {
+    let mode = |n: u16| Mode::with_t60(100.0 + 7.3 * f64::from(n), 0.001, 0.05 + f32::from(n % 50));
+    let mut patch = Patch::default();
+    patch.objects.push(Object::new("plate", (0..1000).map(mode).collect()));
+    patch.set("room", "hall").unwrap();
+    let hits = || (0..120_u8).map(|n| (f64::from(n) / 1000.0, 48 + n % 13));
+    let events: String = hits().map(|(time_s, key)| format!("{time_s},{key},127\n")).collect();
+    let folder = Folder::with(&[
+        ("plate.toml", &patch.to_toml()),
+        ("hits.csv", &format!("time_s,note,velocity\n{events}")),
+    ]);
+    let [one, five] = ["1", "5"].map(|threads| {
+        let arguments = "render plate.toml --events hits.csv --seconds 0.4 -o out.wav";
+        assert!(
+            folder.command(arguments).env("RAYON_NUM_THREADS", threads).status().unwrap().success()
+        );
+        folder.channels("out.wav").remove(0)
+    });
+    assert!(one == five);
+
+    let mut instrument = Instrument::new(&patch, &Config::new(48_000.0)).unwrap();
+    let [mut left, mut right] =
+        [(); 2].map(|()| vec![0.0; one.len() + instrument.latency_samples()]);
+    let mut hits = hits();
+    for (left, right) in left.chunks_mut(48).zip(right.chunks_mut(48)) {
+        hits.next()
+            .into_iter()
+            .for_each(|(_, key)| instrument.handle(Event::Hit(Hit::new(key.into(), 1.0))));
+        instrument.process(left, right);
+    }
+    // The threads add in another order than the plugin. With no difference at all, they would not have been used.
+    let snr = snr_db(&one, &left[instrument.latency_samples()..]);
+    assert!((110.0..200.0).contains(&snr), "{snr}");
 }

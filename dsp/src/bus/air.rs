@@ -1,8 +1,10 @@
 //! The air as a filter, for sounds that are samples already. Modes and noise bands get a gain each instead.
 
+use std::sync::Arc;
+
 use crate::base::Config;
 use crate::math::simd::*;
-use crate::math::{Fade, ForwardFft, InverseFft, absorb_powers};
+use crate::math::{Cache, Fade, ForwardFft, InverseFft, absorb_powers};
 
 const MOST_TAPS: usize = 2 * BASE_TAPS;
 const BASE_TAPS: usize = 64;
@@ -21,7 +23,7 @@ impl AirMemory {
 
 pub(super) struct AirFilter {
     /// Each has its last tap first.
-    filters: Vec<Vec<f32>>,
+    filters: Arc<Vec<Vec<f32>>>,
     /// This holds a sound's last samples, and then its new ones.
     input: Vec<f32>,
     simd: SimdLevel,
@@ -30,6 +32,16 @@ pub(super) struct AirFilter {
 impl AirFilter {
     pub(super) fn new(config: &Config) -> Self {
         let taps = (BASE_TAPS * config.scale()).min(MOST_TAPS);
+        static DESIGNS: Cache<(f64, SimdLevel), Vec<Vec<f32>>> = Cache::new();
+        Self {
+            filters: DESIGNS
+                .get((config.sample_rate_hz, config.simd), || Self::design(config, taps)),
+            input: vec![0.0; taps + config.tick_samples() + LANES],
+            simd: config.simd,
+        }
+    }
+
+    fn design(config: &Config, taps: usize) -> Vec<Vec<f32>> {
         let size = 8 * taps;
         let mut ffts = (ForwardFft::new(size), InverseFft::new(size));
         let design = |index: usize| {
@@ -47,11 +59,7 @@ impl AirFilter {
             });
             filter
         };
-        Self {
-            filters: (0..FILTERS).map(design).collect(),
-            input: vec![0.0; taps + config.tick_samples() + LANES],
-            simd: config.simd,
-        }
+        (0..FILTERS).map(design).collect()
     }
 
     /// Filters at most a tick of samples.

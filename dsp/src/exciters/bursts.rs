@@ -7,7 +7,7 @@ use super::{TwoTicks, first_means};
 use crate::base::ChannelId;
 use crate::bus::Faders;
 use crate::knobs::{BAND_KNOBS, KnobBands, band_octaves};
-use crate::math::{NEPERS_PER_T60, Random, Stereo, flush_below};
+use crate::math::{NEPERS_PER_T60, Random, Reserved, Stereo, flush_below};
 
 const LENGTHS: usize = 3;
 
@@ -57,7 +57,7 @@ struct Sum {
 }
 
 pub(crate) struct Bursts {
-    sums: Vec<Sum>,
+    sums: Reserved<Sum>,
     /// Each band knob's octaves over 1 kHz, and its part of flat noise's power.
     octaves: KnobBands,
     shares: KnobBands,
@@ -71,7 +71,7 @@ impl Bursts {
         let shares = std::array::from_fn(|band| {
             (centre_hz(band + 1) - centre_hz(band.saturating_sub(1))) / 48_000.0
         });
-        Self { sums: vec![Sum::default(); ChannelId::COUNT], octaves, shares, tick_s }
+        Self { sums: Reserved::new(ChannelId::COUNT), octaves, shares, tick_s }
     }
 
     pub(crate) fn clear(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
@@ -86,7 +86,7 @@ impl Bursts {
     }
 
     fn meant(&mut self, is_meant: impl Fn(ChannelId) -> bool) -> impl Iterator<Item = &mut Sum> {
-        let sums = ChannelId::all().into_iter().zip(&mut self.sums);
+        let sums = ChannelId::all().into_iter().zip(self.sums.iter_mut());
         sums.filter_map(move |(channel, sum)| is_meant(channel).then_some(sum))
     }
 
@@ -108,7 +108,7 @@ impl Bursts {
         let power: f32 = hill.iter().zip(self.shares).map(|(hill, share)| hill * share).sum();
         let decay = self.decay(burst.length, t60_s);
         let means = first_means(decay, remaining);
-        let sum = &mut self.sums[burst.channel.index()];
+        let sum = &mut self.sums.filled()[burst.channel.index()];
         for (densities, mean) in sum.lengths[burst.length as usize].each_mut().zip(means) {
             for (bands, amplitude) in densities.each_mut().zip(burst.amplitudes) {
                 let factor = flush_below((amplitude * mean).powi(2) / power.max(1e-6), FLOOR);

@@ -23,6 +23,7 @@ pub(crate) struct NoiseColour {
     /// The last tilt that was asked for, and its factors.
     tilt: f32,
     tilted: KnobBands,
+    may_change: bool,
 }
 
 impl NoiseColour {
@@ -30,6 +31,7 @@ impl NoiseColour {
         Self {
             gains: Default::default(),
             made_from: None,
+            may_change: true,
             power: [0.0; BANDS],
             sums: BandSums::new(&[0.0; BANDS]),
             shifted: [0.0; BANDS],
@@ -42,6 +44,7 @@ impl NoiseColour {
 
     pub(crate) fn set_gain(&mut self, knob: usize, gain: f32, tick: Tick) {
         self.gains[knob].set(gain, tick);
+        self.may_change = true;
     }
 
     /// The band knobs' factors on the power, over the tick that has ended.
@@ -51,9 +54,13 @@ impl NoiseColour {
 
     pub(crate) fn map_changed(&mut self) {
         self.made_from = None;
+        self.may_change = true;
     }
 
     pub(crate) fn end_tick(&mut self, map: &BandMap) {
+        if !std::mem::take(&mut self.may_change) {
+            return;
+        }
         let gains = self.gains.each_mut().map(|gain| gain.take().powi(2));
         if self.made_from.replace(gains) != Some(gains) {
             for ((power, curve), gain) in
@@ -64,6 +71,9 @@ impl NoiseColour {
             self.sums = BandSums::new(&self.power);
             self.shift = None;
         }
+        // A knob that moved within this tick has another mean in the next.
+        self.may_change =
+            self.gains.iter().zip(gains).any(|(gain, mean)| gain.value().powi(2) != mean);
     }
 
     /// A note's factors on the power at each band knob, over the tick that has ended.

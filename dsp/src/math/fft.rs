@@ -70,7 +70,10 @@ impl InverseFft {
             *slot += Complex32::new(re, im) * 0.5;
         }
         for index in (0..start).chain(end..re.len()) {
-            let bin = (first_bin + index as isize).rem_euclid(size);
+            let bin = match first_bin + index as isize {
+                bin if bin.abs() < size => bin + if bin < 0 { size } else { 0 },
+                bin => bin.rem_euclid(size),
+            };
             let value = Complex32::new(re[index], im[index]);
             if bin == 0 || bin == size / 2 {
                 self.spectrum[bin as usize].re += value.re;
@@ -84,11 +87,17 @@ impl InverseFft {
 
     /// One period of the sum of what was added, from t = 0. The next sum starts from nothing.
     pub(crate) fn finish(&mut self) -> &[f32] {
-        let outcome =
-            self.plan.process_with_scratch(&mut self.spectrum, &mut self.signal, &mut self.scratch);
+        let mut signal = std::mem::take(&mut self.signal);
+        self.finish_into(&mut signal);
+        self.signal = signal;
+        &self.signal
+    }
+
+    /// The same into a period of the caller's.
+    pub(crate) fn finish_into(&mut self, period: &mut [f32]) {
+        let outcome = self.plan.process_with_scratch(&mut self.spectrum, period, &mut self.scratch);
         debug_assert!(outcome.is_ok(), "the plan made these buffers, and DC and Nyquist are real");
         self.spectrum.fill(Complex32::ZERO);
-        &self.signal
     }
 }
 

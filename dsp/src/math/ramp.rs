@@ -29,6 +29,10 @@ impl Ramp {
         self.steps_left = 0;
     }
 
+    pub(crate) fn is_moving(&self) -> bool {
+        self.steps_left > 0
+    }
+
     pub(crate) fn advance(&mut self) -> f32 {
         self.steps_left = self.steps_left.saturating_sub(1);
         self.value()

@@ -22,15 +22,28 @@ pub(crate) const COMPLEX_NOISE_POWER: f64 = 4.0 * (256.0 * 256.0 - 1.0) / 12.0;
 /// the difference of two random bytes: a few such values added together are as good as Gaussian.
 #[inline(always)]
 pub(crate) fn complex_noise<S: Simd>(simd: S, seed: u64, first: usize) -> Complex<S> {
+    unpack_noise(packed_noise(simd, seed, first).bitcast())
+}
+
+/// The same as two integers of 16 bits in each lane, the real part first. Those can be added before they are unpacked.
+#[inline(always)]
+pub(crate) fn packed_noise<S: Simd>(simd: S, seed: u64, first: usize) -> Words<S> {
     const COUNT: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
     let mut x =
         (load_words(simd, &COUNT, 0) + (first as u32).wrapping_add(seed as u32)) * 0x9E37_79B9;
     x = (x ^ (x >> 16) ^ (seed >> 32) as u32) * 0x7FEB_352D;
     x = (x ^ (x >> 15)) * 0x846C_A68B;
-    x ^= x >> 16;
-    let re: S::i32s = ((x & 255) - ((x >> 8) & 255)).bitcast();
-    let im: S::i32s = (((x >> 16) & 255) - (x >> 24)).bitcast();
-    Complex { re: Floats::<S>::float_from(re), im: Floats::<S>::float_from(im) }
+    let bytes: S::u16s = (x ^ (x >> 16)).bitcast();
+    ((bytes & 255) - (bytes >> 8)).bitcast()
+}
+
+#[inline(always)]
+pub(crate) fn unpack_noise<S: Simd>(packed: S::i16s) -> Complex<S> {
+    let both: S::i32s = packed.bitcast();
+    Complex {
+        re: Floats::<S>::float_from((both << 16) >> 16),
+        im: Floats::<S>::float_from(both >> 16),
+    }
 }
 
 /// A row of random numbers, for what happens one thing after another.

@@ -35,7 +35,7 @@ mod tail;
 mod tracks;
 mod triggers;
 
-pub(crate) use parts::Parts;
+pub(crate) use parts::{NewParts, Parts};
 use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};

@@ -7,12 +7,26 @@ use crate::base::{Config, Owner, PartId};
 use crate::control::{Event, Hit, Stage};
 use crate::knobs::{self, Knob};
 use crate::math::SOUND_M_PER_S;
-use crate::patch::{Cause, Patch, Zone};
+use crate::patch::{Cause, Zone};
 use crate::prepare::{ObjectSet, PreparedPart};
 use crate::rack::{Work, own_seed};
 
+/// A patch's parts, each with all the memory that it needs, in case the instrument has not had so many yet.
+pub(crate) struct NewParts(Vec<Part>);
+
+impl NewParts {
+    pub(crate) fn new(prepared: impl Iterator<Item = Box<PreparedPart>>, config: &Config) -> Self {
+        Self(
+            prepared
+                .enumerate()
+                .map(|(index, part)| Part::new(PartId::new(index), part, config))
+                .collect(),
+        )
+    }
+}
+
 pub(crate) struct Parts {
-    /// There are always sixteen, so that a patch with more needs no memory. The patch has the first `count`.
+    /// It has room for sixteen, and holds as many as any patch has had. The present one has the first `count`.
     all: Vec<Part>,
     count: usize,
     triggers: Triggers,
@@ -20,21 +34,9 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
-    pub(crate) fn new(prepared: impl Iterator<Item = Box<PreparedPart>>, config: &Config) -> Self {
-        let mut all: Vec<_> = prepared
-            .enumerate()
-            .map(|(index, part)| Part::new(PartId::new(index), part, config))
-            .collect();
+    pub(crate) fn new(NewParts(mut all): NewParts, config: &Config) -> Self {
         let count = all.len();
-        let empty = Patch::default();
-        let spare = |index| {
-            Part::new(
-                PartId::new(index),
-                PreparedPart::new(&empty, &empty, ObjectSet::default(), config).into(),
-                config,
-            )
-        };
-        all.extend((count..PartId::COUNT).map(spare));
+        all.reserve_exact(PartId::COUNT - count);
         Self { all, count, triggers: Triggers::new(config), arrivals: Arrivals::new() }
     }
 
@@ -62,20 +64,25 @@ impl Parts {
     }
 
     /// Swaps what they play. Parts that the patch no longer has are cut off. They must then [follow](Self::follow).
-    pub(crate) fn load(&mut self, prepared: &mut [Box<PreparedPart>], seed: u64, rack: &mut Rack) {
+    pub(crate) fn load(&mut self, NewParts(new): &mut NewParts, seed: u64, rack: &mut Rack) {
+        let count = new.len();
         for (index, part) in self.all.iter_mut().enumerate() {
-            match prepared.get_mut(index) {
-                Some(prepared) => part.load(prepared),
+            match new.get_mut(index) {
+                Some(new) => part.load(&mut new.setup.prepared),
                 None if index < self.count => part.silence(None, rack),
                 None => break,
             }
-            if index >= self.count {
-                part.reset_controllers();
-                part.reset(own_seed(seed, index));
-            }
         }
-        self.count = prepared.len().min(PartId::COUNT);
-        self.triggers.forget(|waiting| waiting.part >= prepared.len());
+        for mut part in new.drain(self.all.len().min(count)..) {
+            part.voices.channels.key_tunings = self.all[0].voices.channels.key_tunings;
+            self.all.push(part);
+        }
+        for (index, part) in self.all.iter_mut().enumerate().take(count).skip(self.count) {
+            part.reset_controllers();
+            part.reset(own_seed(seed, index));
+        }
+        self.count = count;
+        self.triggers.forget(|waiting| waiting.part >= count);
     }
 
     pub(crate) fn reset_controllers(&mut self) {
@@ -97,9 +104,9 @@ impl Parts {
         self.all.iter_mut().for_each(|part| part.cues.is_wanted = [false; 4]);
         for index in 0..self.count {
             let Zone { cause, by, .. } = self.all[index].prepared().zone;
-            cause.into_iter().for_each(|cause| {
-                self.all[PartId::new(by.into()).index()].cues.is_wanted[cause as usize] = true
-            });
+            if let Some((cause, by)) = cause.zip(self.all.get_mut(usize::from(by))) {
+                by.cues.is_wanted[cause as usize] = true;
+            }
             self.all[index].follow_all(rack);
         }
         self.share_globals(rack);
@@ -370,9 +377,9 @@ impl Parts {
     fn repeat(&mut self) {
         for index in 0..self.count {
             let zone = self.all[index].prepared().zone.clone();
-            if zone.cause == Some(Cause::Repeat) {
+            let by = usize::from(zone.by);
+            if zone.cause == Some(Cause::Repeat) && by < self.count {
                 let settings = self.all[index].setup.settings.trigger;
-                let by = PartId::new(zone.by.into()).index();
                 for voice in
                     self.all[by].voices.active_mut().filter(|voice| voice.stage >= Stage::Pedalled)
                 {

@@ -3,6 +3,7 @@
 use super::Patch;
 use crate::base::{Error, ErrorKind};
 use crate::knobs::{self, Knob};
+use crate::model;
 
 const KNOBS: [Knob; 6] = [
     knobs::ROOM_LEVEL,
@@ -26,11 +27,11 @@ const ROOMS: [(&str, [f32; 6]); 6] = [
 impl Patch {
     /// The room's width, length and height, as parts of its length.
     #[doc(hidden)]
-    pub const ROOM_SHAPE: [f32; 3] = [0.73, 1.0, 0.41];
+    pub const ROOM_SHAPE: [f32; 3] = model::ROOM_SHAPE;
 
     /// The listener's place from the left, the back and the floor, as parts of each.
     #[doc(hidden)]
-    pub const ROOM_LISTENER: [f32; 3] = [0.44, 0.38, 0.35];
+    pub const ROOM_LISTENER: [f32; 3] = model::ROOM_LISTENER;
 
     /// What `room` can be [set](Self::set) to.
     #[doc(hidden)]

@@ -38,9 +38,22 @@ impl Limiter {
         self.wait_left = 0;
     }
 
+    /// Whether it leaves samples below its knee as they are, and stays as it is.
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.reduction == 0.0 && self.hold_left + self.wait_left == 0
+    }
+
     /// Switched off, it only lets its gain return, and switched on, it begins with the next peak. Either would
     /// otherwise click.
-    pub(super) fn process(&mut self, sample: Stereo<f32>, is_on: bool) -> Stereo<f32> {
+    pub(super) fn process(&mut self, samples: &mut [Stereo<f32>], is_on: bool) {
+        let is_over =
+            |sample: &Stereo<f32>| (sample.left.abs() > KNEE) | (sample.right.abs() > KNEE);
+        if !self.is_at_rest() || samples.iter().fold(false, |any, sample| any | is_over(sample)) {
+            samples.iter_mut().for_each(|sample| *sample = self.limit(*sample, is_on));
+        }
+    }
+
+    fn limit(&mut self, sample: Stereo<f32>, is_on: bool) -> Stereo<f32> {
         if self.hold_left > 0 {
             self.hold_left -= 1;
         } else if self.reduction > 0.0 {

@@ -39,13 +39,12 @@ pub(crate) use queue::{Admission, LONGEST_WAIT_S, Timing};
 pub(crate) use work::Work;
 
 use crate::base::{Config, Error, Owner, Tick, cost};
-use crate::bus::{BUSES, bus_of_output};
+use crate::bus::bus_of_output;
 use crate::engines::bodies::BodyBank;
-use crate::engines::modal::ImpactPool;
+use crate::engines::modal::{ImpactPool, PoolBuses, RunJobs};
 use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
-use crate::math::resample::Sinc;
 use crate::math::{Ramp, derive};
 use crate::space::{HrirTable, Response, Space};
 use governor::Governor;
@@ -59,10 +58,17 @@ use work::WorkMeter;
 const MOST_LANDINGS: usize = 32;
 
 /// What a rack needs of a patch. It takes time to build, so that is done off the audio thread.
-#[derive(Clone)]
 pub(crate) struct RackTables {
-    /// These are the banks of each output, and those of each of the sixteen parts.
+    /// These are the banks of each output.
     pub noise: Vec<NoiseBanks>,
+    pub buses: PoolBuses,
+    pub sounds: RackSounds,
+}
+
+/// What of this is made from the patch's data.
+#[derive(Clone)]
+pub(crate) struct RackSounds {
+    /// These are the banks of each of the sixteen parts.
     pub tracks: Vec<TrackBanks>,
     /// There is a table only in binaural.
     pub hrirs: Option<HrirTable>,
@@ -105,30 +111,32 @@ pub(crate) struct Rack<T> {
 }
 
 impl<T> Rack<T> {
-    pub(crate) fn new(config: &Config, tables: RackTables) -> Result<Self, Error> {
-        let sinc = Arc::new(Sinc::new());
+    pub(crate) fn new(
+        config: &Config,
+        RackTables { noise, buses, sounds }: RackTables,
+    ) -> Result<Self, Error> {
         Ok(Self {
-            pool: ImpactPool::with_buses(config, BUSES)?,
+            pool: ImpactPool::with_buses(config, buses),
             resonators: ResonatorBank::new(config),
             bodies: BodyBank::new(config),
             sampler: Sampler::new(config),
-            tracks: tables
+            tracks: sounds
                 .tracks
                 .into_iter()
-                .map(|banks| TrackMixer::new(config, banks, sinc.clone()))
+                .map(|banks| TrackMixer::new(config, banks))
                 .collect::<Result<_, _>>()?,
             parts_with_tracks: 0,
             noise: NoiseInput::new(),
             placed: Placed::new(config)?,
-            space: Space::new(config, tables.hrirs, tables.response),
-            outputs: tables.noise.into_iter().map(|banks| Output::new(config, banks)).collect(),
+            space: Space::new(config, sounds.hrirs, sounds.response),
+            outputs: noise.into_iter().map(|banks| Output::new(config, banks)).collect(),
             is_limited: true,
             queue: StrikeQueue::new(),
             governor: Governor::new(config),
             meter: WorkMeter::default(),
             part_meter: PartMeter::default(),
             volume: 1.0,
-            clips: tables.clips,
+            clips: sounds.clips,
             old_clips: Vec::new(),
             mode_level: Ramp::new(config.ramp_samples()),
             sample_level: Ramp::new(config.ramp_samples()),
@@ -160,10 +168,9 @@ impl<T> Rack<T> {
         self.tick = Tick::START;
     }
 
-    /// A copy of the tables that are in use.
-    pub(crate) fn tables(&self) -> RackTables {
-        RackTables {
-            noise: self.outputs.iter().map(|output| output.noise.banks().clone()).collect(),
+    /// A copy of those that are in use.
+    pub(crate) fn sounds(&self) -> RackSounds {
+        RackSounds {
             tracks: self.tracks.iter().map(|tracks| tracks.banks().clone()).collect(),
             hrirs: self.space.hrirs().cloned(),
             response: self.space.room.response().cloned(),
@@ -176,15 +183,21 @@ impl<T> Rack<T> {
         for (index, (output, banks)) in self.outputs.iter_mut().zip(&mut tables.noise).enumerate() {
             output.load(banks, own_seed(seed, index));
         }
+        self.pool.adopt(&mut tables.buses);
+        let sounds = &mut tables.sounds;
         self.tracks
             .iter_mut()
-            .zip(&mut tables.tracks)
+            .zip(&mut sounds.tracks)
             .for_each(|(tracks, banks)| tracks.load(banks));
-        self.space.load(&mut tables.hrirs);
-        self.space.room.load(&mut tables.response);
-        self.sampler.keep(&tables.clips, &self.clips);
+        self.space.load(&mut sounds.hrirs);
+        self.space.room.load(&mut sounds.response);
+        self.sampler.keep(&sounds.clips, &self.clips);
         std::mem::swap(&mut self.clips, &mut self.old_clips);
-        std::mem::swap(&mut self.clips, &mut tables.clips);
+        std::mem::swap(&mut self.clips, &mut sounds.clips);
+    }
+
+    pub(crate) fn share_work(&mut self, run: RunJobs) {
+        self.pool.share_work(run);
     }
 
     pub(crate) fn latency_samples(&self) -> usize {
@@ -294,13 +307,8 @@ impl<T> Rack<T> {
         else {
             return;
         };
-        let (bus, binaural, lag) = self.space.first_output();
-        first.gather(
-            bus,
-            is_heard,
-            offset,
-            [Some((binaural, lag)), self.placed.directions.stereo()],
-        );
+        let (bus, binaural) = self.space.first_output();
+        first.gather(bus, is_heard, offset, [binaural, self.placed.directions.stereo()]);
         for index in 0..further.len().max(further_channels.len()) {
             let taken = further_channels.get_mut(index).and_then(|[left, right]| {
                 left.get_mut(span.clone()).zip(right.get_mut(span.clone()))
@@ -318,11 +326,7 @@ impl<T> Rack<T> {
             output.gather(self.space.buses.peek(bus), is_used, offset, [None; 2]);
             match taken {
                 Some((left, right)) => output.write(left, right, self.is_limited),
-                None => first
-                    .samples
-                    .iter_mut()
-                    .zip(&output.samples[..span.len()])
-                    .for_each(|(sum, own)| *sum += *own),
+                None => first.add(output, span.len()),
             }
         }
         let [left, right] = first_channels;

@@ -25,6 +25,7 @@ pub(crate) struct NoiseOutput {
     other_share: Ramp,
     /// This is played during the present tick.
     samples: Vec<Stereo<f32>>,
+    is_blank: bool,
     are_banks_silent: bool,
 }
 
@@ -32,7 +33,7 @@ impl NoiseOutput {
     pub(super) fn new(config: &Config, banks: NoiseBanks) -> Self {
         let tick_samples = config.tick_samples();
         Self {
-            old_banks: banks.clone(),
+            old_banks: banks.empty(),
             banks,
             powers: Stereo::both([0.0; BANDS]),
             has_powers: false,
@@ -44,6 +45,7 @@ impl NoiseOutput {
             own_share: Ramp::new(config.ramp_samples()),
             other_share: Ramp::new(config.ramp_samples()),
             samples: vec![Stereo::SILENT; tick_samples],
+            is_blank: true,
             are_banks_silent: true,
         }
     }
@@ -63,7 +65,9 @@ impl NoiseOutput {
 
     /// Fades over to `banks` if they are of another engine, and leaves in their place some that are done with.
     pub(super) fn load(&mut self, banks: &mut NoiseBanks, seed: u64) {
-        if banks.engine() != self.banks.engine() {
+        if banks.engine() == self.banks.engine() {
+            self.banks.adopt(banks);
+        } else {
             std::mem::swap(&mut self.old_banks, &mut self.banks);
             std::mem::swap(&mut self.banks, banks);
             self.banks.reset(seed, false);
@@ -128,6 +132,11 @@ impl NoiseOutput {
         self.has_powers || self.tone_ticks_left > 0
     }
 
+    /// Whether the present tick is all zeros.
+    pub(super) fn is_blank(&self) -> bool {
+        self.is_blank
+    }
+
     pub(super) fn samples(&self) -> &[Stereo<f32>] {
         &self.samples
     }
@@ -139,26 +148,57 @@ impl NoiseOutput {
         {
             *sample += Stereo { left, right };
         }
+        self.is_blank = false;
         self.are_banks_silent = false;
     }
 
     /// Makes the samples of the next tick from all that has been added.
     pub(super) fn render(&mut self) {
+        if self.are_banks_silent && !self.is_fed() {
+            return self.rest();
+        }
+        self.is_blank = false;
         self.render_banks();
         if self.are_banks_silent {
             self.own_share.settle();
             self.other_share.settle();
         }
-        for sample in &mut self.samples {
-            let swapped = Stereo { left: sample.right, right: sample.left };
-            *sample = *sample * self.own_share.advance() + swapped * self.other_share.advance();
-        }
+        self.widen();
         self.are_banks_silent = self.banks.is_silent() && self.old_banks.is_silent();
         if self.tone_ticks_left > 0 {
             self.tone_ticks_left -= 1;
-            for (sample, tone) in self.samples.iter_mut().zip(&mut self.tones) {
-                *sample += self.tone_delay.exchange(std::mem::take(tone));
-            }
+            self.tone_delay.exchange(&mut self.tones, &[]);
+            self.samples
+                .iter_mut()
+                .zip(&mut self.tones)
+                .for_each(|(sample, tone)| *sample += std::mem::take(tone));
+        }
+    }
+
+    /// Lets a tick pass in silence.
+    fn rest(&mut self) {
+        if !std::mem::replace(&mut self.is_blank, true) {
+            self.samples.fill(Stereo::SILENT);
+        }
+        self.own_share.settle();
+        self.other_share.settle();
+        self.banks.rest();
+        if !self.old_banks.is_done() {
+            self.old_banks.rest();
+        }
+    }
+
+    fn widen(&mut self) {
+        let mix = |sample: &mut Stereo<f32>, own: f32, other: f32| {
+            *sample = *sample * own + Stereo { left: sample.right, right: sample.left } * other;
+        };
+        if self.own_share.is_moving() || self.other_share.is_moving() {
+            self.samples.iter_mut().for_each(|sample| {
+                mix(sample, self.own_share.advance(), self.other_share.advance())
+            });
+        } else {
+            let (own, other) = (self.own_share.value(), self.other_share.value());
+            self.samples.iter_mut().for_each(|sample| mix(sample, own, other));
         }
     }
 

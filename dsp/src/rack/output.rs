@@ -6,10 +6,7 @@ use super::noise_banks::NoiseBanks;
 use crate::base::Config;
 use crate::engines::bubbles::BubbleBank;
 use crate::engines::noise::LONGEST_LATENCY_KNOTS;
-use crate::math::{Delay, Ramp, Stereo};
-
-/// Samples, with the latency that they have already.
-type LateTick<'a> = (&'a [Stereo<f32>], usize);
+use crate::math::{Delay, Late, Ramp, Stereo};
 
 /// Output below this is written as zero, so that nothing downstream meets a subnormal.
 const SILENCE: f32 = 1e-20;
@@ -26,7 +23,9 @@ pub(super) struct Output {
     /// A further output that is asleep costs nothing. It falls asleep only between two ticks.
     pub is_awake: bool,
     /// This holds the samples that are being played, before the limiter.
-    pub samples: Vec<Stereo<f32>>,
+    samples: Vec<Stereo<f32>>,
+    /// They are zero, and have not passed through the delay.
+    is_blank: bool,
 }
 
 impl Output {
@@ -39,6 +38,7 @@ impl Output {
             delayed_samples: 0,
             limiter: Limiter::new(config.sample_rate_hz),
             is_awake: true,
+            is_blank: true,
             samples: vec![Stereo::SILENT; config.tick_samples()],
         }
     }
@@ -83,7 +83,7 @@ impl Output {
         bus: Stereo<&mut [f32]>,
         is_heard: bool,
         offset: usize,
-        late: [Option<LateTick>; 2],
+        late: [Option<Late>; 2],
     ) {
         let length = bus.left.len();
         self.delayed_samples = if is_heard {
@@ -91,23 +91,44 @@ impl Output {
         } else {
             self.delayed_samples.saturating_sub(length)
         };
-        let latest = self.noise.banks().latency_samples() - 1;
-        let noise = &self.noise.samples()[offset..][..length];
-        for (index, (sample, noise)) in self.samples.iter_mut().zip(noise).enumerate() {
-            *sample =
-                self.delay.exchange(Stereo { left: bus.left[index], right: bus.right[index] })
-                    + *noise;
-            for (samples, lag) in late.into_iter().flatten() {
-                self.delay.add_late(samples[offset + index], lag.min(latest));
-            }
+        let samples = &mut self.samples[..length];
+        self.is_blank = !is_heard
+            && late.iter().all(Option::is_none)
+            && self.delay.is_empty()
+            && self.noise.is_blank()
+            && self.limiter.is_at_rest();
+        if self.is_blank {
+            return samples.fill(Stereo::SILENT);
         }
+        for (sample, (&left, &right)) in samples.iter_mut().zip(bus.left.iter().zip(&*bus.right)) {
+            *sample = Stereo { left, right };
+        }
+        let latest = self.noise.banks().latency_samples() - 1;
+        let late =
+            late.map(|late| late.map(|(samples, lag)| (&samples[offset..], lag.min(latest))));
+        self.delay.exchange(samples, &late);
+        samples
+            .iter_mut()
+            .zip(&self.noise.samples()[offset..])
+            .for_each(|(sample, noise)| *sample += *noise);
+    }
+
+    /// Adds the samples that another output has gathered.
+    pub(super) fn add(&mut self, other: &Self, length: usize) {
+        self.samples.iter_mut().zip(&other.samples[..length]).for_each(|(sum, own)| *sum += *own);
+        self.is_blank &= other.is_blank;
     }
 
     /// Overwrites both channels with the samples that have been gathered.
     pub(super) fn write(&mut self, left: &mut [f32], right: &mut [f32], is_limited: bool) {
-        for ((left, right), sample) in left.iter_mut().zip(right).zip(&self.samples) {
-            let limited = self.limiter.process(*sample, is_limited);
-            let out = limited.map(|sample| if sample.abs() < SILENCE { 0.0 } else { sample });
+        if self.is_blank {
+            left.fill(0.0);
+            return right.fill(0.0);
+        }
+        let samples = &mut self.samples[..left.len()];
+        self.limiter.process(samples, is_limited);
+        for ((left, right), sample) in left.iter_mut().zip(right).zip(samples) {
+            let out = sample.map(|sample| if sample.abs() < SILENCE { 0.0 } else { sample });
             *left = out.left;
             *right = out.right;
         }

@@ -24,7 +24,7 @@ use std::f32::consts::FRAC_PI_4;
 
 use crate::base::Config;
 use crate::bus::{AHEAD, Anchor, Bearing, Buses, Corner, Feed, NEAREST_M, Origin, Route, Travel};
-use crate::math::{Direction, Edges, Stereo, pan_gains};
+use crate::math::{Direction, Edges, Late, Stereo, pan_gains};
 use ambisonics::SoundField;
 use binaural::BinauralConvolver;
 use clusters::Clusters;
@@ -263,8 +263,10 @@ impl Space {
 
     /// The first output's bus, the tick that the clusters add to it, and how many samples that lags behind. The lag is
     /// less than the latency of any noise engine, and so hides in that.
-    pub(crate) fn first_output(&mut self) -> (Stereo<&mut [f32]>, &[Stereo<f32>], usize) {
-        (self.buses.peek(0), self.convolver.output(), self.convolver.lag())
+    pub(crate) fn first_output(&mut self) -> (Stereo<&mut [f32]>, Option<Late<'_>>) {
+        let binaural =
+            (!self.convolver.is_silent()).then(|| (self.convolver.output(), self.convolver.lag()));
+        (self.buses.peek(0), binaural)
     }
 
     /// Whether nothing is on its way to the first output's delay.

@@ -4,6 +4,7 @@ use super::motion::{Motion, Point, Tracking, doppler};
 use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
 use crate::bus::{Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
 use crate::math::Direction;
+use crate::math::Reserved;
 
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
@@ -72,7 +73,7 @@ impl Moving {
 struct PartSources {
     place: Moving,
     /// These are the places of the notes that have their own, by their slots.
-    notes: Vec<Option<(NoteId, Moving)>>,
+    notes: Reserved<Option<(NoteId, Moving)>>,
     faders: Faders,
     output: usize,
 }
@@ -95,7 +96,7 @@ impl Sources {
     pub(super) fn new() -> Self {
         let part = PartSources {
             place: Moving::AHEAD,
-            notes: vec![None; NOTE_SLOTS],
+            notes: Reserved::new(NOTE_SLOTS),
             faders: Faders::default(),
             output: 0,
         };
@@ -114,7 +115,7 @@ impl Sources {
         self.sources.clear();
         self.path = None;
         for part in &mut self.parts {
-            part.notes.fill(None);
+            part.notes.clear();
             part.place = Moving::AHEAD;
         }
     }
@@ -124,7 +125,7 @@ impl Sources {
         let part = &mut self.parts[part.index()];
         let moving = match note {
             Some(note) => {
-                let slot = &mut part.notes[note.get() as usize % NOTE_SLOTS];
+                let slot = &mut part.notes.filled()[note.get() as usize % NOTE_SLOTS];
                 self.have_moved |= slot.take_if(|(id, _)| *id != note).is_some() || slot.is_none();
                 &mut slot.get_or_insert((note, part.place)).1
             }
@@ -214,7 +215,7 @@ impl Sources {
     fn place(&self, Origin { part, note, .. }: Origin) -> &Moving {
         let part = &self.parts[part.index()];
         let own = note.and_then(|note| {
-            part.notes[note.get() as usize % NOTE_SLOTS].as_ref().filter(|(id, _)| *id == note)
+            part.notes.get(note.get() as usize % NOTE_SLOTS)?.as_ref().filter(|(id, _)| *id == note)
         });
         own.map_or(&part.place, |(_, place)| place)
     }

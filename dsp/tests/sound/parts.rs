@@ -294,3 +294,27 @@ fn what_a_part_or_a_route_names_wrongly_is_an_error_with_its_place() {
         assert!(wanted.iter().all(|words| message.contains(words)), "{message}");
     }
 }
+
+#[test]
+fn a_loaded_patch_brings_the_memory_for_its_parts_outputs_and_head() {
+    let mut config = Config::new(RATE);
+    config.outputs = 3;
+    let noisy = |seed| patch(&random_modes(seed, 8), "width=0.5");
+    let whole = combined([1, 2, 3].map(noisy), "part3.output=3 space=binaural");
+    let mut loaded = Instrument::new(&Patch::default(), &config).unwrap();
+    let mut prepared = loaded.preparer().prepare(&whole).unwrap();
+    assert_eq!(crate::realtime::allocations(|| loaded.load(&mut prepared)), 0);
+    loaded.reset();
+    let [got, wanted] =
+        [loaded, Instrument::new(&whole, &config).unwrap()].map(|mut instrument| {
+            let mut outputs = [[[0.0; 4096]; 2]; 3];
+            instrument.handle(on(60));
+            instrument.process_outputs(
+                &mut outputs.each_mut().map(|[left, right]| [&mut left[..], right]),
+                false,
+            );
+            outputs
+        });
+    assert!(got == wanted);
+    assert_eq!(got.map(|[left, _]| peak(&left) > 0.01), [true, false, true]);
+}

@@ -208,7 +208,7 @@ pub(crate) fn play_at(rate_hz: f64, patch: &Patch, score: &Score, length: usize)
     run(&mut instrument, score, length + latency).map(|mut channel| channel.split_off(latency))
 }
 
-/// One instrument for many short renders, as a new one takes long to design.
+/// One instrument for many short renders, which loads each patch as a plugin does.
 pub(crate) struct Player(pub Instrument);
 
 impl Player {

@@ -1,5 +1,6 @@
 //! A patch played into a file: once, as a loop, or part by part.
 
+mod cores;
 mod loudness;
 pub(crate) mod player;
 pub(crate) mod seam;
@@ -147,6 +148,16 @@ impl Render {
 
     /// Writes the files, and a picture of the mix if one is named. Returns warnings.
     pub fn write(
+        &self,
+        patch: &Patch,
+        path: &Path,
+        picture: Option<&Path>,
+        watch: Watch,
+    ) -> Result<Vec<String>> {
+        cores::on_all_cores(|| self.write_one(patch, path, picture, watch))
+    }
+
+    fn write_one(
         &self,
         patch: &Patch,
         path: &Path,

@@ -79,8 +79,10 @@ impl<'a> Player<'a> {
         for (lane, value) in performance.automation.iter().zip(&values) {
             patch.part_mut(lane.part).into_iter().for_each(|part| part.set_knob(lane.knob, *value));
         }
+        let mut instrument = Instrument::new(&patch, &performance.config)?;
+        instrument.share_work(super::cores::run_jobs);
         Ok(Self {
-            instrument: Instrument::new(&patch, &performance.config)?,
+            instrument,
             performance,
             played: 0,
             now: 0,

@@ -42,7 +42,7 @@ impl Render {
                 watch(all as f32 / (count * STEPS) as f32)
             };
             let picture = picture.map(|path| take_path(path, take, count));
-            self.write(&patch, &take_path(path, take, count), picture.as_deref(), &watch_all)
+            self.write_one(&patch, &take_path(path, take, count), picture.as_deref(), &watch_all)
                 .inspect_err(|_| next.store(count + 1, Ordering::Relaxed))
         };
         let work = || {

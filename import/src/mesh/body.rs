@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use faer::Mat;
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::element::{Element, Moments, ORDER};
+use super::product::{set_product, view};
 use super::solid::{Cell, Solid};
 
 pub(super) struct Brick<'a> {
@@ -41,10 +44,11 @@ impl<'a> Body<'a> {
                 cell,
                 nodes: element.nodes.iter().map(number).collect(),
                 moments,
-                mass: element.mass(moments),
+                mass: DMatrix::zeros(0, 0),
             }
         };
-        let bricks = solid.cells.iter().map(brick).collect();
+        let mut bricks: Vec<_> = solid.cells.iter().map(brick).collect();
+        bricks.par_iter_mut().for_each(|brick| brick.mass = element.mass(brick.moments));
         Self { solid, element, bricks, sharers }
     }
 
@@ -56,36 +60,70 @@ impl<'a> Body<'a> {
         self.bricks.get(self.bricks.binary_search_by_key(&cell, |brick| brick.cell).ok()?)
     }
 
-    /// A brick's stiffness, plus `shift` times its mass.
-    pub(super) fn shifted_stiffness(&self, brick: &Brick, shift: f64) -> DMatrix<f64> {
-        self.element.stiffness(brick.moments)
-            + brick.mass.kronecker(&DMatrix::from_diagonal_element(3, 3, shift))
+    /// Gives these nodes the numbers from zero up.
+    pub(super) fn renumber(&mut self, order: &[usize]) {
+        let mut numbers = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(number, &node)| numbers[node] = number);
+        self.bricks
+            .iter_mut()
+            .flat_map(|brick| &mut brick.nodes)
+            .for_each(|node| *node = numbers[*node]);
+        self.sharers = order.iter().map(|&node| self.sharers[node]).collect();
     }
 
-    /// The mass times each row.
-    pub(super) fn weigh(&self, motions: &DMatrix<f64>) -> DMatrix<f64> {
-        let mut forces = DMatrix::zeros(motions.nrows(), motions.ncols());
+    /// A brick's stiffness, plus `shift` times its mass.
+    pub(super) fn shifted_stiffness(&self, brick: &Brick, shift: f64) -> Mat<f64> {
+        let stiffness = self.element.stiffness(brick.moments);
+        Mat::from_fn(stiffness.nrows(), stiffness.ncols(), |row, column| {
+            stiffness[(row, column)]
+                + if row % 3 == column % 3 {
+                    shift * brick.mass[(row / 3, column / 3)]
+                } else {
+                    0.0
+                }
+        })
+    }
+
+    /// Overwrites `forces` with the mass times each row.
+    pub(super) fn weigh(&self, motions: &DMatrix<f64>, forces: &mut DMatrix<f64>) {
         let height = 3 * motions.nrows();
-        for brick in &self.bricks {
-            for (&node, own) in brick
-                .nodes
-                .iter()
-                .zip((brick.motions(motions) * &brick.mass).as_slice().chunks(height))
-            {
-                let sums = &mut forces.as_mut_slice()[node * height..];
-                sums.iter_mut().zip(own).for_each(|(sum, force)| *sum += force);
-            }
-        }
-        forces
+        let nodes_each = self.sharers.len().div_ceil(rayon::current_num_threads());
+        // Each thread has its own run of nodes, and takes every brick that touches one.
+        forces.as_mut_slice().par_chunks_mut(nodes_each * height).enumerate().for_each(
+            |(run, sums)| {
+                let nodes = run * nodes_each..(run + 1) * nodes_each;
+                let [mut moved, mut weighed] =
+                    [(); 2].map(|()| Mat::zeros(height, self.element.nodes.len()));
+                sums.fill(0.0);
+                for brick in self
+                    .bricks
+                    .iter()
+                    .filter(|brick| brick.nodes.iter().any(|node| nodes.contains(node)))
+                {
+                    for (column, own) in brick.motions(motions).enumerate() {
+                        moved.col_as_slice_mut(column).copy_from_slice(own);
+                    }
+                    set_product(weighed.as_mut(), moved.as_ref(), view(&brick.mass));
+                    for (column, node) in
+                        brick.nodes.iter().enumerate().filter(|(_, node)| nodes.contains(node))
+                    {
+                        let sums = sums[(node - nodes.start) * height..].iter_mut();
+                        sums.zip(weighed.col_as_slice(column))
+                            .for_each(|(sum, force)| *sum += force);
+                    }
+                }
+            },
+        );
     }
 }
 
 impl Brick<'_> {
-    /// From a row for each motion, a column for each of its nodes: all motions along x, then along y, then along z.
-    pub(super) fn motions(&self, motions: &DMatrix<f64>) -> DMatrix<f64> {
+    /// From a row for each motion, those of each of its nodes: all along x, then along y, then along z.
+    pub(super) fn motions<'a>(
+        &'a self,
+        motions: &'a DMatrix<f64>,
+    ) -> impl Iterator<Item = &'a [f64]> {
         let height = 3 * motions.nrows();
-        let own: Vec<_> =
-            self.nodes.iter().map(|node| &motions.as_slice()[node * height..][..height]).collect();
-        DMatrix::from_vec(height, own.len(), own.concat())
+        self.nodes.iter().map(move |node| &motions.as_slice()[node * height..][..height])
     }
 }

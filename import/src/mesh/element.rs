@@ -7,6 +7,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::Point;
+use super::product::{product, view};
 
 /// The degree of the displacement.
 pub(super) const ORDER: usize = 3;
@@ -102,12 +103,14 @@ impl Element {
 
     /// The integral of each shape function times each other, or of their slopes.
     fn products(&self, moments: &Moments, slopes: [Option<usize>; 2]) -> DMatrix<f64> {
-        let terms = DMatrix::from_fn(self.nodes.len(), self.nodes.len(), |row, column| {
-            let (a, p) = self.term(row, slopes[0]);
-            let (b, q) = self.term(column, slopes[1]);
-            a * b * moments.0[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]]
+        let [rows, columns] = slopes.map(|slope| {
+            (0..self.nodes.len()).map(|index| self.term(index, slope)).collect::<Vec<_>>()
         });
-        self.shapes.transpose() * terms * &self.shapes * self.sides.product()
+        let terms = DMatrix::from_fn(rows.len(), columns.len(), |row, column| {
+            let ((a, p), (b, q)) = (rows[row], columns[column]);
+            a * b * self.sides.product() * moments.0[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]]
+        });
+        product(view(&self.shapes).transpose(), view(&product(view(&terms), view(&self.shapes))))
     }
 
     /// By nodes. It is the same for each direction of motion.

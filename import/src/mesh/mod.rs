@@ -10,8 +10,10 @@ mod body;
 mod drawing;
 mod element;
 mod factor;
+mod front;
 mod lanczos;
 mod options;
+mod product;
 mod rays;
 pub(crate) mod read;
 mod solid;
@@ -70,15 +72,18 @@ pub(crate) fn patch(
     if wall < THIN_WALL * solid.sides.min() {
         remarks.add("Its walls are thin for this resolution, so its higher modes may be too high.");
     }
-    let body = Body::new(&solid, poisson_ratio);
-    // A plate or a bar that thick has its lowest mode near here.
-    let vibrations = lanczos::lowest(&body, (10.0 * wall).powi(2), progress)?;
-    let frequencies_hz: Vec<_> =
-        vibrations.frequencies.iter().map(|it| it * speed_m_per_s / longest_m / TAU).collect();
-    let skin = Skin::new(&surface, &body, &vibrations.motions);
-    let in_air: Vec<_> =
-        frequencies_hz.iter().map(|hz| TAU * hz * longest_m / AIR_M_PER_S).collect();
-    let mut weights = DVector::from_vec(skin.radiation(&in_air, progress)?);
+    let (frequencies_hz, skin, mut weights) = progress.on_all_cores(|progress| {
+        let mut body = Body::new(&solid, poisson_ratio);
+        // A plate or a bar that thick has its lowest mode near here.
+        let vibrations = lanczos::lowest(&mut body, (10.0 * wall).powi(2), progress)?;
+        let frequencies_hz: Vec<_> =
+            vibrations.frequencies.iter().map(|it| it * speed_m_per_s / longest_m / TAU).collect();
+        let skin = Skin::new(&surface, &body, &vibrations.motions);
+        let in_air: Vec<_> =
+            frequencies_hz.iter().map(|hz| TAU * hz * longest_m / AIR_M_PER_S).collect();
+        let weights = DVector::from_vec(skin.radiation(&in_air, progress)?);
+        Ok((frequencies_hz, skin, weights))
+    })?;
     for (weight, hz) in weights.iter_mut().zip(&frequencies_hz) {
         *weight /= 1.0 + (hz / MALLET_HZ).powi(2);
     }

@@ -4,11 +4,13 @@ use std::f64::consts::TAU;
 
 use anyhow::Result;
 use nalgebra::{Complex, DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::Point;
 use super::body::Body;
+use super::product::{product, view};
 use super::surface::{Surface, area, area_vector};
-use crate::Progress;
+use crate::progress::SharedProgress;
 
 /// Points on the surface, each for an equal part of its area, and directions into the far field.
 const POINTS: usize = 6000;
@@ -36,40 +38,61 @@ pub(super) struct Skin {
     wavenumbers: DVector<f64>,
 }
 
+/// The modes at one of the points.
+struct Sample {
+    place: (Point, Point),
+    motions: DVector<f64>,
+    /// The squares of their slopes along the surface.
+    slopes: DVector<f64>,
+    displacements: Vec<Point>,
+}
+
+impl Sample {
+    fn new(body: &Body, motions: &DMatrix<f64>, point: Point, normal: Point) -> Option<Self> {
+        let count = motions.nrows();
+        let (cell, place) = body.solid.locate(point, normal)?;
+        let shapes =
+            [Some(0), Some(1), Some(2), None].map(|slope| body.element.shapes_at(place, slope));
+        let mut displacements = vec![Point::zeros(); DRAWN_MODES.min(count)];
+        let mut outwards = DMatrix::zeros(count, body.element.nodes.len());
+        for (node, own) in body.brick(cell)?.motions(motions).enumerate() {
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| &own[axis * count..][..count]);
+            for (mode, outward) in
+                outwards.as_mut_slice()[node * count..][..count].iter_mut().enumerate()
+            {
+                *outward = xs[mode] * normal.x + ys[mode] * normal.y + zs[mode] * normal.z;
+            }
+            for (mode, sum) in displacements.iter_mut().enumerate() {
+                *sum += Point::new(xs[mode], ys[mode], zs[mode]) * shapes[3][node];
+            }
+        }
+        let values = product(view(&outwards), view(&DMatrix::from_columns(&shapes)));
+        let slope = |mode, _| {
+            let gradient = Point::from_fn(|axis, _| values[(mode, axis)]);
+            gradient.norm_squared() - gradient.dot(&normal).powi(2)
+        };
+        Some(Self {
+            place: (point, normal),
+            motions: values.column(3).into(),
+            slopes: DVector::from_fn(count, slope),
+            displacements,
+        })
+    }
+}
+
 impl Skin {
     /// `motions` has a row for each mode.
     pub(super) fn new(surface: &Surface, body: &Body, motions: &DMatrix<f64>) -> Self {
         let count = motions.nrows();
-        let mut points = Vec::new();
-        let mut moves = Vec::new();
-        let mut displacements = Vec::new();
-        let mut slopes = DVector::zeros(count);
-        for (point, normal) in spread(surface) {
-            let located = body.solid.locate(point, normal);
-            let Some((brick, place)) =
-                located.and_then(|(cell, place)| Some((body.brick(cell)?, place)))
-            else {
-                continue;
-            };
-            let nodes = brick.motions(motions);
-            let vectors = |slope| {
-                DMatrix::from_vec(
-                    count,
-                    3,
-                    (&nodes * body.element.shapes_at(place, slope)).data.into(),
-                )
-            };
-            let outwards = |slope| vectors(slope) * normal;
-            let gradients = DMatrix::from_columns(&[0, 1, 2].map(|axis| outwards(Some(axis))));
-            slopes +=
-                gradients.map(|it| it * it).column_sum() - (gradients * normal).map(|it| it * it);
-            let own = vectors(None);
-            let drawn = own.row_iter().take(DRAWN_MODES);
-            displacements.push(drawn.map(|row| Point::new(row[0], row[1], row[2])).collect());
-            moves.extend((own * normal).iter());
-            points.push((point, normal));
-        }
-        let motions = DMatrix::from_vec(count, points.len(), moves);
+        let samples: Vec<_> = spread(surface)
+            .into_par_iter()
+            .filter_map(|(point, normal)| Sample::new(body, motions, point, normal))
+            .collect();
+        let slopes = samples.iter().fold(DVector::zeros(count), |sum, sample| sum + &sample.slopes);
+        let motions =
+            DMatrix::from_fn(count, samples.len(), |mode, point| samples[point].motions[mode]);
+        let (points, displacements) =
+            samples.into_iter().map(|sample| (sample.place, sample.displacements)).unzip();
         let powers = motions.map(|it: f64| it * it).column_sum();
         let wavenumbers =
             slopes.zip_map(&powers, |slope: f64, power| (slope / power).max(0.0).sqrt());
@@ -87,26 +110,38 @@ impl Skin {
     ///
     /// It is Kirchhoff's integral, with the pressure on the surface taken to be that on a plane that ripples as the
     /// mode does. So opposite motions cancel where they lie closer than a wavelength, and the body casts no shadow.
-    pub(super) fn radiation(&self, in_air: &[f64], progress: &mut Progress) -> Result<Vec<f64>> {
+    pub(super) fn radiation(&self, in_air: &[f64], progress: &SharedProgress) -> Result<Vec<f64>> {
+        // For each direction and point: how far the point lies that way, and how far it faces that way.
+        let along = |direction: Point| -> (Vec<_>, Vec<_>) {
+            self.points
+                .iter()
+                .map(|(point, normal)| (point.dot(&direction), normal.dot(&direction)))
+                .unzip()
+        };
+        let directions: Vec<_> = (0..DIRECTIONS).map(direction).map(along).collect();
         let weight = |(mode, &k): (usize, &f64)| {
             progress.report(0.92 + 0.08 * mode as f32 / in_air.len() as f32)?;
             // The body's size sets the least wavenumber that its surface can have.
             let impedance = Complex::new(k, 0.0) / Complex::new(k, self.wavenumbers[mode].max(2.0));
-            let power = |direction: Point| {
-                let part = |((point, normal), motion): (&(Point, Point), &f64)| {
-                    (impedance * normal.dot(&direction) + 1.0)
-                        * Complex::from_polar(*motion, -k * point.dot(&direction))
-                };
-                self.points
+            let motions: Vec<_> = self.motions.row(mode).iter().copied().collect();
+            let power = |(distances, facings): &(Vec<f64>, Vec<f64>)| {
+                let (re, im): (Vec<_>, Vec<_>) = distances
                     .iter()
-                    .zip(self.motions.row(mode).iter())
-                    .map(part)
-                    .sum::<Complex<f64>>()
-                    .norm_sqr()
+                    .map(|distance| turn(-k / TAU * distance))
+                    .map(|turn| (turn.re, turn.im))
+                    .unzip();
+                let (mut plain, mut facing) = (Complex::new(0.0, 0.0), Complex::new(0.0, 0.0));
+                for (((re, im), motion), share) in re.into_iter().zip(im).zip(&motions).zip(facings)
+                {
+                    let wave = Complex::new(re, im) * motion;
+                    plain += wave;
+                    facing += wave * share;
+                }
+                (impedance * facing + plain).norm_sqr()
             };
-            Ok(k * (0..DIRECTIONS).map(direction).map(power).sum::<f64>().sqrt())
+            Ok(k * directions.iter().map(power).sum::<f64>().sqrt())
         };
-        in_air.iter().enumerate().map(weight).collect()
+        in_air.par_iter().enumerate().map(weight).collect()
     }
 
     /// [`SPOTS`] places that lie far from each other, each with how far a strike there moves each mode.
@@ -121,6 +156,19 @@ impl Skin {
         };
         (0..SPOTS).filter_map(|_| farthest()).collect()
     }
+}
+
+/// e^(2πi·turns) to within 10⁻⁶, in a form that the compiler can vectorise.
+fn turn(turns: f64) -> Complex<f64> {
+    const ROUNDER: f64 = 6_755_399_441_055_744.0;
+    let quarter = (turns - (turns + ROUNDER - ROUNDER)) * (TAU / 4.0);
+    let square = quarter * quarter;
+    let series = |terms: [f64; 5]| terms.into_iter().fold(0.0, |sum, term| sum * square + term);
+    let root = Complex::new(
+        series([1.0 / 40_320.0, -1.0 / 720.0, 1.0 / 24.0, -0.5, 1.0]),
+        quarter * series([1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0]),
+    );
+    (root * root) * (root * root)
 }
 
 fn direction(index: usize) -> Point {

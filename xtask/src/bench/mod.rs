@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: every figure is on one core at 48 kHz, beside a baseline from the same run.
 
 mod bands;
+mod block;
 mod bodies;
 #[cfg(target_os = "linux")]
 mod editor;
@@ -42,6 +43,8 @@ pub(crate) enum Job {
     Patches,
     /// The costliest playing that we know of
     Overload,
+    /// The slowest block, with each noise engine and under a chord
+    Block,
     /// The editor's frames. It needs an X display, and runs only when it is named
     #[cfg(target_os = "linux")]
     Editor,
@@ -56,6 +59,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Bodies => bodies::run()?,
             Job::Parts => parts::run()?,
             Job::Patches => patches::run()?,
+            Job::Block => block::run()?,
             Job::Overload => overload::run()?,
             #[cfg(target_os = "linux")]
             Job::Editor if jobs.is_empty() => {}

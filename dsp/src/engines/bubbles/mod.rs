@@ -6,7 +6,7 @@ use std::f32::consts::LOG2_E;
 
 use crate::base::{Config, Owner};
 use crate::math::simd::*;
-use crate::math::{Ramp, Stereo};
+use crate::math::{Ramp, Reserved, Stereo};
 
 /// So many ring at once. Further ones are left out, and lost in the crowd.
 const MOST_BUBBLES: usize = 8192;
@@ -68,7 +68,7 @@ pub(crate) struct BubbleBank {
     groups: Vec<Lanes>,
     lives: Vec<Life>,
     /// For each sample, these hold a vector of partial sums.
-    sums: Stereo<Aligned>,
+    sums: Stereo<Reserved<Block>>,
     samples: Stereo<Vec<f32>>,
     config: Config,
 }
@@ -78,7 +78,7 @@ impl BubbleBank {
         Self {
             groups: Vec::with_capacity(MOST_BUBBLES / LANES),
             lives: Vec::with_capacity(MOST_BUBBLES),
-            sums: Stereo::both(Aligned::zeros(config.tick_samples() * LANES)),
+            sums: Stereo::both(Reserved::new(config.tick_samples())),
             samples: Stereo::both(vec![0.0; config.tick_samples()]),
             config: *config,
         }
@@ -169,8 +169,8 @@ impl BubbleBank {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S) {
         let count = self.samples.left.len();
-        let left = &mut self.sums.left[..count * width::<S>()];
-        let right = &mut self.sums.right[..count * width::<S>()];
+        let sums = self.sums.each_mut().map(|sums| bytemuck::cast_slice_mut(sums.filled()));
+        let Stereo { left, right } = sums.map(|sums: &mut [f32]| &mut sums[..count * width::<S>()]);
         left.fill(0.0);
         right.fill(0.0);
         for lanes in &mut self.groups {

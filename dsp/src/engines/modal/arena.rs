@@ -21,6 +21,7 @@ struct Link {
 }
 
 pub(super) struct GroupArena {
+    /// These have room for all, and reach as far as the highest that has been used.
     groups: Vec<Group>,
     links: Vec<Link>,
     free: FreeList,
@@ -34,8 +35,8 @@ impl GroupArena {
         let free =
             FreeList::new(config.max_modes / LANES + config.max_modes.min(2 * config.max_strikes));
         Self {
-            groups: vec![Group::default(); free.len()],
-            links: vec![Link::default(); free.len()],
+            groups: Vec::with_capacity(free.len()),
+            links: Vec::with_capacity(free.len()),
             free,
             max_modes: config.max_modes,
             modes: 0,
@@ -69,6 +70,10 @@ impl GroupArena {
         for modes in builder.domains().into_iter().flat_map(|modes| modes.chunks(LANES)) {
             let Some(index) = self.free.take() else { break };
             let end = builder.end(modes);
+            if index >= self.groups.len() {
+                self.groups.resize(index + 1, Group::default());
+                self.links.resize(index + 1, Link::default());
+            }
             self.groups[index] = NewMode::group(modes);
             self.links[index] = Link { next: NONE, end, modes: modes.len() as u8 };
             list.next_end = list.next_end.min(end);

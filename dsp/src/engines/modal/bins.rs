@@ -4,8 +4,10 @@ use std::f32::consts::{LN_2, PI, TAU};
 
 use super::mixer::Destination;
 use crate::base::BASE_FRAME;
-use crate::engines::shared::spectral::{CELL_BINS, Cells, DC_CELL, Layout, Shape};
-use crate::engines::shared::{Group, Modes};
+use crate::engines::shared::spectral::{
+    BATCH, CELL_BINS, CellBatch, Cells, DC_CELL, Layout, Shape,
+};
+use crate::engines::shared::{Group, Modes, flushed};
 use crate::math::simd::*;
 
 /// 75 dB for a steady mode.
@@ -30,6 +32,11 @@ pub(super) struct BinWriter {
     bin_bits: u32,
     /// From halvings a sample to the offset's imaginary part.
     decay_to_offset: f32,
+    /// The batch's groups with their present amplitudes, their complex amplitudes, and their offsets from their cells.
+    groups: [Group; BATCH / LANES],
+    states: [[Block; 2]; BATCH / LANES],
+    offsets: [[Block; 2]; BATCH / LANES],
+    batch: CellBatch,
 }
 
 impl BinWriter {
@@ -52,6 +59,10 @@ impl BinWriter {
             step_to_sag: PI / 4.0 * (LAYOUT.frame * scale) as f32 / 4_294_967_296.0,
             bin_bits: fft_size.ilog2(),
             decay_to_offset: LN_2 * fft_size as f32 / TAU,
+            groups: Default::default(),
+            states: Default::default(),
+            offsets: Default::default(),
+            batch: CellBatch::EMPTY,
         }
     }
 
@@ -59,68 +70,107 @@ impl BinWriter {
     /// power there.
     #[inline(always)]
     pub(super) fn add<'a, S: Simd>(
-        &self,
+        &mut self,
         simd: S,
-        groups: impl Iterator<Item = &'a Group>,
+        mut groups: impl Iterator<Item = &'a Group>,
         age: u64,
         Destination { feed, glide, .. }: Destination,
         cells: &mut Cells<2>,
         mut room: Option<&mut Cells<2>>,
     ) -> f32 {
         let mut power = splat(simd, 0.0);
-        for group in groups {
-            for at in parts::<S>() {
-                let modes = group.modes(simd, at);
-                let amplitude = modes.amplitude_at(simd, age);
-                power = amplitude.mul_add(amplitude, power);
-                let from_centre: S::i32s = ((modes.step << self.bin_bits) ^ (1 << 31)).bitcast();
-                let offset = Complex {
-                    re: Floats::<S>::float_from(from_centre) * (1.0 / 4_294_967_296.0),
-                    im: modes.decay * self.decay_to_offset,
-                };
-                let bins = if glide == 0.0 {
-                    bins(
-                        simd,
-                        &self.polynomials,
-                        modes.phasor_at(simd, age).scaled(amplitude),
-                        offset,
-                    )
-                } else {
-                    self.gliding_bins(simd, &modes, age, glide, amplitude, offset)
-                };
-                let cell = (modes.step >> (32 - self.bin_bits)) + (DC_CELL - 1);
-                cells.add(simd, cell, bins, feed.gains.into());
-                if let Some(room) = &mut room {
-                    room.add(simd, cell, bins, [feed.send, 0.0]);
+        loop {
+            let mut count = 0;
+            for (copy, group) in self.groups.iter_mut().zip(&mut groups) {
+                *copy = *group;
+                count += 1;
+            }
+            if count == 0 {
+                return power.reduce_sum();
+            }
+            for group in &mut self.groups[..count] {
+                for at in parts::<S>() {
+                    let Modes { amplitude, decay, .. } = group.modes(simd, at);
+                    let amplitude =
+                        flushed(simd, amplitude * quick_exp2(simd, decay * -(age as f32)));
+                    power = amplitude.mul_add(amplitude, power);
+                    store(amplitude, &mut group.amplitude.0, at);
                 }
             }
+            if glide == 0.0 {
+                self.set_steady(simd, count, age);
+            } else {
+                self.set_gliding(simd, count, age, glide);
+            }
+            let vectors = count * LANES / width::<S>();
+            cells.add(simd, &self.batch, vectors, feed.gains.into());
+            if let Some(room) = &mut room {
+                room.add(simd, &self.batch, vectors, [feed.send, 0.0]);
+            }
         }
-        power.reduce_sum()
+    }
+
+    /// Sets the cells of the modes from `at` on in the batch, and returns their offsets there.
+    #[inline(always)]
+    fn place<S: Simd>(&mut self, simd: S, modes: &Modes<S>, at: usize) -> Complex<S> {
+        store((modes.step >> (32 - self.bin_bits)) + (DC_CELL - 1), &mut self.batch.cells, at);
+        let from_centre: S::i32s = ((modes.step << self.bin_bits) ^ (1 << 31)).bitcast();
+        Complex {
+            re: Floats::<S>::float_from(from_centre) * (1.0 / 4_294_967_296.0),
+            im: modes.decay * splat(simd, self.decay_to_offset),
+        }
+    }
+
+    #[inline(always)]
+    fn set_steady<S: Simd>(&mut self, simd: S, count: usize, age: u64) {
+        for index in 0..count.min(BATCH / LANES) {
+            for at in parts::<S>() {
+                let modes = self.groups[index].modes(simd, at);
+                quick_cis(simd, modes.phase + modes.step * age as u32)
+                    .scaled(modes.amplitude)
+                    .store(&mut self.states[index], at);
+                self.place(simd, &modes, index * LANES + at).store(&mut self.offsets[index], at);
+            }
+        }
+        for index in 0..count.min(BATCH / LANES) {
+            for at in parts::<S>() {
+                let state = Complex::load(simd, &self.states[index], at);
+                let offset = Complex::load(simd, &self.offsets[index], at);
+                self.batch.set_bins(
+                    simd,
+                    index * LANES + at,
+                    bins(simd, &self.polynomials, state, offset),
+                );
+            }
+        }
     }
 
     /// A frequency that rises in a straight line has the phase of its mean at both edges, and lags in between. This
     /// follows that to the first order.
     #[inline(always)]
-    fn gliding_bins<S: Simd>(
-        &self,
-        simd: S,
-        modes: &Modes<S>,
-        age: u64,
-        glide: f32,
-        amplitude: Floats<S>,
-        offset: Complex<S>,
-    ) -> [Complex<S>; CELL_BINS] {
-        let sag = (Floats::<S>::float_from(modes.step.bitcast::<S::i32s>())
-            * (glide * self.step_to_sag))
-            .min(1.0)
-            .max(-1.0);
-        let mean_lag: Words<S> =
-            S::i32s::truncate_from(sag * (2.0 / 3.0 / TAU * 4_294_967_296.0)).bitcast();
-        let state = cis(simd, modes.phase + modes.step * age as u32 - mean_lag).scaled(amplitude);
-        let turned = Complex { re: state.im * sag, im: -state.re * sag };
-        let [a, b, c, d] = bins(simd, &self.polynomials, state, offset);
-        let [e, f, g, h] = bins(simd, &self.glide_polynomials, turned, offset);
-        [a.plus(e), b.plus(f), c.plus(g), d.plus(h)]
+    fn set_gliding<S: Simd>(&mut self, simd: S, count: usize, age: u64, glide: f32) {
+        for index in 0..count {
+            for at in parts::<S>() {
+                let modes = self.groups[index].modes(simd, at);
+                let offset = self.place(simd, &modes, index * LANES + at);
+                let sag = (Floats::<S>::float_from(modes.step.bitcast::<S::i32s>())
+                    * (glide * self.step_to_sag))
+                    .min(1.0)
+                    .max(-1.0);
+                let mean_lag: Words<S> =
+                    S::i32s::truncate_from(sag * (2.0 / 3.0 / TAU * 4_294_967_296.0)).bitcast();
+                let state = quick_cis(simd, modes.phase + modes.step * age as u32 - mean_lag)
+                    .scaled(modes.amplitude);
+                let turned = Complex { re: state.im * sag, im: -state.re * sag };
+                let [a, b, c, d] = bins(simd, &self.polynomials, state, offset);
+                let [e, f, g, h] = bins(simd, &self.glide_polynomials, turned, offset);
+                self.batch.set_bins(
+                    simd,
+                    index * LANES + at,
+                    [a.plus(e), b.plus(f), c.plus(g), d.plus(h)],
+                );
+            }
+        }
     }
 }
 

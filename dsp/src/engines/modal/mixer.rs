@@ -2,6 +2,7 @@
 //! are added to them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::arena::Groups;
 use super::bins::{BinWriter, LAYOUT};
@@ -9,10 +10,10 @@ use super::budget::prices;
 use super::overlap::{Bins, FrameKind, OverlapFrame};
 use super::time_domain::{SPAN, TimeDomain};
 use crate::base::Config;
-use crate::bus::{Feed, ROOM_BUS};
+use crate::bus::{BUSES, Feed, ROOM_BUS};
 use crate::engines::shared::spectral::{Frame, Shape};
 use crate::math::simd::*;
-use crate::math::{Fade, Stereo};
+use crate::math::{Cache, Fade, Stereo, adopt};
 
 /// When a strike was struck, and where it is added.
 #[derive(Clone, Copy)]
@@ -44,6 +45,19 @@ impl Bus {
         self.silent_from = 0;
     }
 
+    /// Moves all that another holds into this one.
+    fn take(&mut self, other: &mut Self) {
+        for (own, other) in self.channels.each_mut().zip(other.channels.each_ref()) {
+            own.iter_mut().zip(other).for_each(|(sum, sample)| *sum += sample);
+        }
+        self.frames.iter_mut().zip(&other.frames).for_each(|(own, other)| own.add_frame(other));
+        self.overlapping
+            .iter_mut()
+            .zip(&other.overlapping)
+            .for_each(|(own, other)| own.add_frame(other));
+        other.clear();
+    }
+
     fn advance(&mut self, frame_samples: usize) {
         for channel in self.channels.each_mut() {
             channel.copy_within(frame_samples.., 0);
@@ -58,6 +72,33 @@ impl Bus {
     }
 }
 
+/// A silent bus to copy, and the writer that goes with it.
+fn design(scale: usize) -> Arc<(Bus, BinWriter)> {
+    static DESIGNS: Cache<usize, (Bus, BinWriter)> = Cache::new();
+    DESIGNS.get(scale, || {
+        let shape = Shape::optimal(LAYOUT);
+        let bus = Bus {
+            channels: Stereo::both(vec![0.0; 2 * LAYOUT.frame * scale]),
+            silent_from: 0,
+            frames: [Fade::None, Fade::In, Fade::Out]
+                .map(|fade| Frame::new(&shape, scale, |x| fade.gain(x))),
+            overlapping: FrameKind::ALL.map(|kind| OverlapFrame::new(kind, scale)),
+        };
+        (bus, BinWriter::new(&shape, scale))
+    })
+}
+
+/// The memory of those buses that a patch can sound on.
+pub(crate) struct PoolBuses(Vec<Option<Box<Bus>>>);
+
+impl PoolBuses {
+    pub(crate) fn new(config: &Config, is_needed: impl Fn(usize) -> bool) -> Self {
+        let design = design(config.scale());
+        Self((0..BUSES).map(|bus| is_needed(bus).then(|| design.0.clone().into())).collect())
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Mixer {
     pub simd: SimdLevel,
     pub sample_rate_hz: f32,
@@ -66,43 +107,68 @@ pub(super) struct Mixer {
     /// The time of the playing frame's first sample.
     start: u64,
     frame_samples: usize,
-    buses: Vec<Bus>,
+    buses: Vec<Option<Box<Bus>>>,
     writer: BinWriter,
     time_domain: TimeDomain,
 }
 
 impl Mixer {
-    pub(super) fn new(config: &Config, buses: usize) -> Self {
-        let shape = Shape::optimal(LAYOUT);
-        let scale = config.scale();
-        let bus = Bus {
-            channels: Stereo::both(vec![0.0; 2 * config.frame_samples()]),
-            silent_from: 0,
-            frames: [Fade::None, Fade::In, Fade::Out]
-                .map(|fade| Frame::new(&shape, scale, |x| fade.gain(x))),
-            overlapping: FrameKind::ALL.map(|kind| OverlapFrame::new(kind, scale)),
-        };
+    pub(super) fn new(config: &Config, buses: PoolBuses) -> Self {
         Self {
             simd: config.simd,
             sample_rate_hz: config.sample_rate_hz as f32,
             work: 0,
             start: 0,
             frame_samples: config.frame_samples(),
-            buses: vec![bus; buses],
-            writer: BinWriter::new(&shape, scale),
+            buses: buses.0,
+            writer: design(config.scale()).1.clone(),
             time_domain: TimeDomain::new(),
         }
     }
 
+    /// Takes the buses that it lacks.
+    pub(super) fn adopt(&mut self, brought: &mut PoolBuses) {
+        adopt(&mut self.buses, &mut brought.0, |_, _| {});
+    }
+
     pub(super) fn clear(&mut self) {
-        self.buses.iter_mut().for_each(Bus::clear);
+        self.buses.iter_mut().flatten().for_each(|bus| bus.clear());
         self.start = 0;
         self.work = 0;
     }
 
+    pub(super) fn silent_copy(&self) -> Self {
+        let mut copy = self.clone();
+        copy.clear();
+        Self { start: self.start, ..copy }
+    }
+
+    /// Takes over a copy's work, and how long it sounds.
+    pub(super) fn take_counts(&mut self, copy: &mut Self) {
+        self.work += std::mem::take(&mut copy.work);
+        for (own, other) in self.buses.iter_mut().zip(&copy.buses) {
+            if let (Some(own), Some(other)) = (own, other) {
+                own.silent_from = own.silent_from.max(other.silent_from);
+            }
+        }
+    }
+
+    /// Takes over all that has been added to a copy's next frame, and advances the copy.
+    pub(super) fn take_next_frame(&mut self, copy: &mut Self) {
+        for (own, other) in self.buses.iter_mut().zip(&mut copy.buses) {
+            if let (Some(own), Some(other)) = (own, other)
+                && other.silent_from > 0
+            {
+                own.take(other);
+            }
+        }
+        copy.start += self.frame_samples as u64;
+    }
+
     /// The buses that are not all zero from `time` on.
     pub(super) fn sounding(&self, time: u64) -> impl Iterator<Item = usize> {
-        (0..self.buses.len()).filter(move |&bus| time < self.buses[bus].silent_from)
+        (0..self.buses.len())
+            .filter(move |&bus| self.buses[bus].as_ref().is_some_and(|bus| time < bus.silent_from))
     }
 
     pub(super) fn next_frame(&self) -> Range<u64> {
@@ -111,26 +177,17 @@ impl Mixer {
 
     /// Overwrites both channels with a bus's playing frame, from `time` on.
     pub(super) fn read(&self, bus: usize, time: u64, channels: Stereo<&mut [f32]>) {
-        for (out, channel) in channels.zip(self.buses[bus].channels.each_ref()) {
+        let Some(bus) = &self.buses[bus] else { return };
+        for (out, channel) in channels.zip(bus.channels.each_ref()) {
             out.copy_from_slice(&channel[(time - self.start) as usize..][..out.len()]);
         }
     }
 
     /// Makes the next frame the playing one.
     pub(super) fn advance(&mut self) {
-        let sounding = self.buses.iter_mut().filter(|bus| self.start < bus.silent_from);
+        let sounding = self.buses.iter_mut().flatten().filter(|bus| self.start < bus.silent_from);
         sounding.for_each(|bus| bus.advance(self.frame_samples));
         self.start += self.frame_samples as u64;
-    }
-
-    /// The bus of a strike that is added up to `end`.
-    fn sound_until(&mut self, destination: Destination, end: u64) -> usize {
-        for bus in std::iter::once(destination.feed.bus())
-            .chain((destination.feed.send != 0.0).then_some(ROOM_BUS))
-        {
-            self.buses[bus].silent_from = self.buses[bus].silent_from.max(end);
-        }
-        destination.feed.bus()
     }
 
     /// Adds groups to the next frame's spectrum, and returns their power.
@@ -139,15 +196,14 @@ impl Mixer {
             return 0.0;
         }
         self.work += groups.len() * prices::GROUP_IN_FREQUENCY;
-        let bus = self.sound_until(destination, self.next_frame().end);
         let age = self.next_frame().start + self.frame_samples as u64 / 2 - destination.born;
-        let (own, later) = self.buses.split_at_mut(bus + 1);
-        let room = later
-            .last_mut()
-            .filter(|_| destination.feed.send != 0.0)
-            .map(|room| &mut room.frames[fade as usize].cells);
+        let end = self.next_frame().end;
+        let Some((own, room)) = sound_until(&mut self.buses, destination.feed, end) else {
+            return 0.0;
+        };
+        let room = room.map(|room| &mut room.frames[fade as usize].cells);
         self.work += room.as_ref().map_or(0, |_| groups.len() * prices::GROUP_IN_FREQUENCY / 2);
-        run!(self.simd, self.writer => add(groups, age, destination, &mut own[bus].frames[fade as usize].cells, room))
+        run!(self.simd, self.writer => add(groups, age, destination, &mut own.frames[fade as usize].cells, room))
     }
 
     /// Adds groups to the next frame of one of Bonneel's windows, and returns their power.
@@ -158,13 +214,16 @@ impl Mixer {
         kind: FrameKind,
         bins: Bins,
     ) -> f32 {
-        let bus = self.sound_until(destination, self.next_frame().end + self.frame_samples as u64);
+        let end = self.next_frame().end + self.frame_samples as u64;
         let age = self.next_frame().start - destination.born;
-        if destination.feed.send != 0.0 {
+        let Some((own, room)) = sound_until(&mut self.buses, destination.feed, end) else {
+            return 0.0;
+        };
+        if let Some(room) = room {
             let gains = Stereo { left: destination.feed.send, right: 0.0 };
-            self.work += run!(self.simd, self.buses[ROOM_BUS].overlapping[kind as usize] => add(groups.clone(), age, gains, bins)).1;
+            self.work += run!(self.simd, room.overlapping[kind as usize] => add(groups.clone(), age, gains, bins)).1;
         }
-        let (power, written) = run!(self.simd, self.buses[bus].overlapping[kind as usize] => add(groups, age, destination.feed.gains, bins));
+        let (power, written) = run!(self.simd, own.overlapping[kind as usize] => add(groups, age, destination.feed.gains, bins));
         self.work += written;
         power
     }
@@ -181,7 +240,6 @@ impl Mixer {
             return 0.0;
         }
         self.work += groups.len() * self.cost_in_time(&times);
-        self.sound_until(destination, times.end);
         run!(self.simd, add_samples(self, groups, destination, times, fade))
     }
 
@@ -189,6 +247,20 @@ impl Mixer {
     pub(super) fn cost_in_time(&self, times: &Range<u64>) -> usize {
         (prices::GROUP_IN_TIME * (times.end - times.start) as usize).div_ceil(self.frame_samples)
     }
+}
+
+/// The bus of a strike that is added up to `end`, and the room's if it has a send.
+fn sound_until(
+    buses: &mut [Option<Box<Bus>>],
+    feed: Feed,
+    end: u64,
+) -> Option<(&mut Bus, Option<&mut Bus>)> {
+    let [own, room] = buses.get_disjoint_mut([feed.bus(), ROOM_BUS]).ok()?;
+    let (own, mut room) = (own.as_deref_mut()?, room.as_deref_mut().filter(|_| feed.send != 0.0));
+    for bus in room.as_deref_mut().into_iter().chain([&mut *own]) {
+        bus.silent_from = bus.silent_from.max(end);
+    }
+    Some((own, room))
 }
 
 #[inline(always)]
@@ -200,6 +272,9 @@ fn add_samples<S: Simd>(
     times: Range<u64>,
     fade: Fade,
 ) -> f32 {
+    let Some((own, mut room)) = sound_until(&mut mixer.buses, destination.feed, times.end) else {
+        return 0.0;
+    };
     let mut power = 0.0;
     for from in times.clone().step_by(SPAN) {
         let count = SPAN.min((times.end - from) as usize);
@@ -219,14 +294,13 @@ fn add_samples<S: Simd>(
             }
         };
         let Feed { gains, send, .. } = destination.feed;
-        mixer.buses[destination.feed.bus()]
-            .channels
+        own.channels
             .each_mut()
             .zip(gains)
             .into_iter()
             .for_each(|(channel, gain)| add(channel, gain));
-        if send != 0.0 {
-            add(&mut mixer.buses[ROOM_BUS].channels.left, send);
+        if let Some(room) = &mut room {
+            add(&mut room.channels.left, send);
         }
     }
     power

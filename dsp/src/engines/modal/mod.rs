@@ -13,6 +13,7 @@ mod arena;
 mod bins;
 mod budget;
 mod builder;
+mod crew;
 mod free_list;
 mod group_list;
 mod mixer;
@@ -24,4 +25,6 @@ mod time_domain;
 mod travel;
 
 pub(crate) use budget::prices::{LEAST_STRIKE, MODE_BIRTH, most_births};
+pub use crew::RunJobs;
+pub(crate) use mixer::PoolBuses;
 pub use pool::ImpactPool;

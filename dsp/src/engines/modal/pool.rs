@@ -3,8 +3,9 @@
 use super::arena::{GroupArena, Groups};
 use super::budget::{Budget, PlannedWork, prices};
 use super::builder::{ModeOrder, StrikeBuilder};
+use super::crew::{Crew, RunJobs};
 use super::group_list::Counts;
-use super::mixer::Mixer;
+use super::mixer::{Mixer, PoolBuses};
 use super::overlap::{Bins, FrameKind, MAX_BINS};
 use super::strike::RingingStrike;
 use super::strikes::RingingStrikes;
@@ -38,6 +39,7 @@ pub struct ImpactPool {
     builder: StrikeBuilder,
     arena: GroupArena,
     mixer: Mixer,
+    crew: Option<Crew>,
     budget: Budget,
     /// The bins of the present frame's budget that are spoken for, and the work of the last frame.
     committed: usize,
@@ -54,23 +56,34 @@ impl ImpactPool {
 
     /// Designs the window and takes all memory.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        Self::with_buses(config, 1)
+        config.check()?;
+        Ok(Self::with_buses(config, PoolBuses::new(config, |bus| bus == 0)))
     }
 
-    pub(crate) fn with_buses(config: &Config, buses: usize) -> Result<Self, Error> {
-        config.check()?;
-        Ok(Self {
+    pub(crate) fn with_buses(config: &Config, buses: PoolBuses) -> Self {
+        Self {
             strikes: RingingStrikes::new(config.max_strikes),
             builder: StrikeBuilder::new(config),
             arena: GroupArena::new(config),
             mixer: Mixer::new(config, buses),
+            crew: None,
             budget: Budget::new(config),
             committed: 0,
             last_work: 0,
             untaken_work: 0,
             now: 0,
             tick: config.tick_samples() as u64,
-        })
+        }
+    }
+
+    /// Lets it sum on several threads from now on. It then allocates and waits, and takes no further buses.
+    pub(crate) fn share_work(&mut self, run: RunJobs) {
+        self.crew.get_or_insert(Crew::new(run));
+    }
+
+    /// Takes the buses that it lacks.
+    pub(crate) fn adopt(&mut self, buses: &mut PoolBuses) {
+        self.mixer.adopt(buses);
     }
 
     /// Starts these modes at the next sample. If the pool is full, the quietest strikes fade out to
@@ -278,6 +291,7 @@ impl ImpactPool {
         self.strikes.clear();
         self.arena.clear();
         self.mixer.clear();
+        self.crew.iter_mut().for_each(Crew::clear);
         self.budget.reset();
         self.committed = 0;
         self.last_work = 0;
@@ -308,21 +322,30 @@ impl ImpactPool {
         let finish = FINISH_MODES * self.mixer.sounding(self.now).count().max(1);
         let work = self.strikes.unsummed_modes() + finish;
         let leave = (work * ticks_left / (ticks_left + 1)).saturating_sub(finish);
+        let first = self.strikes.summed();
         while self.strikes.unsummed_modes() > leave {
-            self.strikes.sum_next(|strike| {
+            self.strikes.take_next(|strike| {
                 let age =
                     if strike.is_spent(next) { f32::INFINITY } else { (next - strike.born) as f32 };
                 self.arena.release_ended(&mut strike.list, age);
                 strike.follow_route(&mut self.arena, &self.mixer, next);
-                (!strike.list.is_empty())
-                    .then(|| strike.add_to_next_frame(&mut self.mixer, &self.arena, 1.0))
             });
+        }
+        match &mut self.crew {
+            Some(crew) => {
+                let powers = crew.sum(self.strikes.taken_from(first), &self.arena, &mut self.mixer);
+                self.strikes.set_powers(first, |index, _| powers[index]);
+            }
+            None => self.strikes.set_powers(first, |_, strike| {
+                strike.add_to_next_frame(&mut self.mixer, &self.arena, 1.0)
+            }),
         }
         ticks_left == 0
     }
 
     /// The `claims` of other engines share the budget, if there is one.
     pub(crate) fn begin_frame(&mut self, claims: &mut [BudgetClaim]) {
+        self.crew.iter_mut().for_each(|crew| crew.hand_in(&mut self.mixer));
         self.mixer.advance();
         let strikes = self.strikes.begin_frame(self.arena.modes);
         let PlannedWork { estimating, ringing } =

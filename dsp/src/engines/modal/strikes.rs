@@ -80,16 +80,35 @@ impl RingingStrikes {
         (self.list.swap_remove(index), was_summed)
     }
 
-    /// Hands the next strike to `sum`, which returns its power, or `None` if it has ended.
-    pub(super) fn sum_next(&mut self, sum: impl FnOnce(&mut RingingStrike) -> Option<f32>) {
+    pub(super) fn summed(&self) -> usize {
+        self.summed
+    }
+
+    /// Counts the next strike as summed, or removes it if `update` leaves it no modes.
+    pub(super) fn take_next(&mut self, update: impl FnOnce(&mut RingingStrike)) {
         let strike = &mut self.list[self.summed];
         self.unsummed_modes -= strike.list.modes;
-        if let Some(power) = sum(strike) {
-            self.loudness[self.summed] = loudness(strike, power);
-            self.summed += 1;
-        } else {
+        update(strike);
+        if strike.list.is_empty() {
             self.list.swap_remove(self.summed);
             self.loudness.swap_remove(self.summed);
+        } else {
+            self.summed += 1;
+        }
+    }
+
+    pub(super) fn taken_from(&self, first: usize) -> &[RingingStrike] {
+        &self.list[first..self.summed]
+    }
+
+    /// Asks for the power of each of those, with its index among them.
+    pub(super) fn set_powers(
+        &mut self,
+        first: usize,
+        mut power: impl FnMut(usize, &RingingStrike) -> f32,
+    ) {
+        for (index, strike) in self.list[first..self.summed].iter().enumerate() {
+            self.loudness[first + index] = loudness(strike, power(index, strike));
         }
     }
 

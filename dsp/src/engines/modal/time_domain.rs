@@ -6,7 +6,7 @@ use crate::math::simd::*;
 /// The most samples rendered at once, so that their partial sums stay in the fastest cache.
 pub(super) const SPAN: usize = 256;
 
-/// Samples made from one state. They do not depend on each other, so they overlap in the processor.
+/// Samples made from one state. Two states take turns, so that neither waits for its own last step.
 const STRIDE: usize = 4;
 
 /// Samples between two flushes of decayed state: too few for any mode to reach the subnormals.
@@ -46,7 +46,7 @@ impl TimeDomain {
                 let amplitude = modes.amplitude_at(simd, age);
                 power = amplitude.mul_add(amplitude, power);
                 let state = modes.phasor_at(simd, age).scaled(amplitude);
-                ring(simd, state, modes.pole(simd, 1), modes.pole(simd, STRIDE as u32), sums);
+                ring(simd, state, modes.pole(simd, 1), modes.pole(simd, 2 * STRIDE as u32), sums);
             }
         }
         sum_each(simd, sums, &mut self.samples);
@@ -57,26 +57,32 @@ impl TimeDomain {
 #[inline(always)]
 fn ring<S: Simd>(
     simd: S,
-    mut state: Complex<S>,
+    state: Complex<S>,
     pole: Complex<S>,
-    stride_pole: Complex<S>,
+    step_pole: Complex<S>,
     sums: &mut [f32],
 ) {
     let square = pole.times(pole);
     let poles = [pole, square, square.times(pole)];
+    let mut states = [state, state.times(square.times(square))];
     for run in sums.chunks_exact_mut(FLUSH_SAMPLES * width::<S>()) {
-        for sums in run.chunks_exact_mut(STRIDE * width::<S>()) {
-            store(load(simd, sums, 0) + state.re, sums, 0);
-            for (index, pole) in poles.iter().enumerate() {
-                let at = (index + 1) * width::<S>();
-                store(
-                    state.re.mul_add(pole.re, state.im.mul_add(-pole.im, load(simd, sums, at))),
-                    sums,
-                    at,
-                );
+        for sums in run.chunks_exact_mut(2 * STRIDE * width::<S>()) {
+            for (state, sums) in states.iter_mut().zip(sums.chunks_exact_mut(STRIDE * width::<S>()))
+            {
+                store(load(simd, sums, 0) + state.re, sums, 0);
+                for (index, pole) in poles.iter().enumerate() {
+                    let at = (index + 1) * width::<S>();
+                    store(
+                        state.re.mul_add(pole.re, state.im.mul_add(-pole.im, load(simd, sums, at))),
+                        sums,
+                        at,
+                    );
+                }
+                *state = state.times(step_pole);
             }
-            state = state.times(stride_pole);
         }
-        state = Complex { re: flushed(simd, state.re), im: flushed(simd, state.im) };
+        for state in &mut states {
+            *state = Complex { re: flushed(simd, state.re), im: flushed(simd, state.im) };
+        }
     }
 }

@@ -8,6 +8,11 @@ pub(super) trait Engine: Send + Sync {
     /// before it.
     fn process(&mut self, levels: &BandLevels, out: &mut [f32]);
 
+    /// The same for a knot of zeros while it is silent, which some engines can take more quickly.
+    fn rest(&mut self, out: &mut [f32]) {
+        self.process(&[0.0; _], out);
+    }
+
     fn delay(&self) -> usize;
 
     fn reset(&mut self, seed: u64);

@@ -15,6 +15,7 @@ mod subband;
 mod tests;
 
 use crate::base::{BASE_TICK, Config, Error};
+use crate::math::Cache;
 use crate::math::simd::*;
 use crate::model::NoiseEngine;
 use direct::Direct;
@@ -56,7 +57,7 @@ pub struct NoiseBank {
 }
 
 impl Clone for NoiseBank {
-    /// The copy shares the tables, so this is far quicker than [`new`](Self::new).
+    /// The copy shares the tables.
     fn clone(&self) -> Self {
         Self { engine: self.engine.duplicate(), out: self.out.clone(), ..*self }
     }
@@ -66,19 +67,13 @@ impl NoiseBank {
     /// The number of bands. Band p is centred on p times the spacing; the one at DC stays silent.
     pub const BANDS: usize = BANDS;
 
-    /// Designs the tables and takes all memory. The same seed gives the same noise.
+    /// Takes all memory, and designs the tables if no bank has yet. The same seed gives the same noise.
     pub fn new(config: &Config, engine: NoiseEngine, seed: u64) -> Result<Self, Error> {
         config.check()?;
-        let mut engine: Box<dyn Engine> = match engine {
-            NoiseEngine::Online => Box::new(Refiner::new(Geometry::ONLINE, config)),
-            NoiseEngine::Direct => Box::new(Direct::new(config)),
-            NoiseEngine::Offline => Box::new(Refiner::new(Geometry::OFFLINE, config)),
-            NoiseEngine::OfflineShort => Box::new(Refiner::new(Geometry::OFFLINE_SHORT, config)),
-            NoiseEngine::Offline2010 => Box::new(Refiner::new(Geometry::OFFLINE_2010, config)),
-            NoiseEngine::Subband => Box::new(Subband::new(config)),
-            NoiseEngine::Ifft128 => Box::new(Ifft::new(128, config)),
-            NoiseEngine::Ifft1024 => Box::new(Ifft::new(1024, config)),
-        };
+        static UNUSED: Cache<(NoiseEngine, usize, SimdLevel), Box<dyn Engine>> = Cache::new();
+        let mut engine = UNUSED
+            .get((engine, config.scale(), config.simd), || design(config, engine))
+            .duplicate();
         engine.reset(seed);
         Ok(Self {
             engine,
@@ -116,9 +111,27 @@ impl NoiseBank {
         self.engine.reset(seed);
     }
 
+    /// Takes a knot of zeros while it is silent.
+    pub(crate) fn rest(&mut self) {
+        self.engine.rest(&mut self.out);
+    }
+
     /// Whether the output stays zero until a level is raised.
     pub(crate) fn is_silent(&self) -> bool {
         self.engine.is_silent()
+    }
+}
+
+fn design(config: &Config, engine: NoiseEngine) -> Box<dyn Engine> {
+    match engine {
+        NoiseEngine::Online => Box::new(Refiner::new(Geometry::ONLINE, config)),
+        NoiseEngine::Direct => Box::new(Direct::new(config)),
+        NoiseEngine::Offline => Box::new(Refiner::new(Geometry::OFFLINE, config)),
+        NoiseEngine::OfflineShort => Box::new(Refiner::new(Geometry::OFFLINE_SHORT, config)),
+        NoiseEngine::Offline2010 => Box::new(Refiner::new(Geometry::OFFLINE_2010, config)),
+        NoiseEngine::Subband => Box::new(Subband::new(config)),
+        NoiseEngine::Ifft128 => Box::new(Ifft::new(128, config)),
+        NoiseEngine::Ifft1024 => Box::new(Ifft::new(1024, config)),
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::choice::Demand;
 use super::lines::Lines;
 use super::reader::{FrameSpan, Oscillators, SHORT_FRAMES, Writers};
-use super::writer::Writer;
+use super::writer::{Scratch, Writer};
 use crate::base::{Config, Error, cost};
 use crate::engines::shared::spectral::CELL_BINS;
 use crate::math::simd::*;
@@ -84,6 +84,7 @@ impl PartialBank {
             writers: Writers {
                 whole: Writer::new(&shape, 1, scale, config.simd),
                 short: std::array::from_fn(|_| short.clone()),
+                scratch: Scratch::EMPTY,
                 work: 0,
             },
             simd: config.simd,
@@ -213,13 +214,13 @@ impl PartialBank {
         self.frame_work = std::mem::take(&mut self.writers.work) + cost::TRACK_FRAME;
         self.untaken_work = self.untaken_work.saturating_add(self.frame_work);
         self.samples.fill(0.0);
-        self.writers.whole.finish(&mut self.samples);
+        self.writers.whole.finish(&mut self.samples, &mut self.writers.scratch);
         let short_samples = self.samples.len() / SHORT_FRAMES;
         self.writers
             .short
             .iter_mut()
             .zip(self.samples.chunks_mut(short_samples))
-            .for_each(|(writer, out)| writer.finish(out));
+            .for_each(|(writer, out)| writer.finish(out, &mut self.writers.scratch));
         self.playing_span = self.next_span;
         let mut next = self.span(self.playing_span.start_s + self.playing_span.length_s);
         if let Some(loop_start_s) = self.motion.loop_start_s

@@ -1,7 +1,5 @@
 //! The notes' tracks with their releases and levels, added to the output.
 
-use std::sync::Arc;
-
 use super::players::{
     TrackBanks, TrackControl, TrackLimits, TrackRequest, TrackSettings, TrackState,
 };
@@ -22,7 +20,7 @@ pub(crate) struct TrackMixer {
     banks: TrackBanks,
     /// The banks of the patch before fade out, and then rest here until the next change.
     old_banks: TrackBanks,
-    sinc: Arc<Sinc>,
+    sinc: &'static Sinc,
     gain: Ramp,
     /// A tick of one note.
     samples: Vec<f32>,
@@ -30,12 +28,12 @@ pub(crate) struct TrackMixer {
 }
 
 impl TrackMixer {
-    pub(crate) fn new(config: &Config, banks: TrackBanks, sinc: Arc<Sinc>) -> Result<Self, Error> {
+    pub(crate) fn new(config: &Config, banks: TrackBanks) -> Result<Self, Error> {
         Ok(Self {
             settings: TrackSettings::default(),
             banks,
             old_banks: TrackBanks::new(config, &Partials::default())?,
-            sinc,
+            sinc: Sinc::shared(),
             gain: Ramp::new(config.ramp_samples()),
             samples: vec![0.0; config.tick_samples()],
             sample_rate_hz: config.sample_rate_hz as f32,
@@ -144,7 +142,7 @@ impl TrackMixer {
                 TrackState::Released => fall(self.settings.release_s),
                 TrackState::Held => 1.0,
             };
-            player.bent.process(&self.sinc, samples);
+            player.bent.process(self.sinc, samples);
             player.has_begun = true;
             let mut gain = self.gain;
             for ((left, right), sample) in left.iter_mut().zip(right.iter_mut()).zip(&*samples) {

@@ -5,7 +5,7 @@
 //! steady partials stay cheap, and vibratos, attacks and sweeps stay true.
 
 use super::lines::{Lines, Sample, Segment};
-use super::writer::{Sinusoid, Sinusoids, Writer, fixed};
+use super::writer::{Scratch, Sinusoid, Sinusoids, Writer, fixed};
 use crate::base::cost;
 use crate::math::Edges;
 use crate::math::simd::*;
@@ -23,11 +23,26 @@ const AMPLITUDE_BEND: f32 = 0.005;
 /// With more points than this in a frame, its middle says too little of the rest.
 const MOST_POINTS: usize = 3;
 
+/// Fewer lanes than this of one kind are taken one by one.
+const LEAST_LANES: u32 = 6;
+
+const LANE_BITS: [u32; LANES] =
+    [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+
 /// Partials fade out between these parts of the sample rate.
 const NYQUIST_FADE: Edges<f32> = Edges { start: 0.45, end: 0.49 };
 
 /// Lower amplitudes are silence, so that no subnormal arises.
 const LEAST_AMPLITUDE: f32 = 1e-9;
+
+#[inline(always)]
+fn lanes_of(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
 
 /// The span of the tracks that a frame covers.
 #[derive(Clone, Copy, Default)]
@@ -60,6 +75,7 @@ impl FrameSpan {
 pub(super) struct Writers {
     pub whole: Writer,
     pub short: [Writer; SHORT_FRAMES],
+    pub scratch: Scratch,
     /// What reading their sinusoids has taken, in bins.
     pub work: usize,
 }
@@ -93,39 +109,110 @@ impl Oscillators {
         span: &FrameSpan,
         writers: &mut Writers,
     ) {
-        let mut sinusoids = Sinusoids::default();
-        let mut is_bent = [0_u32; LANES];
-        let end_s = span.start_s + span.length_s;
-        for (lane, is_bent) in is_bent.iter_mut().enumerate() {
-            let end = self.segment(lane).at(end_s);
-            let rise_hz = self.hz_per_s[lane] * span.length_s;
-            let glide = (rise_hz * span.turns_per_hz) as f32;
-            let from = self.amplitudes[lane];
-            let is_steady = (from.abs() > LEAST_AMPLITUDE)
-                & (end.amplitude.abs() > LEAST_AMPLITUDE)
-                & (glide.abs() <= FASTEST_GLIDE)
-                & (end.frequency_hz as f32 * span.steps_per_hz < NYQUIST_FADE.start);
-            let is_silent = (from == 0.0) & (self.levels[lane] == 0.0) & (self.slopes[lane] == 0.0);
-            let is_plain = (end_s < self.ends_s[lane]) & !span.jumps & (is_steady | is_silent);
-            let turns =
-                if is_plain { (end.frequency_hz - rise_hz / 2.0) * span.turns_per_hz } else { 0.0 };
-            let sinusoid =
-                self.advance(lane, turns, glide, if is_plain { end.amplitude } else { from });
-            sinusoids.set(lane, sinusoid);
-            *is_bent = u32::from(!is_plain);
+        let (plain, fast) = self.sort(simd, span);
+        let fast = if fast.count_ones() < LEAST_LANES { 0 } else { fast };
+        let mut sinusoids = self.advance_lanes(simd, plain, span, 0.0, 1.0);
+        if fast != 0 {
+            writers.work += fast.count_ones() as usize * cost::CURVED_TRACK;
+            for (frame, writer) in (0_u8..).zip(&mut writers.short) {
+                let part = 1.0 / SHORT_FRAMES as f64;
+                writer.draw_lanes(
+                    &self.advance_lanes(simd, fast, span, f64::from(frame) * part, part),
+                    &mut writers.scratch,
+                );
+            }
         }
-        let mut bent = 0;
-        for at in parts::<S>() {
-            bent |= load_words(simd, &is_bent, at).simd_ne(0).to_bitmask() << at;
-        }
-        bent &= (1 << LANES.min(lines.len() - first)) - 1;
-        while bent != 0 {
-            let lane = bent.trailing_zeros() as usize;
-            sinusoids.set(lane, self.read_bent(lane, lines, first, span, writers));
-            bent &= bent - 1;
-        }
+        let bent = !(plain | fast) & ((1 << LANES.min(lines.len() - first)) - 1);
         writers.work += LANES * cost::STEADY_TRACK;
-        writers.whole.write(simd, &sinusoids);
+        if plain.count_ones() >= LEAST_LANES {
+            for lane in lanes_of(bent) {
+                sinusoids.set(lane, self.read_bent(lane, lines, first, span, writers));
+            }
+            return writers.whole.draw_lanes(&sinusoids, &mut writers.scratch);
+        }
+        for lane in lanes_of(plain) {
+            writers.whole.draw(sinusoids.get(lane), &mut writers.scratch);
+        }
+        for lane in lanes_of(bent) {
+            let sinusoid = self.read_bent(lane, lines, first, span, writers);
+            writers.whole.draw(sinusoid, &mut writers.scratch);
+        }
+    }
+
+    /// Of the lanes whose frame lies within one segment: a bit for each that is one sinusoid, and for each that only
+    /// glides too fast for that.
+    #[inline(always)]
+    fn sort<S: Simd>(&self, simd: S, span: &FrameSpan) -> (u32, u32) {
+        if span.jumps {
+            return (0, 0);
+        }
+        let end_s = span.start_s + span.length_s;
+        let [mut since_s, mut end_hz, mut glides, mut left_s] = [[0.0; LANES]; 4];
+        for lane in 0..LANES {
+            let since = end_s - self.times_s[lane];
+            since_s[lane] = since as f32;
+            end_hz[lane] = (self.frequencies_hz[lane] + self.hz_per_s[lane] * since) as f32;
+            glides[lane] = (self.hz_per_s[lane] * span.length_s * span.turns_per_hz) as f32;
+            left_s[lane] = (self.ends_s[lane] - end_s) as f32;
+        }
+        let (mut plain, mut fast) = (0, 0);
+        for at in parts::<S>() {
+            let (level, slope) = (load(simd, &self.levels, at), load(simd, &self.slopes, at));
+            let (from, glide) = (load(simd, &self.amplitudes, at), load(simd, &glides, at));
+            let to = level + slope * load(simd, &since_s, at);
+            let step = load(simd, &end_hz, at) * span.steps_per_hz;
+            let is_within = load(simd, &left_s, at).simd_gt(0.0);
+            let is_heard = from.abs().min(to.abs()).simd_gt(LEAST_AMPLITUDE)
+                & step.simd_lt(NYQUIST_FADE.start);
+            let is_slow = glide.abs().simd_le(FASTEST_GLIDE);
+            let is_silent = (from.abs() + level.abs() + slope.abs()).simd_eq(0.0);
+            let began_low = (step - glide * (span.steps_per_hz / span.turns_per_hz as f32))
+                .simd_lt(NYQUIST_FADE.start);
+            plain |= ((is_within & (is_heard & is_slow | is_silent)).to_bitmask() as u32) << at;
+            fast |= ((is_within & is_heard & !is_slow & began_low).to_bitmask() as u32) << at;
+        }
+        (plain, fast)
+    }
+
+    /// Moves these lanes along their segments, over a `part` of the frame `from` a place in it. The others are silent.
+    #[inline(always)]
+    fn advance_lanes<S: Simd>(
+        &mut self,
+        simd: S,
+        lanes: u32,
+        span: &FrameSpan,
+        from: f64,
+        part: f64,
+    ) -> Sinusoids {
+        let mut sinusoids = Sinusoids::SILENT;
+        let length_s = span.length_s * part;
+        let end_s = span.start_s + span.length_s * (from + part);
+        let turns_per_hz = span.turns_per_hz * part;
+        let (mut halves, mut since_s) = ([0; LANES], [0.0; LANES]);
+        for lane in 0..LANES {
+            let since = end_s - self.times_s[lane];
+            let turns = (self.frequencies_hz[lane]
+                + self.hz_per_s[lane] * (since - length_s / 2.0))
+                * turns_per_hz;
+            sinusoids.turns[lane] = turns;
+            sinusoids.glides[lane] = (self.hz_per_s[lane] * (length_s * turns_per_hz)) as f32;
+            halves[lane] = fixed(turns / 2.0) as u32;
+            since_s[lane] = since as f32;
+        }
+        for at in parts::<S>() {
+            let is_moved = (load_words(simd, &LANE_BITS, at) & lanes).simd_ne(0);
+            let half = is_moved.select(load_words(simd, &halves, at), Words::<S>::splat(simd, 0));
+            let from = load(simd, &self.amplitudes, at);
+            let to = load(simd, &self.levels, at)
+                + load(simd, &self.slopes, at) * load(simd, &since_s, at);
+            let phase = load_words(simd, &self.phases, at) + half;
+            store(phase, &mut sinusoids.phases, at);
+            store(is_moved.select(from, splat(simd, 0.0)), &mut sinusoids.amplitudes.start, at);
+            store(is_moved.select(to, splat(simd, 0.0)), &mut sinusoids.amplitudes.end, at);
+            store(phase + half, &mut self.phases, at);
+            store(is_moved.select(to, from), &mut self.amplitudes, at);
+        }
+        sinusoids
     }
 
     #[inline(always)]
@@ -190,7 +277,13 @@ impl Oscillators {
         let (at_end, passed) = lines.follow(&at_start, time_s(1.0));
         writers.work += cost::CURVED_TRACK + passed * cost::TRACK_POINT;
         self.set_segment(lane, at_end);
-        let sample = |part: f64| lines.follow(&at_start, time_s(part)).0.at(time_s(part));
+        // Past a single point, the segment is chosen without a branch, which would be mispredicted half the time.
+        let sample = |part: f64| match passed {
+            0 | 1 => {
+                [&at_start, at_end][usize::from(time_s(part) >= at_start.end_s)].at(time_s(part))
+            }
+            _ => lines.follow(&at_start, time_s(part)).0.at(time_s(part)),
+        };
         let mut start = at_start.at(span.start_s);
         let middle = sample(0.5);
         let end = at_end.at(time_s(1.0));
@@ -211,7 +304,10 @@ impl Oscillators {
         }
         for (frame, writer) in (1_u8..).zip(&mut writers.short) {
             let end = sample(f64::from(frame) / SHORT_FRAMES as f64);
-            writer.draw(self.sinusoid(lane, span, 1.0 / SHORT_FRAMES as f64, Edges { start, end }));
+            writer.draw(
+                self.sinusoid(lane, span, 1.0 / SHORT_FRAMES as f64, Edges { start, end }),
+                &mut writers.scratch,
+            );
             start = end;
         }
         Sinusoid::default()

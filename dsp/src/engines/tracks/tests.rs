@@ -34,13 +34,17 @@ fn measure(demand: Demand, bins: usize, simd: SimdLevel, last: f64) -> (f64, f64
     let mut at_border = 0.0_f64;
     for place in places(bins) {
         let mut out = [0.0; 800];
-        writer.draw(Sinusoid {
-            phase: 1 << 29,
-            turns: place * 800.0 / 1024.0,
-            glide: 0.0,
-            amplitudes: Edges { start: 1.0, end: last as f32 },
-        });
-        writer.finish(&mut out);
+        let mut scratch = super::writer::Scratch::EMPTY;
+        writer.draw(
+            Sinusoid {
+                phase: 1 << 29,
+                turns: place * 800.0 / 1024.0,
+                glide: 0.0,
+                amplitudes: Edges { start: 1.0, end: last as f32 },
+            },
+            &mut scratch,
+        );
+        writer.finish(&mut out, &mut scratch);
         for (t, sample) in (0..).map(f64::from).zip(out) {
             let wanted = (1.0 + (last - 1.0) * t / 800.0)
                 * (TAU * (place * (t - 400.0) / 1024.0 + 0.125)).cos();

@@ -1,5 +1,7 @@
 //! Reading samples at up to twice their speed, without aliasing.
 
+use std::sync::LazyLock;
+
 use super::sinc::windowed_sinc;
 use crate::math::simd::*;
 
@@ -27,9 +29,23 @@ pub(crate) struct Playhead {
     pub speed: u64,
 }
 
+/// For each step, each phase and the one after the last.
+static WEIGHTS: LazyLock<Aligned> = LazyLock::new(|| {
+    let mut weights = Aligned::zeros((STEPS + 1) * (PHASES + 1) * TAPS);
+    for (row, kernel) in weights.chunks_mut(TAPS).enumerate() {
+        let step = row / (PHASES + 1);
+        let phase = row % (PHASES + 1);
+        let cutoff = (-(step as f64) / STEPS as f64).exp2() - 2.0 * SLOPE;
+        let centre = (TAPS / 2 - 1) as f64 + phase as f64 / PHASES as f64;
+        for (tap, weight) in kernel.iter_mut().enumerate() {
+            *weight = windowed_sinc(tap as f64 - centre, cutoff, TAPS / 2);
+        }
+    }
+    weights
+});
+
 pub(crate) struct Polyphase {
-    /// For each step, each phase and the one after the last.
-    weights: Aligned,
+    weights: &'static [f32],
     /// For each output, a vector of partial sums.
     sums: Aligned,
 }
@@ -37,17 +53,7 @@ pub(crate) struct Polyphase {
 impl Polyphase {
     /// For at most `longest` outputs at once, which is a multiple of [`LANES`].
     pub(crate) fn new(longest: usize) -> Self {
-        let mut weights = Aligned::zeros((STEPS + 1) * (PHASES + 1) * TAPS);
-        for (row, kernel) in weights.chunks_mut(TAPS).enumerate() {
-            let step = row / (PHASES + 1);
-            let phase = row % (PHASES + 1);
-            let cutoff = (-(step as f64) / STEPS as f64).exp2() - 2.0 * SLOPE;
-            let centre = (TAPS / 2 - 1) as f64 + phase as f64 / PHASES as f64;
-            for (tap, weight) in kernel.iter_mut().enumerate() {
-                *weight = windowed_sinc(tap as f64 - centre, cutoff, TAPS / 2);
-            }
-        }
-        Self { weights, sums: Aligned::zeros(longest * LANES) }
+        Self { weights: &WEIGHTS, sums: Aligned::zeros(longest * LANES) }
     }
 
     /// Writes `count` outputs to the start of `out`, which has room up to a multiple of [`LANES`]. Position zero

@@ -1,6 +1,7 @@
 //! Reading a signal at any speed without aliasing.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 /// Zero crossings of the kernel on each side.
 pub(crate) const REACH: usize = 16;
@@ -25,9 +26,13 @@ pub(super) fn windowed_sinc(x: f64, cutoff: f64, reach: usize) -> f32 {
 pub(crate) struct Sinc(Vec<f32>);
 
 impl Sinc {
-    pub(crate) fn new() -> Self {
-        let value = |index: usize| windowed_sinc(index as f64 / STEPS as f64, CUTOFF, REACH);
-        Self((0..(REACH + 2) * STEPS).map(value).collect())
+    /// The first call designs it.
+    pub(crate) fn shared() -> &'static Self {
+        static SINC: LazyLock<Sinc> = LazyLock::new(|| {
+            let value = |index: usize| windowed_sinc(index as f64 / STEPS as f64, CUTOFF, REACH);
+            Sinc((0..(REACH + 2) * STEPS).map(value).collect())
+        });
+        &SINC
     }
 
     /// The weight of a sample that lies `offset` from the place that is read at this speed.

@@ -58,6 +58,12 @@ impl<S: Simd> Complex<S> {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    /// `self + i·other·factor`.
+    #[inline(always)]
+    pub(crate) fn plus_i_scaled(self, other: Self, factor: Floats<S>) -> Self {
+        Self { re: (-other.im).mul_add(factor, self.re), im: other.re.mul_add(factor, self.im) }
+    }
+
     /// `self + other·factor`.
     #[inline(always)]
     pub(crate) fn plus_scaled(self, other: Self, factor: Floats<S>) -> Self {
@@ -67,7 +73,11 @@ impl<S: Simd> Complex<S> {
 
 /// The polynomial with these coefficients, the highest power first.
 #[inline(always)]
-fn horner<S: Simd, const N: usize>(simd: S, x: Floats<S>, coefficients: [f32; N]) -> Floats<S> {
+pub(crate) fn horner<S: Simd, const N: usize>(
+    simd: S,
+    x: Floats<S>,
+    coefficients: [f32; N],
+) -> Floats<S> {
     let mut sum = splat(simd, coefficients[0]);
     for &coefficient in &coefficients[1..] {
         sum = sum.mul_add(x, coefficient);
@@ -98,16 +108,42 @@ pub(crate) fn cis<S: Simd>(simd: S, phase: Words<S>) -> Complex<S> {
     Complex { re: cosine.mul_sub(cosine, sine * sine), im: (sine + sine) * cosine }
 }
 
+/// The same to within 10⁻⁵, by minimax polynomials: for a value that is used once, and not multiplied by itself.
+#[inline(always)]
+pub(crate) fn quick_cis<S: Simd>(simd: S, phase: Words<S>) -> Complex<S> {
+    const SINE: [f32; 5] = [0.064_025_745, -0.581_858_6, 2.542_712_5, -5.166_402, 3.141_528];
+    const COSINE: [f32; 6] =
+        [-0.020_582_696, 0.229_664, -1.332_381, 4.058_045_4, -4.934_746, 0.999_999_2];
+    let half_turns = Floats::<S>::float_from(phase.bitcast::<S::i32s>()) * (2.0 / 4_294_967_296.0);
+    let square = half_turns * half_turns;
+    Complex { re: horner(simd, square, COSINE), im: half_turns * horner(simd, square, SINE) }
+}
+
 /// 2ˣ, held at 2⁻⁴⁰ from below: far under hearing, and far above the subnormals.
 #[inline(always)]
 pub(crate) fn exp2<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
     const TAYLOR: [f32; 7] = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    let (fraction, whole) = split_power::<S>(x);
+    horner(simd, fraction * LN_2, TAYLOR) * whole
+}
+
+/// The same to within 3·10⁻⁶, like [`quick_cis`].
+#[inline(always)]
+pub(crate) fn quick_exp2<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
+    const MINIMAX: [f32; 5] =
+        [0.009_570_119, 0.055_917_915, 0.240_247_44, 0.693_121_8, 0.999_999_3];
+    let (fraction, whole) = split_power::<S>(x);
+    horner(simd, fraction, MINIMAX) * whole
+}
+
+/// What `x` lies from the nearest whole number, and two to the power of that number.
+#[inline(always)]
+fn split_power<S: Simd>(x: Floats<S>) -> (Floats<S>, Floats<S>) {
     // Adding this rounds to a whole number, and leaves its biased exponent in the lowest bits.
     const ROUNDER: f32 = 12_582_912.0 + 127.0;
     let x = x.max(-40.0);
     let rounded = x + ROUNDER;
-    let fraction = x - (rounded - ROUNDER);
-    horner(simd, fraction * LN_2, TAYLOR) * Floats::<S>::from_bits(rounded.to_bits() << 23)
+    (x - (rounded - ROUNDER), Floats::<S>::from_bits(rounded.to_bits() << 23))
 }
 
 /// Within a tenth of log₂, read off the number's bits.
@@ -120,9 +156,13 @@ mod tests {
     use super::*;
 
     #[inline(always)]
-    fn both<S: Simd>(simd: S, phase: u32, x: f32) -> [f32; 3] {
-        let turned = cis(simd, Words::<S>::splat(simd, phase));
-        [turned.re[0], turned.im[0], exp2(simd, splat(simd, x))[0]]
+    fn both<S: Simd>(simd: S, phase: u32, x: f32) -> [[f32; 3]; 2] {
+        let (phase, x) = (Words::<S>::splat(simd, phase), splat(simd, x));
+        let (turned, quickly) = (cis(simd, phase), quick_cis(simd, phase));
+        [
+            [turned.re[0], turned.im[0], exp2(simd, x)[0]],
+            [quickly.re[0], quickly.im[0], quick_exp2(simd, x)[0]],
+        ]
     }
 
     #[test]
@@ -131,10 +171,14 @@ mod tests {
             for step in 0..4096_u32 {
                 let phase = step.wrapping_mul(0x9E37_79B9);
                 let x = step as f32 / 100.0 - 39.0;
-                let [cosine, sine, power] = run!(level, both(phase, x)).map(f64::from);
                 let angle = f64::from(phase) / 2_f64.powi(32) * std::f64::consts::TAU;
-                assert!((cosine - angle.cos()).hypot(sine - angle.sin()) < 6e-7, "{angle}");
-                assert!((power / f64::from(x).exp2() - 1.0).abs() < 4e-7, "{x}");
+                for (values, limits) in
+                    run!(level, both(phase, x)).into_iter().zip([(6e-7, 4e-7), (1e-5, 3e-6)])
+                {
+                    let [cosine, sine, power] = values.map(f64::from);
+                    assert!((cosine - angle.cos()).hypot(sine - angle.sin()) < limits.0, "{angle}");
+                    assert!((power / f64::from(x).exp2() - 1.0).abs() < limits.1, "{x}");
+                }
             }
         }
     }

@@ -2,11 +2,14 @@
 //!
 //! A kernel is an `#[inline(always)]` function, generic over [`Simd`]. [`run!`] compiles it once for
 //! each level and calls the chosen one. Kernels avoid closures, which would not inherit the level.
+//! They also take slices of their vectors before a loop, or each store makes the compiler read the pointers again.
 
+mod fours;
 mod math;
 
 pub(crate) use fearless_simd::prelude::*;
-pub(crate) use math::{Complex, cis, exp2, rough_log2};
+pub(crate) use fours::{into_fours, place_of_four};
+pub(crate) use math::{Complex, cis, exp2, horner, quick_cis, quick_exp2, rough_log2};
 
 use std::ops::{Deref, DerefMut};
 

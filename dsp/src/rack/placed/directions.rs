@@ -31,6 +31,8 @@ pub(in crate::rack) struct Directions {
     /// The present tick of those that are not clusters.
     stereo: Vec<Stereo<f32>>,
     heard: usize,
+    /// Whether any has powers for the next tick.
+    is_fed: bool,
 }
 
 impl Directions {
@@ -49,6 +51,7 @@ impl Directions {
             all: vec![direction; CLUSTERS],
             stereo: vec![Stereo::SILENT; config.tick_samples()],
             heard: 0,
+            is_fed: false,
         })
     }
 
@@ -80,6 +83,7 @@ impl Directions {
             };
             direction.powers.iter_mut().zip(powers).for_each(|(sum, power)| *sum += factor * power);
             direction.power += factor * total;
+            self.is_fed = true;
             direction.room_power += share * own * feed.send * feed.send * total;
             direction.is_cluster = feed.cluster().is_some();
         }
@@ -87,6 +91,9 @@ impl Directions {
 
     /// Makes the next tick from all that has been added.
     pub(super) fn render(&mut self) {
+        if !std::mem::take(&mut self.is_fed) && self.heard == 0 {
+            return;
+        }
         self.heard = 0;
         for (index, direction) in self.all.iter_mut().enumerate() {
             let was_heard = std::mem::replace(
@@ -124,7 +131,7 @@ impl Directions {
     /// Adds to the clusters and to the room, from an offset in the tick.
     pub(super) fn process(&self, buses: &mut Buses, offset: usize) {
         for (index, direction) in
-            self.all.iter().enumerate().filter(|(_, direction)| direction.is_heard)
+            self.all.iter().enumerate().filter(|(_, direction)| direction.is_heard).take(self.heard)
         {
             let samples = &direction.samples[offset..][..buses.len()];
             if direction.is_cluster {

@@ -136,6 +136,9 @@ impl BinauralConvolver {
 
     /// Takes the tick that has ended, and makes the output of the next.
     pub(crate) fn process(&mut self, buses: &Buses) {
+        if self.is_silent && buses.are_clusters_silent() {
+            return;
+        }
         let tick = self.output.len();
         for (cluster, channel) in self.channels.iter_mut().enumerate() {
             let samples = buses.cluster(cluster);

@@ -63,7 +63,7 @@ impl HrirTable {
 
 /// Each response with `length` taps, and its onset at `lead`.
 fn resampled(hrtf: &Hrtf, sample_rate_hz: f64, lead: f64, length: usize) -> Vec<f32> {
-    let sinc = Sinc::new();
+    let sinc = Sinc::shared();
     let speed = hrtf.sample_rate_hz / sample_rate_hz;
     // Every response is read at the same places, so each tap has one row of weights.
     let row = |tap: usize| {

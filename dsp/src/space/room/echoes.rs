@@ -5,7 +5,7 @@ use super::RoomSettings;
 use super::tail::LINES;
 use crate::base::Config;
 use crate::math::{NEPERS_PER_T60, Random, SOUND_M_PER_S, pan_gains};
-use crate::patch::Patch;
+use crate::model::{ROOM_LISTENER, ROOM_SHAPE};
 use crate::space::ambisonics::{Harmonics, MOST_CHANNELS, harmonics};
 
 /// There are so many images after one reflection or two. Each has a tap for each ear.
@@ -115,8 +115,8 @@ struct Image {
 
 /// A source beyond the walls counts as lying just inside them.
 fn images(length_m: f32, source: [f32; 3]) -> [Image; IMAGES] {
-    let sides = Patch::ROOM_SHAPE.map(|share| share * length_m);
-    let listener: [f32; 3] = std::array::from_fn(|axis| Patch::ROOM_LISTENER[axis] * sides[axis]);
+    let sides = ROOM_SHAPE.map(|share| share * length_m);
+    let listener: [f32; 3] = std::array::from_fn(|axis| ROOM_LISTENER[axis] * sides[axis]);
     let source: [f32; 3] = std::array::from_fn(|axis| {
         (listener[axis] + source[axis]).clamp(0.05 * sides[axis], 0.95 * sides[axis])
     });

@@ -47,9 +47,9 @@ impl Model {
     pub(super) fn new(config: &Config) -> Self {
         let samples = |seconds: f32| (seconds * config.sample_rate_hz as f32) as usize + 1;
         let ring =
-            vec![0.0; (samples(LONGEST_S) + LINES + config.tick_samples()).next_power_of_two()];
-        let mut model = Self {
-            inputs: [ring.clone(), ring],
+            || vec![0.0; (samples(LONGEST_S) + LINES + config.tick_samples()).next_power_of_two()];
+        Self {
+            inputs: [ring(), ring()],
             now: 0,
             smearing: SMEARING_S.map(|seconds| (vec![0.0; samples(seconds)], 0)),
             taps: Edges::both(Taps::silent()),
@@ -61,9 +61,7 @@ impl Model {
             quiet: 0,
             reach: 0,
             config: *config,
-        };
-        model.tail.clear();
-        model
+        }
     }
 
     pub(super) fn clear(&mut self) {

@@ -93,7 +93,7 @@ fn resampled(taps: Vec<f32>, speed: f64) -> Vec<f32> {
     if speed == 1.0 {
         return taps;
     }
-    let sinc = Sinc::new();
+    let sinc = Sinc::shared();
     let reach = Sinc::reach(speed as f32);
     let padded = [vec![0.0; reach], taps, vec![0.0; reach]].concat();
     let count = ((padded.len() - 2 * reach) as f64 / speed).ceil() as usize;

@@ -131,6 +131,10 @@ pub(super) struct Tail {
     config: Config,
 }
 
+fn first_angles<const PAIRS: usize>() -> [f32; PAIRS] {
+    std::array::from_fn(|pair| (2.4 * pair as f32) % TAU)
+}
+
 impl Tail {
     pub(super) fn new(config: &Config) -> Self {
         let mut random = Random::new(1, 0);
@@ -152,7 +156,7 @@ impl Tail {
             lines: (0..LINES).map(line).collect(),
             shelves: Default::default(),
             gains: Edges::both([0.0; LINES]),
-            angles: Default::default(),
+            angles: first_angles(),
             turns: std::array::from_fn(|_| {
                 TAU * TURNS_HZ
                     * config.tick_s()
@@ -170,7 +174,7 @@ impl Tail {
             *place = 0;
         }
         self.shelves.iter_mut().for_each(|shelves| shelves.state = [0.0; LINES]);
-        self.angles = std::array::from_fn(|pair| (2.4 * pair as f32) % TAU);
+        self.angles = first_angles();
     }
 
     /// The gain at which an input gives each output its own energy.

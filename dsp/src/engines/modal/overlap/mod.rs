@@ -111,6 +111,14 @@ impl OverlapFrame {
         }
     }
 
+    pub(super) fn add_frame(&mut self, other: &Self) {
+        if !other.is_empty {
+            let sums = self.spectrum.as_flattened_mut().iter_mut();
+            sums.zip(other.spectrum.as_flattened()).for_each(|(sum, value)| *sum += value);
+            self.is_empty = false;
+        }
+    }
+
     /// Adds groups that have `age` at the frame's start. Returns their power there, and the bins written.
     #[inline(always)]
     pub(super) fn add<S: Simd>(

@@ -1,4 +1,4 @@
-//! The 1,024-point inverse FFT, for only the 128 samples around t = 0.
+//! The 1,024-point inverse FFT, for only the 128 samples around t = 0, under a Hann window.
 //!
 //! Write a bin as 16·a + b. Each lane b takes its own small FFT over a, which needs no shuffles and gives
 //! a signal of period 64. A sample is then the sum over the lanes, each turned by its own frequency b.
@@ -6,67 +6,103 @@
 //! 32-point ones on turned inputs.
 
 use std::f32::consts::FRAC_1_SQRT_2;
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 
 use crate::engines::noise::BANDS;
 use crate::engines::noise::pulses::{narrow, turn};
+use crate::math::Reserved;
 use crate::math::simd::*;
 
 /// Points of the small FFT, as 8 times 4.
 const POINTS: usize = BANDS / LANES;
 
-#[derive(Clone)]
-pub(super) struct PrunedFft {
+/// Bins 0 to 527.
+pub(super) type Bins = [[Block; 2]; POINTS + 1];
+
+struct Tables {
     /// For each small FFT, the turn of each input.
     input_turns: Vec<[Complex32; POINTS + 1]>,
     twiddles: [Complex32; POINTS],
-    /// For each sample, the turn of each lane.
+    /// For each sample from t = 0 to the window's end, the window times the turn of each lane.
     lane_turns: Vec<[Block; 2]>,
-    /// For each sample, a vector that adds up to it.
-    sums: Aligned,
-    samples: Vec<f32>,
+}
+
+#[derive(Clone)]
+pub(super) struct PrunedFft {
+    tables: Arc<Tables>,
+    /// For each sample of two knots, a vector that adds up to it. The two knots take turns to be played.
+    sums: Reserved<Block>,
+    is_swapped: bool,
+    /// So many knots hold sound, from the next that is played.
+    sounding: usize,
 }
 
 impl PrunedFft {
     pub(super) fn new(scale: usize) -> Self {
         let size = (2 * BANDS * scale) as f64;
         let period = 2 * POINTS * scale;
-        let lane_turns = |index: usize| {
-            let t = if index < period { index as f64 } else { index as f64 - 2.0 * period as f64 };
+        let lane_turns = |t: usize| {
+            let window = (FRAC_PI_2 * t as f64 / period as f64).cos().powi(2);
             let turns: [_; LANES] =
-                std::array::from_fn(|lane| narrow(turn(lane as f64 * t / size)));
+                std::array::from_fn(|lane| narrow(window * turn((lane * t) as f64 / size)));
             [Block(turns.map(|turn| turn.re)), Block(turns.map(|turn| turn.im))]
         };
-        Self {
-            input_turns: (0..2 * scale)
-                .map(|phase| {
-                    std::array::from_fn(|a| narrow(turn((a * phase) as f64 / period as f64)))
-                })
-                .collect(),
+        let input_turns = |phase: usize| {
+            std::array::from_fn(|a| narrow(turn((a * phase) as f64 / period as f64)))
+        };
+        let tables = Tables {
+            input_turns: (0..2 * scale).map(input_turns).collect(),
             twiddles: std::array::from_fn(|n| narrow(turn(n as f64 / POINTS as f64))),
-            lane_turns: (0..2 * period).map(lane_turns).collect(),
-            sums: Aligned::zeros(2 * period * LANES),
-            samples: vec![0.0; 2 * period],
+            lane_turns: (0..=period).map(lane_turns).collect(),
+        };
+        Self {
+            tables: tables.into(),
+            sums: Reserved::new(2 * period),
+            is_swapped: false,
+            sounding: 0,
         }
     }
 
-    /// Re Σ bin·e^(2πi·k·t/1024) over bins 0 to 527: the 64 samples from t = 0, then the 64 before it.
+    pub(super) fn clear(&mut self) {
+        self.sounding = 0;
+    }
+
+    pub(super) fn is_silent(&self) -> bool {
+        self.sounding == 0
+    }
+
+    /// The sums of the next knot, and those of the one after it.
     #[inline(always)]
-    pub(super) fn run<S: Simd>(&mut self, simd: S, bins: &[[Block; 2]; POINTS + 1]) -> &[f32] {
-        let phases = self.input_turns.len();
-        let period = self.samples.len() / 2;
+    fn knots<S: Simd>(sums: &mut Reserved<Block>, is_swapped: bool) -> (&mut [f32], &mut [f32]) {
+        let sums = sums.filled();
+        let length = sums.len() / 2 * width::<S>();
+        let (first, second) = bytemuck::cast_slice_mut(sums)[..2 * length].split_at_mut(length);
+        if is_swapped { (second, first) } else { (first, second) }
+    }
+
+    /// Adds Re Σ bin·e^(2πi·k·t/1024) under the window to the next two knots. t is 0 between them.
+    #[inline(always)]
+    pub(super) fn add<S: Simd>(&mut self, simd: S, bins: &Bins) {
+        let Tables { input_turns, twiddles, lane_turns } = &*self.tables;
+        let (rising, falling) = Self::knots::<S>(&mut self.sums, self.is_swapped);
+        if std::mem::replace(&mut self.sounding, 2) == 0 {
+            rising.fill(0.0);
+        }
+        let phases = input_turns.len();
+        let lane_turns = &lane_turns[..=phases * POINTS];
         let mut columns = [[Complex::zero(simd); 8]; 4];
         for at in parts::<S>() {
-            for (phase, turns) in self.input_turns.iter().enumerate() {
+            for (phase, turns) in input_turns.iter().enumerate() {
                 for n in 0..8 {
                     let mut inputs = [Complex::zero(simd); 4];
                     for (m, input) in inputs.iter_mut().enumerate() {
-                        *input = turned(
-                            simd,
-                            Complex::load(simd, &bins[n + 8 * m], at),
-                            turns[n + 8 * m],
-                        );
+                        *input = Complex::load(simd, &bins[n + 8 * m], at);
+                        if phase > 0 {
+                            *input = turned(simd, *input, turns[n + 8 * m]);
+                        }
                     }
                     if n == 0 {
                         inputs[0] = inputs[0].plus(turned(
@@ -77,38 +113,53 @@ impl PrunedFft {
                     }
                     for (q, (column, value)) in columns.iter_mut().zip(fft4(inputs)).enumerate() {
                         column[n] =
-                            if q == 0 { value } else { turned(simd, value, self.twiddles[n * q]) };
+                            if q == 0 { value } else { turned(simd, value, twiddles[n * q]) };
                     }
                 }
+                for column in &mut columns {
+                    *column = fft8(simd, column);
+                }
                 for (q, column) in columns.iter().enumerate() {
-                    for (v, value) in fft8(simd, column).into_iter().enumerate() {
+                    for (v, value) in column.iter().enumerate() {
                         let t = (q + 4 * v) * phases + phase;
-                        for t in [t, t + period] {
-                            let turn = Complex::load(simd, &self.lane_turns[t], at);
-                            let before = if at == 0 {
-                                splat(simd, 0.0)
-                            } else {
-                                load(simd, &self.sums, t * width::<S>())
-                            };
-                            store(
-                                value.re.mul_sub(turn.re, value.im.mul_sub(turn.im, before)),
-                                &mut self.sums,
-                                t * width::<S>(),
-                            );
-                        }
+                        let place = t * width::<S>();
+                        let turn = Complex::load(simd, &lane_turns[t], at);
+                        let before =
+                            if at == 0 { splat(simd, 0.0) } else { load(simd, falling, place) };
+                        store(
+                            value.re.mul_sub(turn.re, value.im.mul_sub(turn.im, before)),
+                            falling,
+                            place,
+                        );
+                        // A period earlier, the turn is the conjugate of that as far after t = 0.
+                        let turn = Complex::load(simd, &lane_turns[phases * POINTS - t], at);
+                        let before = load(simd, rising, place);
+                        store(
+                            value.re.mul_add(turn.re, value.im.mul_add(turn.im, before)),
+                            rising,
+                            place,
+                        );
                     }
                 }
             }
         }
-        sum_each(simd, &self.sums, &mut self.samples);
-        &self.samples
+    }
+
+    /// Overwrites `out` with the next knot's samples.
+    #[inline(always)]
+    pub(super) fn play<S: Simd>(&mut self, simd: S, out: &mut [f32]) {
+        if self.is_silent() {
+            return out.fill(0.0);
+        }
+        sum_each(simd, Self::knots::<S>(&mut self.sums, self.is_swapped).0, out);
+        self.is_swapped = !self.is_swapped;
+        self.sounding -= 1;
     }
 
     #[cfg(test)]
     pub(super) fn multiplications(&self) -> usize {
-        LANES
-            * (self.input_turns.len() * (4 * (POINTS + 1) + 4 * 24 + 4 * 4)
-                + 2 * self.samples.len())
+        let phases = self.tables.input_turns.len();
+        LANES * ((phases - 1) * 4 * POINTS + phases * (4 + 4 * 24 + 4 * 4 + 4 * POINTS))
     }
 }
 

@@ -5,22 +5,15 @@
 
 use std::slice::ChunksExact;
 
-use super::design::{Design, MAX_LAG, MAX_SHIFT, Row};
-use crate::engines::noise::pulses;
-use crate::math::simd::*;
-use crate::math::{complex_noise, derive};
+use realfft::num_complex::Complex32;
 
-/// Vectors that a kernel takes from a line together, to spread the cost of finding the line.
-pub(super) const VECTORS_AT_ONCE: usize = 3;
+use super::design::{Design, MAX_LAG, MAX_SHIFT, ROWS_AT_ONCE};
+use super::seeds::{SeedBlock, Seeds};
+use crate::math::simd::*;
+use crate::math::unpack_noise;
 
 /// One bit for each block.
 pub(super) type BlockSet = u32;
-
-/// e^(2πi·n/channels) for every n.
-pub(super) fn rotations(channels: usize) -> Vec<[f32; 2]> {
-    let turn = |n: usize| pulses::turn(n as f64 / channels as f64);
-    (0..channels).map(|n| [turn(n).re as f32, turn(n).im as f32]).collect()
-}
 
 #[derive(Clone)]
 pub(super) struct BandSpectra {
@@ -35,8 +28,7 @@ pub(super) struct BandSpectra {
 
 impl BandSpectra {
     pub(super) fn new(design: &Design) -> Self {
-        let line_length =
-            (design.geometry.channels / 2 + LANES).next_multiple_of(VECTORS_AT_ONCE * LANES);
+        let line_length = design.geometry.channels / 2 + 3 * LANES;
         Self {
             frame: 0,
             ready: 0,
@@ -49,14 +41,21 @@ impl BandSpectra {
         self.ready = 0;
     }
 
-    /// Both lines of each row.
+    /// Both lines of each row, from the one with this index.
     #[inline(always)]
-    pub(super) fn rows(&self) -> ChunksExact<'_, f32> {
-        self.values.chunks_exact(2 * self.line_length)
+    pub(super) fn rows_from(&self, first: usize) -> ChunksExact<'_, f32> {
+        self.values[2 * first * self.line_length..].chunks_exact(2 * self.line_length)
     }
 
     /// Makes sure that these blocks hold `frame`.
-    pub(super) fn prepare(&mut self, source: &Source, frame: i64, blocks: BlockSet) {
+    pub(super) fn prepare(
+        &mut self,
+        simd: SimdLevel,
+        design: &Design,
+        seeds: &mut Seeds,
+        frame: i64,
+        blocks: BlockSet,
+    ) {
         if frame != self.frame {
             self.frame = frame;
             self.ready = 0;
@@ -64,71 +63,79 @@ impl BandSpectra {
         let mut missing = blocks & !self.ready;
         self.ready |= blocks;
         while missing != 0 {
-            run!(source.simd, fill(source, missing.trailing_zeros() as usize, self));
+            run!(simd, self => fill(design, seeds, missing.trailing_zeros() as usize));
             missing &= missing - 1;
         }
     }
-}
 
-/// What the noise is made from.
-pub(super) struct Source<'a> {
-    pub design: &'a Design,
-    pub rotations: &'a [[f32; 2]],
-    pub seed: u64,
-    pub simd: SimdLevel,
-}
-
-#[inline(always)]
-fn fill<S: Simd>(simd: S, source: &Source, block: usize, spectra: &mut BandSpectra) {
-    let frame = spectra.frame;
-    let line_length = spectra.line_length;
-    let Design { geometry, lags, .. } = source.design;
-    // The tables are those of channel 0. Channel m is the same signal times e^(2πi·m·t/M).
-    let mut rotation = [Block::default(); 2];
-    for lane in 0..LANES {
-        let turns = (block * LANES + lane) as i64 * frame * geometry.hop as i64;
-        [rotation[0].0[lane], rotation[1].0[lane]] =
-            source.rotations[turns as usize & (geometry.channels - 1)];
-    }
-    let centre = frame * geometry.seeds_per_hop as i64;
-    let mut keys = [[0; 2]; MAX_LAG + 1];
-    for (lag, keys) in (0..).zip(&mut keys[..*lags]) {
-        *keys = [
-            derive(source.seed, (centre - lag) as u64),
-            derive(source.seed, (centre + lag) as u64),
-        ];
-    }
-    let mut pairs = [[Complex::zero(simd); 2]; MAX_LAG + 1];
-    for at in parts::<S>() {
-        let rotation = Complex::load(simd, &rotation, at);
-        for class in 0..geometry.classes() {
-            let place = class * geometry.channels / 2 + block * LANES + at;
-            pairs[0][0] = complex_noise(simd, keys[0][0], place);
-            for (pair, [earlier, later]) in pairs.iter_mut().zip(&keys[..*lags]).skip(1) {
-                let earlier = complex_noise(simd, *earlier, place);
-                let later = complex_noise(simd, *later, place);
-                *pair = [earlier.plus(later), earlier.minus(later)];
-            }
-            let rows =
-                source.design.rows.iter().zip(spectra.values.chunks_exact_mut(2 * line_length));
-            for (row, lines) in rows.filter(|(row, _)| row.class == class) {
-                let value = filter(simd, row, &pairs).times(rotation);
-                let place = (block * LANES + at + MAX_SHIFT).wrapping_add_signed(row.shift);
-                store(value.re, lines, place);
-                store(value.im, lines, line_length + place);
+    #[inline(always)]
+    fn fill<S: Simd>(&mut self, simd: S, design: &Design, seeds: &mut Seeds, block: usize) {
+        let geometry = design.geometry;
+        // The tables are those of channel 0. Channel m is the same signal times e^(2πi·m·t/M).
+        let mut rotation = [Block::default(); 2];
+        for lane in 0..LANES {
+            let turns = (block * LANES + lane) as i64 * self.frame * geometry.hop as i64;
+            let turn = design.rotations[turns as usize & (geometry.channels - 1)];
+            rotation[0].0[lane] = turn.re;
+            rotation[1].0[lane] = turn.im;
+        }
+        let (rings, centre) = seeds.around(simd, block, self.frame * geometry.seeds_per_hop as i64);
+        let values = &mut *self.values;
+        let mut pairs = [[Complex::zero(simd); 2]; MAX_LAG + 1];
+        for (ring, groups) in rings.zip(&design.groups) {
+            for at in parts::<S>() {
+                pair_up(simd, ring, centre, at, &mut pairs[..design.lags]);
+                let rotation = Complex::load(simd, &rotation, at);
+                for group in groups {
+                    for (value, &index) in
+                        filter(simd, &group.taps, &pairs).into_iter().zip(&group.rows)
+                    {
+                        let value = value.times(rotation);
+                        let place = (block * LANES + at + MAX_SHIFT)
+                            .wrapping_add_signed(design.rows[index].shift);
+                        store(value.re, values, 2 * index * self.line_length + place);
+                        store(value.im, values, (2 * index + 1) * self.line_length + place);
+                    }
+                }
             }
         }
     }
 }
 
-/// `pairs` holds, for each lag, the sum and the difference of the seeds that far before and after.
+/// Writes, for each lag, the sum and the difference of the seeds that far before and after the `centre`.
 #[inline(always)]
-fn filter<S: Simd>(simd: S, row: &Row, pairs: &[[Complex<S>; 2]]) -> Complex<S> {
-    let mut by_real = Complex::zero(simd);
-    let mut by_imaginary = Complex::zero(simd);
-    for (tap, &[sum, difference]) in row.taps.iter().zip(pairs) {
-        by_real = by_real.plus_scaled(sum, splat(simd, tap.re));
-        by_imaginary = by_imaginary.plus_scaled(difference, splat(simd, tap.im));
+fn pair_up<S: Simd>(
+    simd: S,
+    ring: &[SeedBlock],
+    centre: usize,
+    at: usize,
+    pairs: &mut [[Complex<S>; 2]],
+) {
+    let mut before = centre;
+    let mut after = centre;
+    pairs[0] = [unpack_noise(load_words(simd, &ring[centre], at).bitcast()), Complex::zero(simd)];
+    for pair in &mut pairs[1..] {
+        before = if before == 0 { ring.len() } else { before } - 1;
+        after = if after + 1 == ring.len() { 0 } else { after + 1 };
+        let earlier: S::i16s = load_words(simd, &ring[before], at).bitcast();
+        let later: S::i16s = load_words(simd, &ring[after], at).bitcast();
+        *pair = [unpack_noise(earlier + later), unpack_noise(earlier - later)];
     }
-    by_real.plus_i(by_imaginary)
+}
+
+#[inline(always)]
+fn filter<S: Simd>(
+    simd: S,
+    taps: &[[Complex32; ROWS_AT_ONCE]],
+    pairs: &[[Complex<S>; 2]],
+) -> [Complex<S>; ROWS_AT_ONCE] {
+    let mut values = [Complex::zero(simd); ROWS_AT_ONCE];
+    for (taps, &[sum, difference]) in taps.iter().zip(pairs) {
+        for (value, tap) in values.iter_mut().zip(taps) {
+            *value = value
+                .plus_scaled(sum, splat(simd, tap.re))
+                .plus_i_scaled(difference, splat(simd, tap.im));
+        }
+    }
+    values
 }

@@ -1,7 +1,7 @@
 //! The time-refining synthesizer of Marelli, Aramaki, Kronland-Martinet and Verron, "An Efficient
 //! Time–Frequency Method for Synthesizing Noisy Sounds With Short Transients and Narrow Spectral
-//! Components" (2012). [`design`] computes its tables, [`bands`] and [`weighting`] hold its kernels, and
-//! this is its schedule.
+//! Components" (2012). [`design`] computes its tables; [`seeds`], [`bands`], [`weights`], [`weighting`] and
+//! [`output`] hold its kernels, in the order in which they run; and this is its schedule.
 //!
 //! Waiting for all the knots that a frame needs would take over 1,200 samples. Instead, every few
 //! knots we assume that the newest one holds for ever. Frames now due start from that guess, frames
@@ -12,23 +12,25 @@
 
 mod bands;
 pub(super) mod design;
+mod output;
+mod seeds;
 mod weighting;
+mod weights;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-
 use super::BandLevels;
 use super::engine::Engine;
-use super::overlap::Overlap;
 use crate::base::{BASE_TICK, Config};
-use crate::math::InverseFft;
 use crate::math::simd::*;
-use bands::{BandSpectra, Source};
+use bands::BandSpectra;
 use design::steps::Step;
 use design::{Design, Geometry};
-use weighting::{FrameSum, Weigher, Weights};
+use output::Output;
+use seeds::Seeds;
+use weighting::{BATCH, FrameSum, Weigher};
+use weights::Weights;
 
 const KNOT: i64 = BASE_TICK as i64;
 
@@ -37,87 +39,107 @@ pub(super) struct Refiner {
     frames: Frames,
     /// The knot that the last update assumed to hold, then those that came since.
     knots: Vec<Weights>,
-    difference: Weights,
+    /// How each of the newest knots differs from the one before. They wait until there is a batch.
+    steps: [Weights; BATCH],
     knots_taken: i64,
-    fft: InverseFft,
-    overlap: Overlap,
-    scale: usize,
+    output: Output,
 }
 
 /// The frames that a knot can still change, each at its number modulo their count.
 #[derive(Clone)]
 struct Frames {
     design: Arc<Design>,
-    rotations: Vec<[f32; 2]>,
+    seeds: Seeds,
     live: Vec<(BandSpectra, FrameSum)>,
     weigher: Weigher,
     simd: SimdLevel,
-    seed: u64,
 }
 
 impl Frames {
-    fn slot(&self, frame: i64) -> usize {
-        frame.rem_euclid(self.live.len() as i64) as usize
-    }
-
     /// How the step of the knot at `time` lies in a frame.
     fn step(design: &Design, frame: i64, time: i64) -> Step<'_> {
         design.steps.at(time - frame * design.geometry.hop as i64)
     }
 
-    /// Adds weighted bands to a frame: under the step at `time` if that lies within it, or else steadily.
-    fn add(&mut self, frame: i64, weights: &Weights, time: Option<i64>) {
-        let terms = match time.map(|time| Self::step(&self.design, frame, time)) {
-            _ if weights.blocks == 0 => return,
-            Some(Step::Within(terms)) => terms,
-            Some(_) => return,
-            None => &[Complex32::ONE],
-        };
+    fn slot(&self, frame: i64) -> usize {
+        frame.rem_euclid(self.live.len() as i64) as usize
+    }
+
+    /// Makes sure that a frame has the spectra of these blocks, and returns its slot.
+    fn prepare(&mut self, frame: i64, blocks: bands::BlockSet) -> usize {
         let slot = self.slot(frame);
         let (spectra, sum) = &mut self.live[slot];
-        let source = Source {
-            design: &self.design,
-            rotations: &self.rotations,
-            seed: self.seed,
-            simd: self.simd,
+        spectra.prepare(self.simd, &self.design, &mut self.seeds, frame, blocks);
+        sum.belong_to(frame);
+        slot
+    }
+
+    /// Adds weighted bands to all of a frame.
+    fn add_steady(&mut self, frame: i64, weights: &Weights) {
+        if weights.blocks != 0 {
+            let slot = self.prepare(frame, weights.blocks);
+            let (spectra, sum) = &mut self.live[slot];
+            run!(self.simd, weighting::add_steady(&self.design, spectra, weights, sum));
+        }
+    }
+
+    /// Adds those of some knots' steps that lie within a frame. The first knot is at `time`.
+    fn add_steps(&mut self, frame: i64, steps: &[Weights], time: i64) {
+        let within = |(index, step): (i64, _)| {
+            let step: &Weights = step;
+            let is_within = step.blocks != 0
+                && matches!(Self::step(&self.design, frame, time + index * KNOT), Step::Within(_));
+            if is_within { step.blocks } else { 0 }
         };
-        spectra.prepare(&source, frame, weights.blocks);
-        run!(self.simd, self.weigher => add(&self.design, spectra, weights, terms, sum));
+        let blocks = (0..).zip(steps).map(within).fold(0, |all, own| all | own);
+        if blocks == 0 {
+            return;
+        }
+        let slot = self.prepare(frame, blocks);
+        let (spectra, sum) = &mut self.live[slot];
+        let mut batch = [(&steps[0], &[][..]); BATCH];
+        let mut count = 0;
+        for (index, step) in (0..).zip(steps).filter(|(_, step)| step.blocks != 0) {
+            if let Step::Within(terms) = Self::step(&self.design, frame, time + index * KNOT) {
+                batch[count] = (step, terms);
+                count += 1;
+            }
+        }
+        self.weigher.add(self.simd, &self.design, spectra, &batch[..count], sum);
     }
 }
 
 impl Refiner {
     pub(super) fn new(geometry: Geometry, config: &Config) -> Self {
-        let scale = config.scale();
-        let design = Design::new(geometry, scale);
+        let design = Arc::new(Design::new(geometry, config.scale()));
         let update = geometry.knots_per_update * BASE_TICK;
         let live_frames =
             (update + (geometry.window_taps + geometry.span()) / 2) / geometry.hop + 1;
         Self {
+            output: Output::new(geometry, config),
             frames: Frames {
-                rotations: bands::rotations(geometry.channels),
-                live: vec![(BandSpectra::new(&design), FrameSum::new(&design)); live_frames],
-                weigher: Weigher::new(&design),
-                design: Arc::new(design),
+                seeds: Seeds::new(&design),
+                live: (0..live_frames)
+                    .map(|_| (BandSpectra::new(&design), FrameSum::new()))
+                    .collect(),
+                weigher: Weigher::new(),
+                design,
                 simd: config.simd,
-                seed: 0,
             },
             knots: vec![Weights::ZERO; geometry.knots_per_update + 1],
-            difference: Weights::ZERO,
+            steps: [Weights::ZERO; BATCH],
             knots_taken: 0,
-            fft: InverseFft::new(geometry.channels * scale),
-            overlap: Overlap::new((update + geometry.window_taps) * scale, config.simd),
-            scale,
         }
     }
 
-    fn set_difference(&mut self, new: usize, old: usize) {
+    /// Sets one of the steps to the difference of two knots.
+    fn set_step(&mut self, step: usize, new: usize, old: usize) {
         let new = &self.knots[new];
         let old = &self.knots[old];
         let classes = self.frames.design.geometry.classes();
-        self.difference.blocks = 0;
+        self.steps[step].blocks = 0;
         if new.blocks | old.blocks != 0 {
-            run!(self.frames.simd, self.difference => set_difference(new, old, classes));
+            run!(self.frames.simd, self.steps[step] => set_difference(new, old, classes));
         }
     }
 
@@ -133,10 +155,11 @@ impl Refiner {
         )
     }
 
-    /// Adds to each frame the knots whose steps lie before it, and then the frame to the output. A new
+    /// Adds to each frame the knots whose steps lie before it, and then makes the next samples. A new
     /// frame also takes the level that has held so far.
     fn update(&mut self, played: i64) {
         let (frames, first_new) = self.frames_due(played);
+        let mut last_settled = 0;
         for frame in frames {
             let is_before = |knot: &usize| {
                 matches!(
@@ -146,20 +169,19 @@ impl Refiner {
             };
             let settled = (1..self.knots.len()).take_while(is_before).count();
             if frame >= first_new {
-                self.frames.add(frame, &self.knots[settled], None);
+                self.frames.add_steady(frame, &self.knots[settled]);
             } else if settled > 0 {
-                self.set_difference(settled, 0);
-                self.frames.add(frame, &self.difference, None);
+                if std::mem::replace(&mut last_settled, settled) != settled {
+                    self.set_step(0, settled, 0);
+                }
+                self.frames.add_steady(frame, &self.steps[0]);
             }
             let slot = self.frames.slot(frame);
-            let Frames { design, live, .. } = &mut self.frames;
-            if let Some(period) = live[slot].1.finish(&mut self.fft, design) {
-                let start = frame * design.geometry.hop as i64
-                    - design.geometry.window_taps as i64 / 2
-                    - played;
-                self.overlap.add(period, &design.window, start as isize * self.scale as isize);
+            if let Some(spectrum) = self.frames.live[slot].1.take_change() {
+                self.output.set_frame(frame, spectrum);
             }
         }
+        self.output.render(played, &self.frames.design.window);
     }
 }
 
@@ -171,15 +193,24 @@ impl Engine for Refiner {
         let played = time - slot as i64 * KNOT;
         self.knots_taken += 1;
         run!(self.frames.simd, self.knots[slot] => set(levels, self.frames.design.geometry.classes()));
-        self.set_difference(slot, slot - 1);
-        for frame in self.frames_due(played).0 {
-            self.frames.add(frame, &self.difference, Some(time));
+        let step = (slot - 1) % BATCH;
+        self.set_step(step, slot, slot - 1);
+        if step == BATCH - 1 || slot == count {
+            for frame in self.frames_due(played).0 {
+                self.frames.add_steps(frame, &self.steps[..=step], time - step as i64 * KNOT);
+            }
         }
         if slot == count {
             self.update(played);
             self.knots.swap(0, count);
         }
-        self.overlap.play(out);
+        self.output.play(out);
+    }
+
+    fn rest(&mut self, out: &mut [f32]) {
+        self.knots_taken += 1;
+        self.output.rest(out.len());
+        self.steps.iter_mut().for_each(|step| step.blocks = 0);
     }
 
     fn delay(&self) -> usize {
@@ -187,18 +218,19 @@ impl Engine for Refiner {
     }
 
     fn reset(&mut self, seed: u64) {
-        self.frames.seed = seed;
+        self.frames.seeds.reset(seed);
         for (spectra, sum) in &mut self.frames.live {
             spectra.forget();
-            sum.clear();
+            sum.forget();
         }
         self.knots.fill(Weights::ZERO);
+        self.steps.fill(Weights::ZERO);
         self.knots_taken = 0;
-        self.overlap.clear();
+        self.output.clear();
     }
 
     fn is_silent(&self) -> bool {
-        self.overlap.is_silent() && self.knots.iter().all(|knot| knot.blocks == 0)
+        self.output.is_silent() && self.knots.iter().all(|knot| knot.blocks == 0)
     }
 
     fn duplicate(&self) -> Box<dyn Engine> {
@@ -213,13 +245,13 @@ impl Engine for Refiner {
         let seeds =
             rows.iter().map(|row| 4 * row.taps.len() + 4).sum::<usize>() as f64 * channels / hop;
         let weighing = 2.0 * rows.len() as f64 * channels;
-        let stepping = (weighing + 4.0 * (2 * steps.reach + 1) as f64 * channels)
+        let stepping = (weighing + 4.0 * (steps.reach + 1) as f64 * channels)
             * (geometry.span() + BASE_TICK) as f64
             / hop;
-        let frame = weighing / 3.0
-            + (super::engine::fft_multiplications(geometry.channels) + geometry.window_taps) as f64;
+        let frame = weighing / 3.0 + super::engine::fft_multiplications(geometry.channels) as f64;
         seeds
             + stepping / BASE_TICK as f64
             + frame * self.frames.live.len() as f64 / self.delay() as f64
+            + geometry.window_taps as f64 / hop
     }
 }

@@ -2,17 +2,21 @@
 
 use super::Shape;
 use crate::math::simd::*;
-use fearless_simd::{f32x8, f32x16};
+use fearless_simd::{f32x4, f32x8};
 
 use crate::math::{InverseFft, add_windowed};
 
 /// Bins that a sinusoid writes at once.
 pub(crate) const CELL_BINS: usize = 4;
 
+/// The sinusoids in a [`CellBatch`].
+pub(crate) const BATCH: usize = 4 * LANES;
+
 /// The cell whose first bin is DC.
 pub(crate) const DC_CELL: u32 = 8;
 
-/// A cell for every bin, holding that bin and the next three, for each channel, within one cache line.
+/// A cell for every bin, holding that bin and the next three, within one cache line: the real parts of each channel, and
+/// then the imaginary ones.
 ///
 /// Writing straight into the spectrum would make neighbouring sinusoids overlap in memory, which
 /// stalls the processor. The overlap is resolved once a frame instead.
@@ -25,54 +29,69 @@ pub(crate) struct Cells<const CHANNELS: usize> {
 impl<const CHANNELS: usize> Cells<CHANNELS> {
     const FLOATS: usize = 2 * CELL_BINS * CHANNELS;
 
-    /// Adds one sinusoid for each lane: its four `bins`, at its `cell`, times each channel's gain.
+    /// Adds the first vectors of a batch, times each channel's gain.
     #[inline(always)]
     pub(crate) fn add<S: Simd>(
         &mut self,
         simd: S,
-        cell: Words<S>,
-        bins: [Complex<S>; CELL_BINS],
+        batch: &CellBatch,
+        vectors: usize,
         gains: [f32; CHANNELS],
     ) {
-        let [a, b, c, d] = bins;
-        let by_lane = shuffle::<S>(shuffle::<S>(shuffle::<S>([
-            a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im,
-        ])));
-        let mut values = [0.0; 2 * CELL_BINS * LANES];
-        for (index, vector) in by_lane.into_iter().enumerate() {
-            store(vector, &mut values, index * width::<S>());
-        }
         let both_gains =
-            f32x8::splat(simd, gains[0]).combine(f32x8::splat(simd, gains[CHANNELS - 1]));
+            f32x4::splat(simd, gains[0]).combine(f32x4::splat(simd, gains[CHANNELS - 1]));
         let cells = &mut *self.cells;
-        for (&cell, values) in cell.as_slice().iter().zip(values.chunks_exact(2 * CELL_BINS)) {
-            let Some(cell) =
-                cells.get_mut(cell as usize * Self::FLOATS..(cell as usize + 1) * Self::FLOATS)
-            else {
-                continue;
-            };
-            let values = f32x8::from_slice(simd, values);
-            if CHANNELS == 1 {
-                values.mul_add(gains[0], f32x8::from_slice(simd, cell)).store_slice(cell);
-            } else {
-                values
-                    .combine(values)
-                    .mul_add(both_gains, f32x16::from_slice(simd, cell))
-                    .store_slice(cell);
+        let values = batch.values.chunks_exact(2 * CELL_BINS * width::<S>());
+        for (values, places) in values.zip(batch.cells.chunks_exact(width::<S>())).take(vectors) {
+            for (lane, place) in places.iter().enumerate() {
+                let first = *place as usize * Self::FLOATS;
+                let Some(cell) = cells.get_mut(first..first + Self::FLOATS) else { continue };
+                let at = place_of_four::<S>(lane);
+                let re = f32x4::from_slice(simd, &values[at..][..4]);
+                let im = f32x4::from_slice(simd, &values[CELL_BINS * width::<S>() + at..][..4]);
+                let parts = if CHANNELS == 1 {
+                    [re.combine(im); 2]
+                } else {
+                    [re.combine(re), im.combine(im)]
+                };
+                for (cell, part) in cell.chunks_exact_mut(8).zip(parts) {
+                    part.mul_add(both_gains, f32x8::from_slice(simd, cell)).store_slice(cell);
+                }
             }
         }
         self.is_empty = false;
     }
 }
 
-/// A perfect shuffle of eight vectors. Three of them transpose.
-#[inline(always)]
-fn shuffle<S: Simd>(v: [Floats<S>; 8]) -> [Floats<S>; 8] {
-    let (a, b) = v[0].interleave(v[4]);
-    let (c, d) = v[1].interleave(v[5]);
-    let (e, f) = v[2].interleave(v[6]);
-    let (g, h) = v[3].interleave(v[7]);
-    [a, b, c, d, e, f, g, h]
+/// Sinusoids on their way into cells. A kernel takes a batch through one short loop after another, since the processor
+/// cannot overlap the rounds of a long one.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(crate) struct CellBatch {
+    pub cells: [u32; BATCH],
+    /// For each vector: the real parts and then the imaginary ones, with each sinusoid's four side by side.
+    values: [f32; 2 * CELL_BINS * BATCH],
+}
+
+impl CellBatch {
+    pub(crate) const EMPTY: Self = Self { cells: [0; _], values: [0.0; _] };
+
+    /// Sets the four bins of the sinusoids from `at` on.
+    #[inline(always)]
+    pub(crate) fn set_bins<S: Simd>(
+        &mut self,
+        simd: S,
+        at: usize,
+        [a, b, c, d]: [Complex<S>; CELL_BINS],
+    ) {
+        let values = &mut self.values[2 * CELL_BINS * at..][..2 * CELL_BINS * width::<S>()];
+        let re = into_fours(simd, [a.re, b.re, c.re, d.re]);
+        let im = into_fours(simd, [a.im, b.im, c.im, d.im]);
+        for row in 0..CELL_BINS {
+            store(re[row], values, row * width::<S>());
+            store(im[row], values, (CELL_BINS + row) * width::<S>());
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -112,6 +131,17 @@ impl<const CHANNELS: usize> Frame<CHANNELS> {
         }
     }
 
+    pub(crate) fn add_frame(&mut self, other: &Self) {
+        if !other.cells.is_empty {
+            self.cells
+                .cells
+                .iter_mut()
+                .zip(other.cells.cells.iter())
+                .for_each(|(sum, value)| *sum += value);
+            self.cells.is_empty = false;
+        }
+    }
+
     /// Adds the frame's samples to the start of each channel, and begins an empty frame.
     pub(crate) fn finish(&mut self, channels: [&mut [f32]; CHANNELS]) {
         if self.cells.is_empty {
@@ -126,8 +156,8 @@ impl<const CHANNELS: usize> Frame<CHANNELS> {
                 *re = 0.0;
                 *im = 0.0;
                 for (bin, cell) in cells.chunks_exact(floats).rev().enumerate() {
-                    *re += cell[2 * (channel * CELL_BINS + bin)];
-                    *im += cell[2 * (channel * CELL_BINS + bin) + 1];
+                    *re += cell[channel * CELL_BINS + bin];
+                    *im += cell[(CHANNELS + channel) * CELL_BINS + bin];
                 }
             }
             self.fft.add(CELL_BINS as isize - 1 - DC_CELL as isize, &self.re, &self.im);

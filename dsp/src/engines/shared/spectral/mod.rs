@@ -14,5 +14,5 @@
 mod frame;
 mod shape;
 
-pub(crate) use frame::{CELL_BINS, Cells, DC_CELL, Frame};
+pub(crate) use frame::{BATCH, CELL_BINS, CellBatch, Cells, DC_CELL, Frame};
 pub(crate) use shape::{Layout, Shape};

@@ -21,7 +21,7 @@ mod transfer;
 
 use realfft::num_complex::{Complex32, Complex64};
 
-use crate::engines::noise::pulses::narrow;
+use crate::engines::noise::pulses::{narrow, turn};
 use crate::math::COMPLEX_NOISE_POWER;
 pub(in crate::engines::noise) use geometry::Geometry;
 use steps::Steps;
@@ -61,10 +61,27 @@ pub(super) struct Row {
     pub taps: Vec<Complex32>,
 }
 
+/// The filters of this many rows run side by side.
+pub(super) const ROWS_AT_ONCE: usize = 4;
+
+/// Rows of one class that have about as many taps.
+pub(super) struct RowGroup {
+    /// Up to [`ROWS_AT_ONCE`] indices into the rows.
+    pub rows: Vec<usize>,
+    /// For each lag, a tap for each of them. Past a row's end it is zero.
+    pub taps: Vec<[Complex32; ROWS_AT_ONCE]>,
+}
+
 pub(super) struct Design {
     pub geometry: Geometry,
     /// Ordered by their `rest`.
     pub rows: Vec<Row>,
+    /// Where those of each `rest` end.
+    pub rest_ends: [usize; BINS_PER_CHANNEL],
+    /// The same for each class, as the filters take them.
+    pub groups: Vec<Vec<RowGroup>>,
+    /// e^(2πi·n/channels) for every n.
+    pub rotations: Vec<Complex32>,
     /// The most taps in a row.
     pub lags: usize,
     pub steps: Steps,
@@ -81,6 +98,11 @@ impl Design {
         rows.sort_by_key(|row| row.rest);
         Self {
             lags: rows.iter().map(|row| row.taps.len()).max().unwrap_or(0),
+            rest_ends: std::array::from_fn(|rest| rows.partition_point(|row| row.rest <= rest)),
+            groups: (0..geometry.classes()).map(|class| groups(&rows, class)).collect(),
+            rotations: (0..geometry.channels)
+                .map(|n| narrow(turn(n as f64 / geometry.channels as f64)))
+                .collect(),
             steps: Steps::new(geometry),
             window: dual::window(geometry, scale),
             geometry,
@@ -89,9 +111,23 @@ impl Design {
     }
 }
 
+fn groups(rows: &[Row], class: usize) -> Vec<RowGroup> {
+    let mut indices: Vec<_> = (0..rows.len()).filter(|index| rows[*index].class == class).collect();
+    indices.sort_by_key(|index| std::cmp::Reverse(rows[*index].taps.len()));
+    let group = |indices: &[usize]| {
+        let tap = |lag: usize, row: usize| rows[*indices.get(row)?].taps.get(lag).copied();
+        let taps = |lag| std::array::from_fn(|row| tap(lag, row).unwrap_or_default());
+        RowGroup {
+            rows: indices.into(),
+            taps: (0..rows[indices[0]].taps.len()).map(taps).collect(),
+        }
+    };
+    indices.chunks(ROWS_AT_ONCE).map(group).collect()
+}
+
 /// Splits a bin into whole channels and the rest.
 #[inline(always)]
-pub(super) fn split(bin: isize) -> (isize, usize) {
+pub(super) const fn split(bin: isize) -> (isize, usize) {
     (bin.div_euclid(BINS_PER_CHANNEL as isize), bin.rem_euclid(BINS_PER_CHANNEL as isize) as usize)
 }
 

@@ -1,11 +1,15 @@
 //! The one entry: events in, audio out. The parts decide what is played, and the rack sounds it.
 
+mod preparer;
+
+pub use preparer::{PreparedPatch, Preparer};
+
 use crate::base::{Config, Error, ErrorKind, PartId};
 use crate::control::Event;
+use crate::engines::modal::RunJobs;
 use crate::knobs::{self, Knob};
 use crate::part::{Parts, Rack};
 use crate::patch::Patch;
-use crate::prepare::{PreparedPatch, Preparer};
 use crate::rack::{Activity, Landing, PartPowers, own_seed};
 
 /// Input outside this is a fault of the host's, and counts as silence.
@@ -32,15 +36,15 @@ pub struct Instrument {
 }
 
 impl Instrument {
-    /// Designs the engines and takes all memory.
+    /// Takes all memory, and designs those tables that no other instrument has yet.
     pub fn new(patch: &Patch, config: &Config) -> Result<Self, Error> {
         patch.check()?;
         let PreparedPatch { seed, parts, tables, .. } =
-            Preparer::new(config, patch)?.prepare_checked(patch)?;
+            Preparer::new(config)?.prepare_checked(patch)?;
         let mut instrument = Self {
             config: *config,
             seed,
-            parts: Parts::new(parts.into_iter(), config),
+            parts: Parts::new(parts, config),
             solo: None,
             rack: Rack::new(config, tables)?,
             input: vec![0.0; config.tick_samples()],
@@ -51,7 +55,7 @@ impl Instrument {
 
     /// What makes further patches ready for this instrument.
     pub fn preparer(&self) -> Preparer {
-        Preparer::sharing(&self.config, self.rack.tables(), self.parts.objects())
+        Preparer::sharing(&self.config, self.rack.sounds(), self.parts.objects())
     }
 
     /// Plays `patch` from the next sample, and leaves in its place memory that is done with: drop that on
@@ -106,6 +110,13 @@ impl Instrument {
             self.handle(Event::Knob(knobs::strip(PartId::new(other)).mute, 1.0));
         }
         self.reset();
+    }
+
+    /// Lets it sum the modes of a large scene on several threads, with the same samples on any number of them. It then
+    /// allocates and waits, and must load no other patch.
+    #[doc(hidden)]
+    pub fn share_work(&mut self, run: RunJobs) {
+        self.rack.share_work(run);
     }
 
     /// Acts on an event at the next sample. It is heard [`latency_samples`](Self::latency_samples) later.
