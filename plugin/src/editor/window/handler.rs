@@ -94,10 +94,13 @@ impl Handler {
             screen_rect: Some(Rect::from_min_size(Pos2::ZERO, size)),
             max_texture_side: Some(self.gl.borrow().max_texture_side()),
             time: Some(self.opened.elapsed().as_secs_f64()),
-            events: std::mem::take(&mut input.events),
+            events: input.take_frame(),
             hovered_files: input.has_files_over.then(Default::default).into_iter().collect(),
             ..RawInput::default()
         };
+        if !input.events.is_empty() {
+            self.shared.editor_open.repaint.request();
+        }
         raw.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point =
             Some(self.pixels_per_point());
         raw

@@ -51,6 +51,15 @@ impl Input {
         }
     }
 
+    /// The events of one frame. They end with a press, as egui gives that to whatever the pointer is over at the frame's end.
+    pub(super) fn take_frame(&mut self) -> Vec<Event> {
+        let press = self
+            .events
+            .iter()
+            .position(|event| matches!(event, Event::PointerButton { pressed: true, .. }));
+        self.events.drain(..press.map_or(self.events.len(), |press| press + 1)).collect()
+    }
+
     pub(super) fn copy(&mut self, text: String) {
         if let Some(clipboard) = &mut self.clipboard {
             _ = clipboard.set_contents(text);
