@@ -81,7 +81,7 @@ fn assert_whole(host: &mut Host, text: &str) {
 fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
     let mut host = started();
     for (name, text) in patches().into_iter().chain(
-        ["takes", "parts", "reacting", "space", "response", "mesh"]
+        ["takes", "parts", "reacting", "space", "response", "drawn"]
             .map(|name| (name, text_of_format(2, &format!("{name}.toml")))),
     ) {
         host.restore(&encoded(&json!({"params": {}, "fields": {"patch": text}}))).unwrap();
