@@ -10,6 +10,8 @@ pub(crate) struct Audio {
     pub renderer: Renderer,
     /// The parameters, as they were last read.
     values: Vec<f32>,
+    /// The instrument's knobs have been turned to these. It is not a number where that is not known.
+    turned: Vec<f32>,
     mutes: [Knob; Patch::MAX_PARTS],
     config: Config,
     /// Whether the host's transport ran in the last block.
@@ -21,6 +23,7 @@ impl Audio {
         Ok(Self {
             renderer: shared.connect(config)?,
             values: vec![0.0; Knob::all().len()],
+            turned: vec![f32::NAN; Knob::all().len()],
             mutes: mute_knobs(),
             config: *config,
             was_rolling: false,
@@ -61,7 +64,10 @@ impl Audio {
     /// Takes in the newest patch and parameters. Those of a sound that is still on its way are not yet meant for
     /// the one that is playing.
     fn update(&mut self, shared: &Shared) {
-        self.renderer.update(|instrument, loads| {
+        self.renderer.update(|instrument, loads, is_new_patch| {
+            if is_new_patch {
+                self.turned.fill(f32::NAN);
+            }
             if shared.params.read_modulated(&mut self.values) != loads {
                 return;
             }
@@ -70,9 +76,12 @@ impl Audio {
                     self.values[mute.index()] = f32::from(!is_soloed);
                 }
             }
-            for (knob, &value) in Knob::all().zip(&self.values) {
-                if value != instrument.knob(knob) {
-                    instrument.handle(Event::Knob(knob, value));
+            for ((knob, &value), turned) in Knob::all().zip(&self.values).zip(&mut self.turned) {
+                if value != *turned {
+                    *turned = value;
+                    if knob.clamp(value) != instrument.knob(knob) {
+                        instrument.handle(Event::Knob(knob, knob.clamp(value)));
+                    }
                 }
             }
         });

@@ -104,13 +104,13 @@ impl HostParams {
         }
     }
 
-    /// Writes what is heard of each knob, with the host's modulation. Returns the loads that this belongs to.
+    /// Writes each knob with the host's modulation, not yet clamped. Returns the loads that this belongs to.
     pub(crate) fn read_modulated(&self, values: &mut [f32]) -> u64 {
-        for ((knob, param), value) in Knob::all().zip(&self.all).zip(values) {
-            *value = knob.clamp(match param {
+        for (param, value) in self.all.iter().zip(values) {
+            *value = match param {
                 HostParam::Number(param) => param.value(),
                 HostParam::Choice(param) => param.value() as f32,
-            });
+            };
         }
         fence(Ordering::Acquire);
         self.loads.load(Ordering::Relaxed)

@@ -11,7 +11,7 @@
 //!
 //! // On the audio thread:
 //! let [mut left, mut right] = [[0.0; 2048]; 2];
-//! renderer.update(|_, _| ());
+//! renderer.update(|_, _, _| ());
 //! renderer.begin(&mut left, &mut right).finish();
 //! assert!(left[2047] != 0.0);
 //! # Ok::<(), fracas_dsp::Error>(())

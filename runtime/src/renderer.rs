@@ -45,12 +45,11 @@ impl Renderer {
     /// Takes in the newest patch. Call it before each block.
     ///
     /// Whoever keeps the knobs elsewhere, as a plugin's host does, turns them in `set_knobs`. That is given the number
-    /// of the sound, and comes before a new sound starts.
-    pub fn update(&mut self, set_knobs: impl FnOnce(&mut Instrument, u64)) {
+    /// of the sound and whether a patch has just come, and comes before a new sound starts.
+    pub fn update(&mut self, set_knobs: impl FnOnce(&mut Instrument, u64, bool)) {
         let mut is_new_sound = false;
-        if self.updates.update()
-            && let Some(update) = self.updates.output_buffer_mut()
-        {
+        let is_new_patch = self.updates.update();
+        if is_new_patch && let Some(update) = self.updates.output_buffer_mut() {
             is_new_sound = update.sound != self.sound;
             self.sound = update.sound;
             if is_new_sound {
@@ -58,7 +57,7 @@ impl Renderer {
             }
             self.instrument.load(&mut update.patch);
         }
-        set_knobs(&mut self.instrument, self.sound);
+        set_knobs(&mut self.instrument, self.sound, is_new_patch);
         if is_new_sound {
             self.instrument.reset();
         }

@@ -9,7 +9,7 @@ use crate::part::NewParts;
 use crate::patch::Patch;
 use crate::prepare::{ObjectSet, PreparedPart};
 use crate::rack::{NoiseBanks, RackSounds, RackTables};
-use crate::space::{HrirTable, Response};
+use crate::space::{BinauralConvolver, HrirTable, Response};
 
 /// Makes patches ready for one [`Instrument`](crate::Instrument), on any thread.
 #[derive(Clone)]
@@ -114,6 +114,7 @@ impl Preparer {
         Ok(RackTables {
             noise: (0..config.outputs).map(noise).collect::<Result<_, _>>()?,
             buses: PoolBuses::new(config, is_needed),
+            convolver: BinauralConvolver::new(config, patch.is_binaural),
             sounds,
         })
     }

@@ -2,6 +2,7 @@
 
 use super::knob::Knob;
 use super::table::{DECLARATIONS, FORMAT_1_KNOBS};
+use crate::math::take_lowest;
 
 /// A value for every knob, each within its range.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,9 +65,7 @@ impl Iterator for KnobSet {
     type Item = Knob;
 
     fn next(&mut self) -> Option<Knob> {
-        let (index, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
-        let bit = word.trailing_zeros() as usize;
-        *word &= *word - 1;
-        Some(Knob(64 * index + bit))
+        let mut words = self.0.iter_mut().enumerate();
+        words.find_map(|(index, word)| Some(Knob(64 * index + take_lowest(word)?)))
     }
 }

@@ -1,6 +1,7 @@
 //! Arithmetic that knows nothing of instruments.
 
 mod air;
+mod bits;
 mod cache;
 mod delay;
 mod direction;
@@ -17,6 +18,7 @@ pub(crate) mod simd;
 mod units;
 
 pub(crate) use air::{SOUND_M_PER_S, absorb_powers, air_halvings};
+pub(crate) use bits::{set_bits, take_lowest};
 pub(crate) use cache::Cache;
 pub(crate) use delay::{Delay, Late};
 pub(crate) use direction::{Direction, least_separation, pan_gains, separation};

@@ -46,7 +46,7 @@ use crate::engines::resonators::ResonatorBank;
 use crate::engines::sampler::{PreparedClip, Sampler};
 use crate::engines::tracks::{TrackBanks, TrackMixer};
 use crate::math::{Ramp, derive};
-use crate::space::{HrirTable, Response, Space};
+use crate::space::{BinauralConvolver, HrirTable, Response, Space};
 use governor::Governor;
 use levels::PartMeter;
 use noise_input::NoiseInput;
@@ -62,6 +62,7 @@ pub(crate) struct RackTables {
     /// These are the banks of each output.
     pub noise: Vec<NoiseBanks>,
     pub buses: PoolBuses,
+    pub convolver: BinauralConvolver,
     pub sounds: RackSounds,
 }
 
@@ -113,7 +114,7 @@ pub(crate) struct Rack<T> {
 impl<T> Rack<T> {
     pub(crate) fn new(
         config: &Config,
-        RackTables { noise, buses, sounds }: RackTables,
+        RackTables { noise, buses, convolver, sounds }: RackTables,
     ) -> Result<Self, Error> {
         Ok(Self {
             pool: ImpactPool::with_buses(config, buses),
@@ -128,7 +129,7 @@ impl<T> Rack<T> {
             parts_with_tracks: 0,
             noise: NoiseInput::new(),
             placed: Placed::new(config)?,
-            space: Space::new(config, sounds.hrirs, sounds.response),
+            space: Space::new(config, sounds.hrirs, convolver, sounds.response),
             outputs: noise.into_iter().map(|banks| Output::new(config, banks)).collect(),
             is_limited: true,
             queue: StrikeQueue::new(),
@@ -189,7 +190,7 @@ impl<T> Rack<T> {
             .iter_mut()
             .zip(&mut sounds.tracks)
             .for_each(|(tracks, banks)| tracks.load(banks));
-        self.space.load(&mut sounds.hrirs);
+        self.space.load(&mut sounds.hrirs, &mut tables.convolver);
         self.space.room.load(&mut sounds.response);
         self.sampler.keep(&sounds.clips, &self.clips);
         std::mem::swap(&mut self.clips, &mut self.old_clips);

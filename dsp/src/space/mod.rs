@@ -16,7 +16,7 @@ mod motion;
 mod room;
 mod sources;
 
-pub(crate) use binaural::HrirTable;
+pub(crate) use binaural::{BinauralConvolver, HrirTable};
 pub(crate) use room::{Response, RoomSettings};
 pub(crate) use sources::{Place, Placement, Sources};
 
@@ -26,7 +26,6 @@ use crate::base::Config;
 use crate::bus::{AHEAD, Anchor, Bearing, Buses, Corner, Feed, NEAREST_M, Origin, Route, Travel};
 use crate::math::{Direction, Edges, Late, Stereo, pan_gains};
 use ambisonics::SoundField;
-use binaural::BinauralConvolver;
 use clusters::Clusters;
 use room::Room;
 
@@ -92,6 +91,7 @@ impl Space {
     pub(crate) fn new(
         config: &Config,
         hrirs: Option<HrirTable>,
+        convolver: BinauralConvolver,
         response: Option<Response>,
     ) -> Self {
         Self {
@@ -101,7 +101,7 @@ impl Space {
             field: (config.ambisonic_order > 0).then(|| SoundField::new(config)),
             hrirs,
             clusters: Clusters::default(),
-            convolver: BinauralConvolver::new(config),
+            convolver,
             settings: SpaceSettings::default(),
             air: 0.0,
             centre: Centre::default(),
@@ -143,9 +143,13 @@ impl Space {
     }
 
     /// Swaps the head for another, or for none. What rings goes over to it with the next frame.
-    pub(crate) fn load(&mut self, hrirs: &mut Option<HrirTable>) {
+    pub(crate) fn load(
+        &mut self,
+        hrirs: &mut Option<HrirTable>,
+        convolver: &mut BinauralConvolver,
+    ) {
         std::mem::swap(&mut self.hrirs, hrirs);
-        self.convolver.forget_responses();
+        self.convolver.load(convolver);
         self.sources.have_moved = true;
     }
 

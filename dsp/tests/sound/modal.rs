@@ -50,6 +50,26 @@ fn random_modes_struck_at_any_sample_match_the_formula_on_every_level() {
     }
 }
 
+/// Their onsets are played tick by tick.
+#[test]
+fn a_chord_of_large_objects_matches_the_formula_and_can_be_silenced_within_its_onset() {
+    let notes: Vec<_> = (0..3).map(|seed| random_modes(seed, 1500)).collect();
+    let wanted = formula(&notes.concat(), RATE, 0, 1500);
+    for start in [0, 63, 200, 448, 511] {
+        let [mut rung, mut silenced] = [(); 2].map(|()| {
+            let mut pool = pool(8, 8000);
+            take(&mut pool, start);
+            notes.iter().for_each(|modes| pool.strike(modes.iter().copied(), Strike::default()));
+            pool
+        });
+        let snr_db = snr_db(&take(&mut rung, wanted.len()), &wanted);
+        assert!(snr_db > 70.0, "from {start}: {snr_db:.1} dB");
+        let loudest = peak(&take(&mut silenced, 70));
+        silenced.silence();
+        assert!(peak(&take(&mut silenced, 1000)[256..]) < 1e-3 * loudest, "from {start}");
+    }
+}
+
 #[test]
 fn single_modes_match_from_dc_to_nyquist_at_every_rate_and_decay() {
     for rate_hz in [8_000.0, 44_100.0, 96_000.0, 192_000.0] {

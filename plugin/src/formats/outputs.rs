@@ -50,7 +50,9 @@ impl FurtherOutputs {
     /// Call it while no block is being processed.
     pub(super) fn make_room(&self, most_frames: usize) {
         if let Ok(mut spare) = self.spare.try_borrow_mut() {
-            spare[1..].as_flattened_mut().fill_with(|| vec![0.0; most_frames.max(LEAST_ROOM)]);
+            spare[1..]
+                .as_flattened_mut()
+                .fill_with(|| Vec::with_capacity(most_frames.max(LEAST_ROOM)));
         }
     }
 
@@ -73,7 +75,11 @@ impl FurtherOutputs {
         };
         // SAFETY: as the caller promises.
         let given = unsafe { std::slice::from_raw_parts(ports, count) };
-        let has_room = frames <= spare[1][0].len();
+        let has_room = frames <= spare[1][0].capacity();
+        // Memory that has never been written costs nothing, so they grow only as long as the blocks.
+        for channel in spare[1..].as_flattened_mut().iter_mut().filter(|_| has_room) {
+            channel.resize(frames.max(channel.len()), 0.0);
+        }
         let mut channels = spare.each_mut().map(|output| output.each_mut().map(Vec::as_mut_ptr));
         let mut all = channels
             .each_mut()

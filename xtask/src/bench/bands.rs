@@ -2,13 +2,16 @@
 
 use std::f64::consts::PI;
 use std::hint::black_box;
+use std::ops::ControlFlow;
 use std::time::Instant;
 
-use anyhow::Result;
-use fracas_dsp::{Instrument, NoiseBank, NoiseEngine, Patch, SimdLevel};
+use anyhow::{Context, Result};
+use fracas_dsp::{Event, Instrument, NoiseBank, NoiseEngine, Note, Patch, SimdLevel};
+use fracas_export::{Depth, write_wav};
+use fracas_import::{Kind, Options};
 use rand::RngExt;
 
-use super::{Rivals, config, nanoseconds, peers, random};
+use super::{RATE, Rivals, config, nanoseconds, peers, random, usual_simd};
 
 const BANDS: usize = NoiseBank::BANDS;
 
@@ -30,6 +33,7 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
             std::array::from_fn(|band| if (24..40).contains(&band) { knot[band] } else { 0.0 })
         })
         .collect();
+    let mut rain = imported_rain()?;
     for engine in NoiseEngine::all() {
         let start = Instant::now();
         let mut patch = Patch::default();
@@ -46,10 +50,13 @@ pub(super) fn run(with_peers: bool) -> Result<()> {
                 ("silent", &[[0.0; BANDS]]),
             ] {
                 rivals.report(
-                    &format!("{}, {name}", SimdLevel::best().name()),
-                    bank(engine, SimdLevel::best(), knots)?,
+                    &format!("{}, {name}", usual_simd().name()),
+                    bank(engine, usual_simd(), knots)?,
                 );
             }
+            rain.noise_engine = engine;
+            let name = format!("{}, an instrument on imported rain, stereo", usual_simd().name());
+            rivals.report(&name, held(&rain)?);
         }
     }
     Ok(())
@@ -59,6 +66,34 @@ fn bank(engine: NoiseEngine, simd: SimdLevel, knots: &[Knot]) -> Result<f64> {
     let mut bank = NoiseBank::new(&config(simd), engine, 1)?;
     Ok(nanoseconds(|| {
         knots.iter().cycle().take(48).map(|knot| black_box(bank.process(knot)).len() * BANDS).sum()
+    }))
+}
+
+/// Ten seconds of the factory's rain, imported as a texture.
+fn imported_rain() -> Result<Patch> {
+    let rain = fracas_assets::find("rainfall").context("a factory patch is missing")?;
+    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; 10 * RATE as usize]);
+    playing(&rain)?.process(&mut left, &mut right);
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("rain.wav");
+    write_wav(&path, RATE as u32, Depth::Bits32, |file| file.write(&left, &right))?;
+    let options = Options { kind: Some(Kind::Texture), ..Options::default() };
+    Ok(fracas_import::import_with(&path, options, |_| ControlFlow::Continue(()))?.patch)
+}
+
+fn playing(patch: &Patch) -> Result<Instrument> {
+    let mut instrument = Instrument::new(patch, &config(usual_simd()))?;
+    instrument.handle(Event::NoteOn(Note::new(60.0, 1.0)));
+    Ok(instrument)
+}
+
+/// Both channels' bands count.
+fn held(patch: &Patch) -> Result<f64> {
+    let mut instrument = playing(patch)?;
+    let [mut left, mut right] = [[0.0; 512]; 2];
+    Ok(nanoseconds(|| {
+        instrument.process(black_box(&mut left), &mut right);
+        2 * BANDS * left.len()
     }))
 }
 

@@ -3,8 +3,11 @@
 mod bands;
 mod block;
 mod bodies;
+mod cores;
 #[cfg(target_os = "linux")]
 mod editor;
+mod instances;
+mod machine;
 mod modes;
 mod overload;
 mod partials;
@@ -27,6 +30,8 @@ const RATE: f64 = 48_000.0;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum Job {
+    /// What one core can do at all
+    Machine,
     /// Ringing modes
     Modes,
     /// Noise bands with envelopes
@@ -45,6 +50,10 @@ pub(crate) enum Job {
     Overload,
     /// The slowest block, with each noise engine and under a chord
     Block,
+    /// Fifty instances of the plugin
+    Instances,
+    /// A large scene and a mesh, on one core and on all
+    Cores,
     /// The editor's frames. It needs an X display, and runs only when it is named
     #[cfg(target_os = "linux")]
     Editor,
@@ -53,6 +62,9 @@ pub(crate) enum Job {
 pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
     for job in if jobs.is_empty() { Job::value_variants() } else { jobs } {
         match job {
+            Job::Machine => machine::run(),
+            Job::Instances => instances::run()?,
+            Job::Cores => cores::run()?,
             Job::Modes => modes::run(with_peers)?,
             Job::Partials => partials::run(with_peers)?,
             Job::Scene => scene::run()?,

@@ -4,9 +4,9 @@
 
 use std::f32::consts::LOG2_E;
 
-use crate::base::{Config, Owner};
+use crate::base::{BASE_TICK, Config, Owner};
 use crate::math::simd::*;
-use crate::math::{Ramp, Reserved, Stereo};
+use crate::math::{Ramp, Stereo};
 
 /// So many ring at once. Further ones are left out, and lost in the crowd.
 const MOST_BUBBLES: usize = 8192;
@@ -67,8 +67,6 @@ pub(crate) struct BubbleBank {
     /// Bubble `n` has lane `n`. The lanes after the last have no amplitude.
     groups: Vec<Lanes>,
     lives: Vec<Life>,
-    /// For each sample, these hold a vector of partial sums.
-    sums: Stereo<Reserved<Block>>,
     samples: Stereo<Vec<f32>>,
     config: Config,
 }
@@ -78,7 +76,6 @@ impl BubbleBank {
         Self {
             groups: Vec::with_capacity(MOST_BUBBLES / LANES),
             lives: Vec::with_capacity(MOST_BUBBLES),
-            sums: Stereo::both(Reserved::new(config.tick_samples())),
             samples: Stereo::both(vec![0.0; config.tick_samples()]),
             config: *config,
         }
@@ -168,18 +165,24 @@ impl BubbleBank {
 
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S) {
-        let count = self.samples.left.len();
-        let sums = self.sums.each_mut().map(|sums| bytemuck::cast_slice_mut(sums.filled()));
-        let Stereo { left, right } = sums.map(|sums: &mut [f32]| &mut sums[..count * width::<S>()]);
-        left.fill(0.0);
-        right.fill(0.0);
-        for lanes in &mut self.groups {
-            for at in parts::<S>() {
-                ring(simd, lanes, at, left, right);
+        // For each sample, these hold a vector of partial sums.
+        let mut sums = Stereo::both([Block::default(); BASE_TICK]);
+        let Stereo { left, right } = sums
+            .each_mut()
+            .map(|sums| &mut bytemuck::cast_slice_mut(sums)[..BASE_TICK * width::<S>()]);
+        for from in (0..self.samples.left.len()).step_by(BASE_TICK) {
+            if from > 0 {
+                left.fill(0.0);
+                right.fill(0.0);
             }
+            for lanes in &mut self.groups {
+                for at in parts::<S>() {
+                    ring(simd, lanes, at, left, right);
+                }
+            }
+            sum_each(simd, left, &mut self.samples.left[from..][..BASE_TICK]);
+            sum_each(simd, right, &mut self.samples.right[from..][..BASE_TICK]);
         }
-        sum_each(simd, left, &mut self.samples.left);
-        sum_each(simd, right, &mut self.samples.right);
     }
 }
 
@@ -187,7 +190,7 @@ fn decay_per_s(radius_m: f32) -> f32 {
     0.13 / radius_m + 0.0072 * radius_m.powf(-1.5)
 }
 
-/// Adds a tick of one vector of bubbles to both channels' partial sums.
+/// Adds the next samples of one vector of bubbles to both channels' partial sums.
 #[inline(always)]
 fn ring<S: Simd>(simd: S, lanes: &mut Lanes, at: usize, left: &mut [f32], right: &mut [f32]) {
     let phase = load(simd, &lanes.phase.0, at);
@@ -208,11 +211,12 @@ fn ring<S: Simd>(simd: S, lanes: &mut Lanes, at: usize, left: &mut [f32], right:
         time += 1.0;
         level *= fall;
     }
-    store(time.mul_add(time.mul_add(chirp, step), phase).fract(), &mut lanes.phase.0, at);
-    store((time + time).mul_add(chirp, step), &mut lanes.step.0, at);
+    let age = time.max(0.0);
+    store(age.mul_add(age.mul_add(chirp, step), phase).fract(), &mut lanes.phase.0, at);
+    store((age + age).mul_add(chirp, step), &mut lanes.step.0, at);
     store(left_gain * level, &mut lanes.amplitudes.left.0, at);
     store(right_gain * level, &mut lanes.amplitudes.right.0, at);
-    store(splat(simd, 0.0), &mut lanes.wait.0, at);
+    store(age - time, &mut lanes.wait.0, at);
 }
 
 /// The sine of so many turns, from zero up. Its error lies 68 dB down.

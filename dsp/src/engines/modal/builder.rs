@@ -29,6 +29,12 @@ const STEPS_PER_RADIAN: f32 = 4_294_967_296.0 / std::f32::consts::TAU;
 /// Set in the rank of a mode that goes to the frequency domain.
 const SLOW: u32 = 1 << 31;
 
+/// There are sixteen classes in each octave of lifetime, up to 2³² samples.
+const LIFETIME_CLASSES: usize = 512;
+
+/// Fewer modes are sorted faster by comparing them.
+const LEAST_TO_COUNT: usize = 96;
+
 /// A mode in the units of a [`Group`].
 #[derive(Clone, Copy)]
 pub(super) struct NewMode {
@@ -51,6 +57,13 @@ impl NewMode {
         (rough_log2(self.amplitude.abs()) - floor).max(0.0) / self.decay
     }
 
+    /// Its rank by lifetime, made coarse: the float's exponent, and four bits more.
+    fn class(&self) -> usize {
+        const LONGEST: u32 = (!4_294_967_295.0_f32.to_bits() & !SLOW) >> 19;
+        let class = ((self.rank & !SLOW) >> 19).saturating_sub(LONGEST) as usize;
+        class.min(LIFETIME_CLASSES - 1) + usize::from(self.rank & SLOW != 0) * LIFETIME_CLASSES
+    }
+
     pub(super) fn group(modes: &[Self]) -> Group {
         let mut group = Group::default();
         for (lane, mode) in modes.iter().enumerate().take(LANES) {
@@ -65,6 +78,8 @@ impl NewMode {
 
 pub(super) struct StrikeBuilder {
     modes: Vec<NewMode>,
+    /// This holds a copy of them while they are sorted.
+    unsorted: Vec<NewMode>,
     /// log₂ of the amplitude at which they end.
     floor: f32,
     max_modes: usize,
@@ -75,8 +90,10 @@ pub(super) struct StrikeBuilder {
 
 impl StrikeBuilder {
     pub(super) fn new(config: &Config) -> Self {
+        let capacity = MAX_MODES_PER_STRIKE.min(2 * config.max_modes);
         Self {
-            modes: Vec::with_capacity(MAX_MODES_PER_STRIKE.min(2 * config.max_modes)),
+            modes: Vec::with_capacity(capacity),
+            unsorted: Vec::with_capacity(capacity),
             floor: 0.0,
             max_modes: config.max_modes,
             sample_rate_hz: config.sample_rate_hz,
@@ -121,7 +138,24 @@ impl StrikeBuilder {
                 (!worth.to_bits() & !SLOW) | if mode.decay <= fastest_decay { SLOW } else { 0 };
         }
         self.floor = floor;
-        self.modes.sort_unstable_by_key(|mode| mode.rank);
+        if order == ModeOrder::Lifetime && self.modes.len() >= LEAST_TO_COUNT {
+            self.sort_roughly();
+        } else {
+            self.modes.sort_unstable_by_key(|mode| mode.rank);
+        }
+    }
+
+    /// A counting sort by lifetimes to within 6 %, which is all that the groups need.
+    fn sort_roughly(&mut self) {
+        let mut starts = [0_u32; 2 * LIFETIME_CLASSES];
+        self.modes.iter().for_each(|mode| starts[mode.class()] += 1);
+        starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        self.unsorted.clone_from(&self.modes);
+        for mode in &self.unsorted {
+            let start = &mut starts[mode.class()];
+            self.modes[*start as usize] = *mode;
+            *start += 1;
+        }
     }
 
     /// Lets the modes end at this amplitude, if they would otherwise ring on under it.

@@ -26,6 +26,11 @@ impl Crew {
         Self { run, mixers: Vec::new() }
     }
 
+    /// Whether these are enough to be worth sharing.
+    pub(super) fn is_needed_for(strikes: &[RingingStrike]) -> bool {
+        runs(strikes) > 1
+    }
+
     /// Adds the strikes to the next frame, and returns the power of each.
     pub(super) fn sum(
         &mut self,
@@ -33,8 +38,7 @@ impl Crew {
         arena: &GroupArena,
         first: &mut Mixer,
     ) -> Vec<f32> {
-        let modes: usize = strikes.iter().map(|strike| strike.list.modes).sum();
-        let runs = (modes / RUN_MODES).clamp(1, MOST_RUNS);
+        let runs = runs(strikes);
         while self.mixers.len() + 1 < runs {
             self.mixers.push(first.silent_copy());
         }
@@ -66,4 +70,9 @@ impl Crew {
     pub(super) fn clear(&mut self) {
         self.mixers.clear();
     }
+}
+
+fn runs(strikes: &[RingingStrike]) -> usize {
+    let modes: usize = strikes.iter().map(|strike| strike.list.modes).sum();
+    (modes / RUN_MODES).clamp(1, MOST_RUNS)
 }

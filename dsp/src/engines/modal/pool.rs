@@ -21,6 +21,10 @@ const FADE_TICKS: u64 = 4;
 /// Turning a bus's frame into samples takes as long as summing this many modes, so the last tick sums fewer.
 const FINISH_MODES: usize = 2000;
 
+/// Once so many modes have been born in a tick, further onsets are played tick by tick, and not up to the next frame at
+/// once. That takes a quarter more work in all, and an eighth as much in one block. Stolen strikes then fade later, too.
+const CROWDED_TICK_MODES: usize = 1024;
+
 /// A fixed number of ringing strikes, in stereo, without latency.
 ///
 /// ```
@@ -46,6 +50,10 @@ pub struct ImpactPool {
     last_work: usize,
     /// The work of frames that have ended, less what has been taken.
     untaken_work: isize,
+    /// The modes that have been born in the present tick.
+    births: usize,
+    /// Whether any strike's onset is being played tick by tick.
+    has_onsets: bool,
     now: u64,
     tick: u64,
 }
@@ -71,6 +79,8 @@ impl ImpactPool {
             committed: 0,
             last_work: 0,
             untaken_work: 0,
+            births: 0,
+            has_onsets: false,
             now: 0,
             tick: config.tick_samples() as u64,
         }
@@ -141,9 +151,10 @@ impl ImpactPool {
             return;
         }
         self.spend(count * prices::MODE_BIRTH);
+        self.births += count;
         while self.strikes.is_full() || !self.arena.has_room_for(&self.builder) {
             let Some(quietest) = self.strikes.quietest() else { return };
-            self.fade_out(quietest);
+            self.fade_out(quietest, self.is_crowded());
         }
         let next = self.mixer.next_frame();
         let kind = FrameKind::of(strike.window, true);
@@ -156,6 +167,7 @@ impl ImpactPool {
             owner,
             steering,
             travel: Travel::NONE,
+            unplayed_from: None,
             is_whole: false,
             assessment: None,
         };
@@ -169,7 +181,7 @@ impl ImpactPool {
                 strike.bins.limit = (allowance < bins).then_some(allowance);
                 bins.min(allowance)
             }
-            None => self.play_onset(&mut strike, allowance),
+            None => self.begin_onset(&mut strike, allowance),
         };
         if self.budget.limit.is_some() {
             strike.assessment = Some(self.budget.assess(&strike, &self.arena, &next));
@@ -177,18 +189,24 @@ impl ImpactPool {
         self.strikes.add(strike, self.builder.power());
     }
 
-    /// Plays a new strike up to the next frame. Returns the bins of that, and of the next frame.
-    fn play_onset(&mut self, strike: &mut RingingStrike, allowance: usize) -> usize {
+    /// Plays a new strike in the time domain until the next frame. Returns the bins of that, and of the next frame.
+    fn begin_onset(&mut self, strike: &mut RingingStrike, allowance: usize) -> usize {
         let onset = self.now..self.mixer.next_frame().start;
         let group_prices = prices::GROUP.map(|price| price + self.mixer.cost_in_time(&onset));
         let awake = prices::affordable(strike.list.groups, group_prices, allowance);
         strike.list.awake = Edges::both(awake);
         strike.is_whole = awake == strike.list.groups;
-        let destination = strike.destinations(1.0).start;
-        for (groups, awake) in self.arena.domains(&strike.list).zip(awake) {
-            self.mixer.add_samples(groups.first(awake), destination, onset.clone(), Fade::None);
-        }
+        let tick_end = (self.now / self.tick + 1) * self.tick;
+        let until = if self.is_crowded() { tick_end } else { onset.end };
+        strike.unplayed_from = Some(self.now);
+        strike.play_onset(&mut self.mixer, &self.arena, until);
+        self.has_onsets |= strike.unplayed_from.is_some();
         prices::of(awake, group_prices)
+    }
+
+    /// Whether the present tick has so many births that it should put off what it can.
+    fn is_crowded(&self) -> bool {
+        self.births > CROWDED_TICK_MODES
     }
 
     /// Sets a ceiling on the work of each frame of 512 samples, in bins, from the next frame on. Under it,
@@ -281,7 +299,7 @@ impl ImpactPool {
         // A removal fills the gap with a strike from further on, which has been looked at.
         for index in (0..self.strikes.len()).rev() {
             if is_meant(self.strikes.get(index).owner) {
-                self.fade_out(index);
+                self.fade_out(index, false);
             }
         }
     }
@@ -297,6 +315,8 @@ impl ImpactPool {
         self.last_work = 0;
         self.now = 0;
         self.untaken_work = 0;
+        self.births = 0;
+        self.has_onsets = false;
     }
 
     /// The strikes that are ringing.
@@ -319,6 +339,13 @@ impl ImpactPool {
     pub(crate) fn sum_share(&mut self) -> bool {
         let next = self.mixer.next_frame().start;
         let ticks_left = self.ticks_left();
+        self.births = 0;
+        if self.has_onsets {
+            for strike in self.strikes.all_mut() {
+                strike.play_onset(&mut self.mixer, &self.arena, self.now + self.tick);
+            }
+            self.has_onsets = ticks_left > 1;
+        }
         let finish = FINISH_MODES * self.mixer.sounding(self.now).count().max(1);
         let work = self.strikes.unsummed_modes() + finish;
         let leave = (work * ticks_left / (ticks_left + 1)).saturating_sub(finish);
@@ -327,16 +354,18 @@ impl ImpactPool {
             self.strikes.take_next(|strike| {
                 let age =
                     if strike.is_spent(next) { f32::INFINITY } else { (next - strike.born) as f32 };
-                self.arena.release_ended(&mut strike.list, age);
+                if strike.unplayed_from.is_none() {
+                    self.arena.release_ended(&mut strike.list, age);
+                }
                 strike.follow_route(&mut self.arena, &self.mixer, next);
             });
         }
         match &mut self.crew {
-            Some(crew) => {
+            Some(crew) if Crew::is_needed_for(self.strikes.taken_from(first)) => {
                 let powers = crew.sum(self.strikes.taken_from(first), &self.arena, &mut self.mixer);
                 self.strikes.set_powers(first, |index, _| powers[index]);
             }
-            None => self.strikes.set_powers(first, |_, strike| {
+            _ => self.strikes.set_powers(first, |_, strike| {
                 strike.add_to_next_frame(&mut self.mixer, &self.arena, 1.0)
             }),
         }
@@ -393,11 +422,11 @@ impl ImpactPool {
     }
 
     /// Takes back what a strike has added from now on, and adds a short fade in its place. The strike is
-    /// then gone, so its memory is free at once.
-    fn fade_out(&mut self, index: usize) {
+    /// then gone, so its memory is free at once. If it `may_wait`, it fades over the next frame.
+    fn fade_out(&mut self, index: usize, may_wait: bool) {
         let work_before = self.mixer.work;
         let strike = self.take_from_next_frame(index);
-        if strike.is_whole && self.budget.limit.is_none() {
+        if strike.is_whole && self.budget.limit.is_none() && !may_wait {
             self.take_from_playing_frame(&strike);
             let groups = self.arena.groups(&strike.list);
             let end = self.now + FADE_TICKS * self.tick;
@@ -416,7 +445,9 @@ impl ImpactPool {
     }
 
     fn take_from_next_frame(&mut self, index: usize) -> RingingStrike {
-        let (strike, was_summed) = self.strikes.remove(index);
+        let (mut strike, was_summed) = self.strikes.remove(index);
+        let frame_end = self.mixer.next_frame().start;
+        strike.play_onset(&mut self.mixer, &self.arena, frame_end);
         if was_summed {
             strike.add_to_next_frame(&mut self.mixer, &self.arena, -1.0);
         }

@@ -27,7 +27,8 @@ pub(super) struct RingingStrike {
     pub steering: Steering,
     /// So is this travel, which is the mean over the next frame.
     pub travel: Travel,
-
+    /// The playing frame lacks it from this time on, if its onset is being played tick by tick.
+    pub unplayed_from: Option<u64>,
     /// Whether the playing frame holds just its formula, so that resonators can take it out again.
     pub is_whole: bool,
     /// Made once there is a budget.
@@ -56,6 +57,16 @@ impl RingingStrike {
             run!(mixer.simd, arena => retune(&self.list, retuning));
             self.is_whole = false;
         }
+    }
+
+    /// Adds to the playing frame what that lacks of it, up to a time.
+    pub(super) fn play_onset(&mut self, mixer: &mut Mixer, arena: &GroupArena, until: u64) {
+        let Some(from) = self.unplayed_from else { return };
+        let destination = self.destinations(1.0).start;
+        for (groups, awake) in arena.domains(&self.list).zip(self.list.awake.start) {
+            mixer.add_samples(groups.first(awake), destination, from..until, Fade::None);
+        }
+        self.unplayed_from = (until < mixer.next_frame().start).then_some(until);
     }
 
     /// Its kind of frame from `start` on, if it has one of Bonneel's windows.

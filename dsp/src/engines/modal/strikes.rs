@@ -54,6 +54,10 @@ impl RingingStrikes {
         &self.list[index]
     }
 
+    pub(super) fn all_mut(&mut self) -> &mut [RingingStrike] {
+        &mut self.list
+    }
+
     /// Each with its strike's amplitude at the listener.
     pub(super) fn routes(&mut self) -> impl Iterator<Item = (&mut Route, f32)> {
         let amplitudes = self.loudness.iter().map(|&bits| f32::from_bits(bits as u32).sqrt());

@@ -30,19 +30,18 @@ impl Overlap {
     }
 
     /// Adds `period`, repeated, times `window`, whose centre is the period's start. The window begins
-    /// `offset` after the next sample to be played; what lies before that sample is dropped.
-    pub(super) fn add(&mut self, period: &[f32], window: &[f32], offset: isize) {
+    /// `offset` after the next sample to be played.
+    pub(super) fn add(&mut self, period: &[f32], window: &[f32], offset: usize) {
         if self.start > self.reach {
             self.samples.copy_within(self.start..self.end, 0);
             self.samples[self.start..self.end].fill(0.0);
             self.end -= self.start;
             self.start = 0;
         }
-        let skipped = (-offset).max(0) as usize;
-        let from = self.start + offset.max(0) as usize;
-        let phase = skipped.wrapping_sub(window.len() / 2) & (period.len() - 1);
-        run!(self.simd, add(period, phase, &window[skipped..], &mut self.samples[from..]));
-        self.end = self.end.max(from + window.len() - skipped);
+        let from = self.start + offset;
+        let phase = (window.len() / 2).wrapping_neg() & (period.len() - 1);
+        run!(self.simd, add(period, phase, window, &mut self.samples[from..]));
+        self.end = self.end.max(from + window.len());
     }
 
     /// Overwrites `out` with the next samples.

@@ -8,6 +8,7 @@ use super::lines::{Lines, Sample, Segment};
 use super::writer::{Scratch, Sinusoid, Sinusoids, Writer, fixed};
 use crate::base::cost;
 use crate::math::Edges;
+use crate::math::set_bits;
 use crate::math::simd::*;
 
 pub(super) const SHORT_FRAMES: usize = 4;
@@ -34,15 +35,6 @@ const NYQUIST_FADE: Edges<f32> = Edges { start: 0.45, end: 0.49 };
 
 /// Lower amplitudes are silence, so that no subnormal arises.
 const LEAST_AMPLITUDE: f32 = 1e-9;
-
-#[inline(always)]
-fn lanes_of(mut bits: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
-}
 
 /// The span of the tracks that a frame covers.
 #[derive(Clone, Copy, Default)]
@@ -125,15 +117,15 @@ impl Oscillators {
         let bent = !(plain | fast) & ((1 << LANES.min(lines.len() - first)) - 1);
         writers.work += LANES * cost::STEADY_TRACK;
         if plain.count_ones() >= LEAST_LANES {
-            for lane in lanes_of(bent) {
+            for lane in set_bits(bent) {
                 sinusoids.set(lane, self.read_bent(lane, lines, first, span, writers));
             }
             return writers.whole.draw_lanes(&sinusoids, &mut writers.scratch);
         }
-        for lane in lanes_of(plain) {
+        for lane in set_bits(plain) {
             writers.whole.draw(sinusoids.get(lane), &mut writers.scratch);
         }
-        for lane in lanes_of(bent) {
+        for lane in set_bits(bent) {
             let sinusoid = self.read_bent(lane, lines, first, span, writers);
             writers.whole.draw(sinusoid, &mut writers.scratch);
         }

@@ -7,6 +7,7 @@ mod layers;
 pub(crate) use layers::{Extent, STRIKE_PLACES};
 
 use super::Rack;
+use super::levels::noise_power;
 use super::output::Output;
 use crate::base::{Config, Error, Owner, PartId};
 use crate::bus::{Anchor, Corner, Origin, Route, bus_of_output};
@@ -154,7 +155,7 @@ impl Placed {
         outputs: &mut [Output],
     ) {
         let share = if strikes.is_some() { 1.0 } else { self.share.end };
-        let amplitude = powers.left.iter().chain(&powers.right).sum::<f32>().sqrt();
+        let amplitude = (2.0 * noise_power(powers)).sqrt();
         let layers = self.part(part);
         let (outlet, extent) =
             strikes.map_or((None, layers.extent), |(index, extent)| (Some(index), extent));

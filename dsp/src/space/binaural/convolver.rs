@@ -33,7 +33,8 @@ struct Channel {
 }
 
 pub(crate) struct BinauralConvolver {
-    channels: [Channel; CLUSTERS],
+    /// There are none until a patch is binaural.
+    channels: Vec<Channel>,
     forward: ForwardFft,
     inverse: InverseFft,
     sum: Spectrum,
@@ -43,20 +44,21 @@ pub(crate) struct BinauralConvolver {
 }
 
 impl BinauralConvolver {
-    pub(crate) fn new(config: &Config) -> Self {
+    pub(crate) fn new(config: &Config, is_needed: bool) -> Self {
         let tick = config.tick_samples();
         let zeros = Aligned::zeros(2 * (tick + LANES));
         let parts = || std::array::from_fn(|_| zeros.clone());
+        let channel = |_| Channel {
+            input: vec![0.0; 2 * tick],
+            past: parts(),
+            ringing: 0,
+            filter: Stereo::both(parts()),
+            old_filter: Stereo::both(parts()),
+            is_turning: false,
+            response: None,
+        };
         Self {
-            channels: std::array::from_fn(|_| Channel {
-                input: vec![0.0; 2 * tick],
-                past: parts(),
-                ringing: 0,
-                filter: Stereo::both(parts()),
-                old_filter: Stereo::both(parts()),
-                is_turning: false,
-                response: None,
-            }),
+            channels: (0..if is_needed { CLUSTERS } else { 0 }).map(channel).collect(),
             forward: ForwardFft::new(2 * tick),
             inverse: InverseFft::new(2 * tick),
             output: vec![Stereo::SILENT; tick],
@@ -77,7 +79,11 @@ impl BinauralConvolver {
         self.is_silent = true;
     }
 
-    pub(crate) fn forget_responses(&mut self) {
+    /// Comes with a new head, and takes the channels that were brought with it if it has none.
+    pub(crate) fn load(&mut self, brought: &mut Self) {
+        if self.channels.is_empty() {
+            std::mem::swap(&mut self.channels, &mut brought.channels);
+        }
         self.channels.iter_mut().for_each(|channel| channel.response = None);
     }
 

@@ -4,5 +4,5 @@ mod convolver;
 mod head;
 mod hrirs;
 
-pub(super) use convolver::BinauralConvolver;
+pub(crate) use convolver::BinauralConvolver;
 pub(crate) use hrirs::HrirTable;

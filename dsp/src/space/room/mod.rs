@@ -78,6 +78,9 @@ impl Room {
 
     pub(super) fn set(&mut self, settings: RoomSettings) {
         self.settings = settings;
+        if self.is_on() {
+            self.model.wake();
+        }
     }
 
     /// The response that it plays, or is about to.

@@ -7,7 +7,7 @@ use super::echoes::{LONGEST_S, Tap, Taps};
 use super::tail::{Decays, LINES, Tail};
 use crate::base::Config;
 use crate::math::simd::*;
-use crate::math::{Edges, Fade, flush_signed};
+use crate::math::{Edges, Fade, Reserved, flush_signed};
 use crate::space::ambisonics::diffuse_gain;
 
 /// The input is smeared by all-pass filters with these delays and this gain.
@@ -26,7 +26,7 @@ const FLOOR: f32 = 1e-11;
 
 pub(super) struct Model {
     /// These are rings of the input, as it is and smeared. Their length is a power of two, and the tick begins at `now`.
-    inputs: [Vec<f32>; 2],
+    inputs: [Reserved<f32>; 2],
     now: usize,
     smearing: [(Vec<f32>, usize); SMEARING_S.len()],
     taps: Edges<Taps>,
@@ -46,8 +46,9 @@ pub(super) struct Model {
 impl Model {
     pub(super) fn new(config: &Config) -> Self {
         let samples = |seconds: f32| (seconds * config.sample_rate_hz as f32) as usize + 1;
-        let ring =
-            || vec![0.0; (samples(LONGEST_S) + LINES + config.tick_samples()).next_power_of_two()];
+        let ring = || {
+            Reserved::new((samples(LONGEST_S) + LINES + config.tick_samples()).next_power_of_two())
+        };
         Self {
             inputs: [ring(), ring()],
             now: 0,
@@ -64,11 +65,15 @@ impl Model {
         }
     }
 
+    /// Writes its memory, if it has not yet. It must be awake to [process](Self::process).
+    pub(super) fn wake(&mut self) {
+        self.inputs.iter_mut().for_each(|ring| _ = ring.filled());
+        self.tail.wake();
+    }
+
     pub(super) fn clear(&mut self) {
-        self.inputs
-            .iter_mut()
-            .chain(self.smearing.iter_mut().map(|(samples, _)| samples))
-            .for_each(|samples| samples.fill(0.0));
+        self.inputs.iter_mut().for_each(|ring| ring.fill(0.0));
+        self.smearing.iter_mut().for_each(|(samples, _)| samples.fill(0.0));
         self.tail.clear();
         self.made_for = None;
         self.reach = 0;
@@ -179,7 +184,7 @@ impl Model {
 /// Adds a tick of a tap, with a gain that goes from one value to another.
 #[inline(always)]
 fn add_tap<G>(
-    inputs: &[Vec<f32>; 2],
+    inputs: &[Reserved<f32>; 2],
     now: usize,
     tap: &Tap<G>,
     [from, to]: [f32; 2],

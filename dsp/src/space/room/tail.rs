@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 
 use crate::base::Config;
 use crate::math::simd::*;
-use crate::math::{Edges, NEPERS_PER_T60, Random, flush_signed};
+use crate::math::{Edges, NEPERS_PER_T60, Random, Reserved, flush_signed};
 
 pub(super) const LINES: usize = 32;
 
@@ -119,7 +119,7 @@ impl<S: Simd> Filter<S> {
 
 pub(super) struct Tail {
     /// Each line is a ring, with the place at which it is read and then written.
-    lines: Vec<(Vec<f32>, usize)>,
+    lines: Vec<(Reserved<f32>, usize)>,
     shelves: [Shelves; 2],
     gains: Edges<[f32; LINES]>,
     /// Each pair has turned so far, and turns so much in a tick.
@@ -143,14 +143,8 @@ impl Tail {
             let rank = index * 13 % LINES;
             let seconds = SHORTEST_S
                 - MEAN_S * (1.0 - (rank as f32 + 0.3 + 0.4 * random.unit()) / LINES as f32).ln();
-            (
-                vec![
-                    0.0;
-                    ((seconds * config.sample_rate_hz as f32) as usize)
-                        .max(config.tick_samples() + rank)
-                ],
-                0,
-            )
+            let samples = (seconds * config.sample_rate_hz as f32) as usize;
+            (Reserved::new(samples.max(config.tick_samples() + rank)), 0)
         };
         Self {
             lines: (0..LINES).map(line).collect(),
@@ -166,6 +160,10 @@ impl Tail {
             frames: vec![[0.0; LINES]; config.tick_samples()],
             config: *config,
         }
+    }
+
+    pub(super) fn wake(&mut self) {
+        self.lines.iter_mut().for_each(|(samples, _)| _ = samples.filled());
     }
 
     pub(super) fn clear(&mut self) {

@@ -9,6 +9,7 @@ use realfft::num_complex::Complex32;
 
 use super::design::{Design, MAX_LAG, MAX_SHIFT, ROWS_AT_ONCE};
 use super::seeds::{SeedBlock, Seeds};
+use crate::math::set_bits;
 use crate::math::simd::*;
 use crate::math::unpack_noise;
 
@@ -60,12 +61,10 @@ impl BandSpectra {
             self.frame = frame;
             self.ready = 0;
         }
-        let mut missing = blocks & !self.ready;
-        self.ready |= blocks;
-        while missing != 0 {
-            run!(simd, self => fill(design, seeds, missing.trailing_zeros() as usize));
-            missing &= missing - 1;
+        for block in set_bits(blocks & !self.ready) {
+            run!(simd, self => fill(design, seeds, block));
         }
+        self.ready |= blocks;
     }
 
     #[inline(always)]

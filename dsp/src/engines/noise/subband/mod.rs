@@ -97,7 +97,7 @@ impl Engine for Subband {
         for (share, offset) in [(0.5, 0), (1.0, out.len() / 2)] {
             if run!(self.simd, self => sum_channels(share)) {
                 self.fft.add(-(MARGIN as isize), &self.channels[0], &self.channels[1]);
-                self.overlap.add(self.fft.finish(), &self.window, offset as isize);
+                self.overlap.add(self.fft.finish(), &self.window, offset);
             }
             self.frame += 1;
         }
