@@ -25,7 +25,7 @@ const PATCHES: &[(&str, &str)] = patches! {
     "chain" "cloth" "coffee-mug" "crate-drag" "door-slam" "flag" "ice-cubes" "iron-gate" "keys" "old-door"
     "paper" "ship-timbers" "step-grass" "step-leaves" "step-metal" "step-puddle" "step-snow"
     "step-stone" "step-wood" "stone-slab" "sword-clash" "sword-draw" "coins" "dropped-pipe" "knock"
-    "marble" "millstone" "ping-pong" "scrape" "creaking-door" "bottle-smash" "plank-snap"
+    "marble" "millstone" "ping-pong" "scrape" "creaking-door" "junkyard" "bottle-smash" "plank-snap"
     "wall-collapse" "crockery" "rockslide" "sand" "scrap" "shatter" "stones" "desk-fan" "diesel"
     "jet-engine" "motorbike" "pendulum-clock" "ratchet" "steam-train" "fly-by" "air-whoosh"
     "fireball" "blade" "rotor" "steam" "dark-drone" "gunshot" "starship-hum" "sub-boom"

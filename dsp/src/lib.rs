@@ -40,7 +40,7 @@
 //! | `space` | Where sounds lie, and their way to stereo or binaural |
 //! | `rack` | One of each engine and the space, with the budget and the output |
 //! | `prepare` | Parts made ready, off the audio thread |
-//! | `control` | Events, MIDI channels, voices and gusts |
+//! | `control` | Events, MIDI channels, voices, gusts and emitters |
 //! | `exciters` | What a voice does: it strikes, scatters, rubs, hisses, crackles and whistles |
 //! | `part` | The parts, each of which modulates its knobs and turns its voices into the rack's commands |
 //! | `instrument` | Joins the parts and the rack, and makes whole patches ready for them |
@@ -63,7 +63,7 @@ mod rack;
 mod space;
 
 pub use base::{Config, Error, ErrorKind};
-pub use control::{Event, Hit, Note, Notes};
+pub use control::{Contact, ContactSound, Emitter, Event, Hit, Note, Notes};
 pub use engines::modal::ImpactPool;
 #[doc(hidden)]
 pub use engines::modal::RunJobs;

@@ -132,6 +132,7 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
     ) -> bool {
         let mut wanted = Config::new(config.sample_rate.into());
         wanted.outputs = 1 + layout.aux_output_ports.len();
+        wanted.max_emitters = 0;
         self.order = (context.plugin_api() == PluginApi::Vst3).then(Order::new);
         self.shared.host.set_export(config.process_mode == ProcessMode::Offline);
         // A host restarts a plugin for every change of latency. Designing it anew would stall the editor.

@@ -27,6 +27,11 @@ pub struct Config {
     /// From 1 to 3 for Ambisonics, or 0, the default, for none. The outputs then hold the 4, 9 or 16 channels of AmbiX,
     /// two in each. Every layer has a place, and there is no limiter.
     pub ambisonic_order: usize,
+    /// [Emitters](crate::Emitter) that can run at once, from 0 to 65,536. The default is 4,096.
+    pub max_emitters: usize,
+    /// The loudest so many of them are heard, from 1 to 96. The default is 32. The others are virtual, and cost next
+    /// to nothing.
+    pub max_heard_emitters: usize,
 }
 
 impl Config {
@@ -42,6 +47,8 @@ impl Config {
             simd: SimdLevel::best(),
             outputs: 1,
             ambisonic_order: 0,
+            max_emitters: 4096,
+            max_heard_emitters: 32,
         }
     }
 
@@ -66,7 +73,22 @@ impl Config {
             "the order of Ambisonics is {}; it must be from 0 to 3",
             self.ambisonic_order
         );
+        ensure!(
+            self.max_emitters <= 1 << 16,
+            "the limit on emitters is {}; it must be from 0 to 65536",
+            self.max_emitters
+        );
+        ensure!(
+            (1..=96).contains(&self.max_heard_emitters),
+            "the limit on heard emitters is {}; it must be from 1 to 96",
+            self.max_heard_emitters
+        );
         Ok(())
+    }
+
+    /// So many emitters can sound at once, with those that fade out or ring out. It is at most 128.
+    pub(crate) fn emitter_slots(&self) -> usize {
+        if self.max_emitters == 0 { 0 } else { self.max_heard_emitters + 16 }
     }
 
     /// How many channels the first output or the sound field has.

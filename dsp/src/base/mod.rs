@@ -10,5 +10,5 @@ pub use config::Config;
 pub(crate) use config::{DEFAULT_MAX_MODES, RATES_HZ, check_rate};
 pub(crate) use error::ensure;
 pub use error::{Error, ErrorKind};
-pub(crate) use owner::{ChannelId, NOTE_SLOTS, NoteId, Owner, PartId};
+pub(crate) use owner::{ChannelId, EmitterSlot, NOTE_SLOTS, NoteId, Owner, PartId};
 pub(crate) use tick::{BASE_FRAME, BASE_TICK, FRAME_TICKS, RAMP_TICKS, Tick, TickMean};

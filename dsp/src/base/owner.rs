@@ -49,6 +49,28 @@ impl ChannelId {
     }
 }
 
+/// Names an emitter for as long as it is heard. Once its index is taken again, the old name reaches nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EmitterSlot {
+    index: u8,
+    generation: u32,
+}
+
+impl EmitterSlot {
+    /// The slot before its first use.
+    pub(crate) fn new(index: usize) -> Self {
+        Self { index: index as u8, generation: 0 }
+    }
+
+    pub(crate) fn next(self) -> Self {
+        Self { generation: self.generation.wrapping_add(1), ..self }
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.index.into()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Owner {
     pub part: PartId,

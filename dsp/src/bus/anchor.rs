@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use crate::base::ChannelId;
+use crate::base::{ChannelId, EmitterSlot};
 use crate::math::Direction;
 
 /// Nearer than this, a source gets no louder.
@@ -10,7 +10,7 @@ pub(crate) const NEAREST_M: f32 = 1.0;
 
 pub(crate) const AHEAD: Direction = [0.0, 1.0, 0.0];
 
-/// What holds a sound for as long as it rings. Positions are metres to the right, ahead and up.
+/// What holds a sound for as long as it rings. Positions are metres in the world.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Anchor {
     /// The azimuth, elevation and distance knobs. From there, `pan` reaches a quarter turn to each side.
@@ -21,10 +21,12 @@ pub(crate) enum Anchor {
     },
     Fixed([f32; 3]),
     Source(u16),
+    Emitter(EmitterSlot),
 }
 
 impl Anchor {
-    /// A nearby anchor that many sounds can share, and the gain that makes up for the difference.
+    /// A nearby anchor that many sounds can share, and the gain that makes up for the difference. Here a position is as
+    /// the listener sees it.
     pub(crate) fn shared(self) -> (Self, f32) {
         let coarse = |value: f32| (4.0 * value).round() / 4.0;
         match self {
@@ -33,7 +35,7 @@ impl Anchor {
                 let Bearing { direction, gain, .. } = Bearing::of(position);
                 (Self::Fixed(direction.map(|part| coarse(part) * NEAREST_M / 2.0)), gain)
             }
-            Self::Source(_) => (self, 1.0),
+            Self::Source(_) | Self::Emitter(_) => (self, 1.0),
         }
     }
 }

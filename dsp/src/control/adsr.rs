@@ -97,6 +97,14 @@ impl Adsr {
         Self { whole: Envelope::default(), bands: None, offset }
     }
 
+    /// An envelope that has been held for long, at this level.
+    pub(super) fn sustained(offset: usize, level: f32) -> Self {
+        Self {
+            whole: Envelope { has_peaked: true, level: level.into(), area: 0.0 },
+            ..Self::new(offset)
+        }
+    }
+
     /// Moves on to a sample of the present tick.
     pub(super) fn advance(
         &mut self,

@@ -1,5 +1,7 @@
 //! What an instrument can be told.
 
+use super::{Contact, Emitter};
+use crate::base::EmitterSlot;
 use crate::knobs::Knob;
 
 /// Something that happens at one sample. Events hold no memory, so they can pass through any queue.
@@ -42,6 +44,39 @@ pub enum Event {
     /// Moves all that the place knobs place, to a position as in [`Hit::position`]. The knobs then count from there,
     /// and not from a metre ahead, until the next reset.
     MoveNotes([f32; 3]),
+    /// Moves and turns the listener, who begins at the origin with y ahead and z up. Any right-handed axes will do.
+    MoveListener {
+        /// In metres.
+        position: [f32; 3],
+        /// The way that the nose points.
+        ahead: [f32; 3],
+        /// The way that the top of the head points. It need not be at a right angle to `ahead`.
+        up: [f32; 3],
+    },
+    /// Starts a lasting sound within 1.5 ms, under an id of your choice. It takes the place of any that has the id, and
+    /// is ignored if [`max_emitters`](crate::Config::max_emitters) are running.
+    ///
+    /// An event for an id that is not running does nothing. So count your ids up, and an old one is harmless.
+    StartEmitter(u64, Emitter),
+    /// Moves an emitter, with all that rings at it.
+    MoveEmitter(u64, [f32; 3]),
+    /// Changes how hard an emitter plays. Both values glide.
+    SteerEmitter {
+        /// The id that it was started with.
+        id: u64,
+        /// As [`Emitter::speed`].
+        speed: f32,
+        /// As [`Emitter::gain`].
+        gain: f32,
+    },
+    /// Moves a [knob of a note](Knob::is_per_note) for one emitter alone, by a share of its range from −1 to 1. Each
+    /// emitter keeps eight such knobs.
+    EmitterKnob(u64, Knob, f32),
+    /// Plays the [sound](Contact::sound) of a contact on an emitter that has a speed of 0. Send it in every step of
+    /// your physics for as long as the bodies touch. The rubbing ends 0.15 s after the last.
+    Contact(u64, Contact),
+    /// Releases an emitter, which rings out where it is.
+    StopEmitter(u64),
     /// Turns a knob of the instrument or of its first part, as far as it goes.
     Knob(Knob, f32),
     /// Turns a knob of the part with this index, from 0.
@@ -78,9 +113,9 @@ pub enum Event {
         /// The position at this sample, if the host is playing.
         beats: Option<f64>,
     },
-    /// Releases every note, even under the pedal.
+    /// Releases every note, even under the pedal, and stops every emitter.
     AllNotesOff,
-    /// Fades out everything but the drone, within a few milliseconds.
+    /// Fades out everything but the drone, within a few milliseconds. Emitters end.
     AllSoundOff,
 }
 
@@ -99,12 +134,14 @@ pub struct Note {
     /// The index of the one part that plays it, whatever its keys. It then sets off no other part.
     #[doc(hidden)]
     pub part: Option<u8>,
+    /// The emitter that plays it.
+    pub(crate) emitter: Option<EmitterSlot>,
 }
 
 impl Note {
     /// A note on channel 0.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, channel: 0, id: None, part: None }
+        Self { pitch, velocity, channel: 0, id: None, part: None, emitter: None }
     }
 
     /// The key nearest to the pitch.
@@ -123,12 +160,14 @@ pub struct Notes {
     pub channel: Option<u8>,
     /// As [`Note::id`]. It does not rule out notes that have none.
     pub id: Option<i32>,
+    /// An emitter's notes are meant only if it is named here.
+    emitter: Option<EmitterSlot>,
 }
 
 impl Notes {
     /// The notes on this key and channel with this id.
     pub fn new(key: Option<u8>, channel: Option<u8>, id: Option<i32>) -> Self {
-        Self { key, channel, id }
+        Self { key, channel, id, emitter: None }
     }
 
     /// The notes on this key.
@@ -136,8 +175,13 @@ impl Notes {
         Self::new(Some(key), None, None)
     }
 
+    pub(crate) fn of(emitter: EmitterSlot) -> Self {
+        Self { emitter: Some(emitter), ..Self::default() }
+    }
+
     pub(crate) fn contains(&self, note: &Note) -> bool {
-        self.key.is_none_or(|key| key == note.key())
+        self.emitter == note.emitter
+            && self.key.is_none_or(|key| key == note.key())
             && self.channel.is_none_or(|channel| channel == note.channel)
             && self.id.zip(note.id).is_none_or(|(wanted, id)| wanted == id)
     }
@@ -153,7 +197,8 @@ pub struct Hit {
     pub velocity: f32,
     /// An index into the part's objects, or `None` for the one that a note would strike.
     pub object: Option<usize>,
-    /// Metres from the listener: right, ahead, up. With `None`, the knobs place it.
+    /// In metres. Until the [listener moves](Event::MoveListener), they are to its right, ahead and up. With `None`, the
+    /// knobs place it.
     pub position: Option<[f32; 3]>,
     /// Any number, for something that [moves](Event::Move) while it rings. A `position` moves it too.
     pub source: Option<u16>,

@@ -4,15 +4,25 @@
 
 mod adsr;
 mod channels;
+mod emitter;
+mod emitter_slots;
+mod emitters;
 mod event;
 mod gusts;
+mod offsets;
+mod physics;
 mod voice;
 mod voices;
 
 pub(crate) use adsr::release_tail_s;
 pub(crate) use channels::{ChannelSettings, RESET};
+pub use emitter::Emitter;
+pub(crate) use emitter::EmitterControls;
+pub(crate) use emitters::{EmitterCommand, Emitters};
 pub use event::{Event, Hit, Note, Notes};
 pub(crate) use gusts::{Clock, GustSettings};
+pub(crate) use offsets::Offsets;
+pub use physics::{Contact, ContactSound};
 pub(crate) use voice::{Excitation, Stage, Voice, VoiceControls, VoiceSettings};
 pub(crate) use voices::Voices;
 

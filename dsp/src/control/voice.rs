@@ -117,6 +117,8 @@ pub(crate) struct Voice<E> {
     pub bend_semitones: f32,
     /// This much of the bend is the shift that its motion gives it.
     pub doppler_semitones: f32,
+    /// Its emitter's factor on its speed.
+    pub speed_factor: f32,
     /// These are the means over the last tick.
     pub controls: VoiceControls,
     pub exciters: E,
@@ -152,6 +154,7 @@ impl<E: Excitation> Voice<E> {
             first_bend_semitones: 0.0,
             bend_semitones: 0.0,
             doppler_semitones: 0.0,
+            speed_factor: 1.0,
             controls: VoiceControls { envelope: 0.0, bands: None, speed: 1.0, shift: 1.0 },
             exciters: E::new(&mut random),
             random,
@@ -181,6 +184,17 @@ impl<E: Excitation> Voice<E> {
     /// Whether it was released, and a pedal lets it ring on.
     pub(crate) fn is_caught(&self) -> bool {
         self.stage == Stage::Released && self.is_held_by_pedal
+    }
+
+    /// A drone and an emitter's own note never give way to other notes.
+    pub(super) fn is_lasting(&self) -> bool {
+        let is_emitter = self.note.emitter.is_some() && self.held_ticks.is_none();
+        self.is_drone || (is_emitter && self.stage == Stage::Down)
+    }
+
+    /// Leaves out its attack and its decay.
+    pub(crate) fn skip_to_sustain(&mut self, settings: &VoiceSettings, tick: Tick) {
+        self.adsr = Adsr::sustained(tick.offset, settings.sustain);
     }
 
     /// Whether it is ending at once, and so sets off nothing new.
@@ -235,7 +249,7 @@ impl<E: Excitation> Voice<E> {
         self.follow(channels, settings, Tick::START);
         self.first_bend_semitones = self.bend_semitones;
         self.steering = Steering::NONE;
-        self.controls.speed = self.speed.value();
+        self.controls.speed = self.speed.value() * self.speed_factor;
     }
 
     /// Moves its envelope on to an offset in the present tick.
@@ -266,7 +280,7 @@ impl<E: Excitation> Voice<E> {
     pub(super) fn end_tick(&mut self, settings: &VoiceSettings, gust: f32) {
         let settings = &self.own_settings.unwrap_or(*settings);
         let (envelope, bands) = self.adsr.take_means();
-        let speed = flush_below(self.speed.take() * gust, 1e-4);
+        let speed = flush_below(self.speed.take() * self.speed_factor * gust, 1e-4);
         let semitones = settings.shift_semitones
             + settings.key_track * (self.pitch - 60.0)
             + settings.sweep_semitones * (envelope - 1.0 + speed.max(0.125).log2())

@@ -131,7 +131,7 @@ impl<E: Excitation> Voices<E> {
 
     /// Steals a note if more than so many play: the oldest of the least held.
     pub(crate) fn keep(&mut self, notes: usize, tick: Tick) {
-        let playing = || self.active().filter(|voice| !voice.is_cut() && !voice.is_drone);
+        let playing = || self.active().filter(|voice| !voice.is_cut() && !voice.is_lasting());
         if playing().count() > notes {
             let least = playing().map(|voice| (voice.stage, voice.id)).min();
             self.lower(Stage::Stolen, tick, |voice| Some((voice.stage, voice.id)) == least);

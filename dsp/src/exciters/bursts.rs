@@ -49,7 +49,7 @@ pub(crate) struct Burst {
 /// Power over that of flat noise with an RMS of one, for each channel.
 type Densities = Stereo<KnobBands>;
 
-/// The bursts of one MIDI channel.
+/// The bursts of one MIDI channel, or of one emitter.
 #[derive(Clone, Default)]
 struct Sum {
     lengths: [TwoTicks<Densities>; LENGTHS],
@@ -61,21 +61,37 @@ pub(crate) struct Bursts {
     /// Each band knob's octaves over 1 kHz, and its part of flat noise's power.
     octaves: KnobBands,
     shares: KnobBands,
+    /// The last decay time that was asked for, and the factors on each length's densities from tick to tick.
+    falls: (f32, [KnobBands; LENGTHS]),
     tick_s: f32,
 }
 
 impl Bursts {
+    /// With a sum for each channel.
     pub(crate) fn new(tick_s: f32) -> Self {
+        Self::with_sums(ChannelId::COUNT, tick_s)
+    }
+
+    pub(super) fn with_sums(count: usize, tick_s: f32) -> Self {
         let octaves = band_octaves();
         let centre_hz = |band: usize| 1000.0 * octaves[band.min(BAND_KNOBS - 1)].exp2();
         let shares = std::array::from_fn(|band| {
             (centre_hz(band + 1) - centre_hz(band.saturating_sub(1))) / 48_000.0
         });
-        Self { sums: Reserved::new(ChannelId::COUNT), octaves, shares, tick_s }
+        let falls = (f32::NAN, Default::default());
+        Self { sums: Reserved::new(count), octaves, shares, falls, tick_s }
     }
 
     pub(crate) fn clear(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
         self.meant(is_meant).for_each(|sum| *sum = Sum::default());
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.sums.clear();
+    }
+
+    pub(super) fn clear_sum(&mut self, index: usize) {
+        self.sums.get_mut(index).into_iter().for_each(|sum| *sum = Sum::default());
     }
 
     /// They end with the present tick.
@@ -96,6 +112,18 @@ impl Bursts {
 
     /// Starts a burst with this part of the tick `remaining`. Middling bursts fall by 60 dB in `t60_s`.
     pub(crate) fn add(&mut self, burst: &Burst, t60_s: f32, remaining: f32, random: &mut Random) {
+        self.add_to(burst.channel.index(), burst, t60_s, remaining, random);
+    }
+
+    /// The same, to the sum with this index.
+    pub(super) fn add_to(
+        &mut self,
+        index: usize,
+        burst: &Burst,
+        t60_s: f32,
+        remaining: f32,
+        random: &mut Random,
+    ) {
         let centre = (burst.centre_hz / 1000.0).log2();
         let hill = self.octaves.map(|octave| {
             let distance = (octave - centre) / burst.octaves;
@@ -108,7 +136,7 @@ impl Bursts {
         let power: f32 = hill.iter().zip(self.shares).map(|(hill, share)| hill * share).sum();
         let decay = self.decay(burst.length, t60_s);
         let means = first_means(decay, remaining);
-        let sum = &mut self.sums.filled()[burst.channel.index()];
+        let sum = &mut self.sums.filled()[index];
         for (densities, mean) in sum.lengths[burst.length as usize].each_mut().zip(means) {
             for (bands, amplitude) in densities.each_mut().zip(burst.amplitudes) {
                 let factor = flush_below((amplitude * mean).powi(2) / power.max(1e-6), FLOOR);
@@ -125,16 +153,32 @@ impl Bursts {
         if self.is_silent() {
             return;
         }
-        let falls = BurstLength::ALL.map(|length| {
-            let decay = self.decay(length, t60_s);
-            // As in any room, the high bands die first.
-            self.octaves.map(|octave| (-2.0 * decay * (1.0 + 0.15 * octave.max(0.0))).exp())
-        });
-        for (sum, sides) in self.sums.iter_mut().zip(faders.powers()) {
-            if sum.is_heard {
-                sum.take(&falls, sides * factor, out);
-            }
+        for (index, sides) in faders.powers().into_iter().enumerate() {
+            self.take_sum(index, t60_s, sides * factor, out);
         }
+    }
+
+    /// The same for one sum. Returns whether it had any.
+    pub(super) fn take_sum(
+        &mut self,
+        index: usize,
+        t60_s: f32,
+        factors: Stereo<f32>,
+        out: &mut Densities,
+    ) -> bool {
+        if !self.sums.get(index).is_some_and(|sum| sum.is_heard) {
+            return false;
+        }
+        if self.falls.0 != t60_s {
+            let falls = BurstLength::ALL.map(|length| {
+                let decay = self.decay(length, t60_s);
+                // As in any room, the high bands die first.
+                self.octaves.map(|octave| (-2.0 * decay * (1.0 + 0.15 * octave.max(0.0))).exp())
+            });
+            self.falls = (t60_s, falls);
+        }
+        self.sums[index].take(&self.falls.1, factors, out);
+        true
     }
 
     /// The decay in nepers a tick.
@@ -145,7 +189,7 @@ impl Bursts {
 
 impl Sum {
     fn take(&mut self, falls: &[KnobBands; LENGTHS], factors: Stereo<f32>, out: &mut Densities) {
-        self.is_heard = false;
+        let mut bits = 0;
         for (TwoTicks { present, next }, falls) in self.lengths.iter_mut().zip(falls) {
             for (((out, present), next), factor) in
                 out.each_mut().zip(present.each_mut()).zip(next.each_mut()).zip(factors)
@@ -154,9 +198,10 @@ impl Sum {
                     out[band] += factor * present[band];
                     present[band] = flush_below(next[band], FLOOR);
                     next[band] = present[band] * falls[band];
-                    self.is_heard |= present[band] != 0.0;
+                    bits |= present[band].to_bits();
                 }
             }
         }
+        self.is_heard = bits != 0;
     }
 }

@@ -190,7 +190,12 @@ impl Instrument {
 
     /// How many strikes and modes ring, and what they cost.
     pub fn activity(&self) -> Activity {
-        self.rack.activity()
+        let emitters = self.parts.emitters();
+        Activity {
+            emitters: emitters.len(),
+            heard_emitters: emitters.heard(),
+            ..self.rack.activity()
+        }
     }
 
     /// The strikes that have landed since the last call, or the newest 32 of them. They are for drawing.

@@ -21,7 +21,10 @@ pub(crate) use air::{SOUND_M_PER_S, absorb_powers, air_halvings};
 pub(crate) use bits::{set_bits, take_lowest};
 pub(crate) use cache::Cache;
 pub(crate) use delay::{Delay, Late};
-pub(crate) use direction::{Direction, least_separation, pan_gains, separation};
+pub(crate) use direction::{
+    Direction, cross, difference, distance, dot, least_separation, normalised, pan_gains,
+    separation,
+};
 pub(crate) use erb::{erb, erb_to_hz};
 pub(crate) use fade::Fade;
 pub(crate) use fft::{ForwardFft, InverseFft, add_windowed};

@@ -68,7 +68,7 @@ pub(super) fn strike(
 pub(super) fn hold(voice: &Voice, revoices: bool, setup: &Setup, rack: &mut Rack) {
     let owner = setup.owner_of(voice);
     let pitch = setup.body_pitch(voice);
-    let anchor = setup.settings_of(owner.note).anchor(0.0, voice.channel());
+    let anchor = setup.anchor_of(voice, 0.0);
     for object in setup.prepared.objects.struck(voice.choice(), 0) {
         if revoices || !rack.has_body(pitch.body_key(object, anchor, setup), owner) {
             let route =

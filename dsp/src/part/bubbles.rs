@@ -24,11 +24,14 @@ pub(super) fn send(
             (own.bubbles.gain > 0.0).then(|| {
                 let gain =
                     own.bubbles.gain * gain_ratio(own.gains.volume, setup.rack_gains().volume);
+                let spread = f32::from(voice.note.emitter.is_none());
+                let pan = spread * pan_share * own.pan;
+                let width = spread * own.bubbles.width;
                 (
                     voice,
                     Bubbling::new(
                         voice,
-                        &BubbleSettings { gain, pan: pan_share * own.pan, ..own.bubbles },
+                        &BubbleSettings { gain, pan, width, ..own.bubbles },
                         setup.config.tick_s(),
                     ),
                 )
@@ -42,7 +45,7 @@ pub(super) fn send(
         for bubble in
             bubbling.draw(share, setup.owner_of(voice), voices.faders.get(voice.channel()), random)
         {
-            rack.start_bubble(&bubble);
+            rack.start_bubble(&bubble, voice.note.emitter);
             count += 1;
         }
         // Working out a note's law takes about as long as a few bubbles.

@@ -92,7 +92,7 @@ impl ContactPlan {
         let modes =
             setup.mallet_of(voice).strike(object, 1.0).take(rack.modes_to_drive(self.notes));
         rack.charge_budget(cost::STRIKE + modes.len() * cost::VOICING);
-        let anchor = setup.settings_of(Some(voice.id)).anchor(0.0, voice.channel());
+        let anchor = setup.anchor_of(voice, 0.0);
         let route =
             rack.route(setup.origin(Some(voice.id), Layer::Modes), anchor, voice.loudness());
         rack.drive(modes, setup.owner_of(voice), route, voice.steering);

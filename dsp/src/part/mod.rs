@@ -4,6 +4,8 @@
 //! |---|---|
 //! | [`parts`], [`triggers`] | All parts together: which of them a note plays, and how they set each other off |
 //! | here | Events and knobs to voices, and the order of a tick |
+//! | [`start`] | What a note does as it begins |
+//! | [`emitters`], [`emitter_noise`] | Emitters as notes, and their noise |
 //! | [`setup`], [`modulation`] | The knobs as they are heard, for the part and for each note |
 //! | [`settings`] | The knobs as the exciters' settings |
 //! | [`strikes`], [`request`] | Notes and hits to strikes |
@@ -20,6 +22,8 @@ mod arrivals;
 mod bodies;
 mod bubbles;
 mod contacts;
+mod emitter_noise;
+mod emitters;
 mod modulation;
 mod noise;
 mod parts;
@@ -28,6 +32,7 @@ mod request;
 mod scatters;
 mod settings;
 mod setup;
+mod start;
 mod strike_noise;
 mod strike_places;
 mod strikes;
@@ -39,20 +44,22 @@ pub(crate) use parts::{NewParts, Parts};
 use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
-use crate::control::{Event, Hit, Note, Notes, Stage, loudness};
+use crate::control::{Event, Hit, Note, Notes, Stage};
 use crate::engines::bodies::BodyControl;
 use crate::exciters::{ScatterKind, VoiceExciters};
 use crate::knobs::{self, Knob, KnobSet, Scope};
 use crate::math::{NEPERS_PER_T60, Random};
 use crate::patch::Cause;
-use crate::prepare::{Choice, PreparedPart};
+use crate::prepare::PreparedPart;
 use crate::rack::{Limits, Timing, Work};
 use contacts::Contacts;
+use emitter_noise::EmitterNoise;
 use modulation::Modulator;
 use noise::NoiseSources;
 use scatters::Scatters;
 use settings::{Gains, PartSettings};
 use setup::Setup;
+use start::Onset;
 use strike_noise::StrikeNoiseGains;
 use strikes::Strikes;
 use triggers::{Cue, Cues};
@@ -72,6 +79,9 @@ struct Part {
     scatters: Scatters,
     contacts: Contacts,
     noise: NoiseSources,
+    emitter_noise: EmitterNoise,
+    /// Whether it has played for an emitter since the last reset.
+    has_emitters: bool,
     bubble_random: Random,
     modulator: Modulator,
     /// These may set off other parts.
@@ -95,6 +105,8 @@ impl Part {
             scatters: Scatters::new(),
             contacts: Contacts::new(),
             noise: NoiseSources::new(config),
+            emitter_noise: EmitterNoise::new(config),
+            has_emitters: false,
             bubble_random: Random::default(),
         };
         part.read_knobs();
@@ -122,6 +134,8 @@ impl Part {
         self.scatters.clear();
         self.contacts = Contacts::new();
         self.noise.reset();
+        self.emitter_noise.reset();
+        self.has_emitters = false;
         self.bubble_random = Random::new(seed, 3);
     }
 
@@ -232,6 +246,13 @@ impl Part {
             | Event::PartKnob(..)
             | Event::Move { .. }
             | Event::MoveNotes(_)
+            | Event::MoveListener { .. }
+            | Event::StartEmitter(..)
+            | Event::MoveEmitter(..)
+            | Event::SteerEmitter { .. }
+            | Event::EmitterKnob(..)
+            | Event::Contact(..)
+            | Event::StopEmitter(_)
             | Event::NoteOn(_)
             | Event::Hit(_) => return,
             Event::NoteKnob(notes, knob, share) => return self.offset_notes(notes, knob, share),
@@ -301,45 +322,6 @@ impl Part {
         });
     }
 
-    /// Starts a note. One that another has set off is held for so many ticks.
-    fn start(&mut self, note: Note, held_ticks: Option<u32>, rack: &mut Rack) {
-        rack.expect_notes();
-        self.wake_modulation(rack);
-        let tick = rack.tick();
-        let objects = &self.setup.prepared.objects;
-        let choice = Choice { key: note.key(), pitch: note.pitch, velocity: note.velocity };
-        for key in objects.struck(choice, 0).filter_map(|index| objects.get(index)?.source.chokes) {
-            self.voices.lower_notes(Stage::Choked, Notes::on_key(key), tick);
-        }
-        self.voices.make_room(&note, tick);
-        self.send_changes(rack);
-        let track_work = rack.tracks(self.setup.id).take_work();
-        rack.charge_with_engines(track_work);
-        let PreparedPart { tuning, zone, objects, .. } = &*self.setup.prepared;
-        let Some(pitch) = tuning.pitch(note.pitch).filter(|_| loudness(note.velocity) > 0.0) else {
-            return;
-        };
-        let Some(voice) = self.voices.start(note, pitch + (60.0 - f32::from(zone.root)), tick)
-        else {
-            return;
-        };
-        voice.held_ticks = held_ticks;
-        voice.is_retuned = zone.keys.start() != zone.keys.end() && !objects.has_key(note.key());
-        let owner = self.setup.owner_of(voice);
-        let own_settings = self.modulate_new_note(owner, rack);
-        self.send_extent(rack);
-        let semitones =
-            owner.note.map_or(0.0, |note| place::doppler_semitones(note, &self.setup, rack));
-        self.voices.of_mut(owner).into_iter().for_each(|voice| voice.doppler_semitones = semitones);
-        self.is_shifted |= semitones != 0.0;
-        let faders = self.voices.faders;
-        let Some(voice) = self.voices.begin_again(owner, own_settings) else { return };
-        tracks::start(voice, &faders, &self.setup, rack);
-        self.strikes.note(voice, &self.setup, rack);
-        self.scatters.set_off(voice, &self.setup, rack);
-        self.cues.tell(Cue::of(voice, Cause::Start));
-    }
-
     /// Lets the notes, and all that they sound, follow the wheels, the pedals and the knobs.
     fn steer(&mut self, rack: &mut Rack) {
         self.voices.follow(rack.tick());
@@ -398,6 +380,9 @@ impl Part {
             work.budgeted += bubbles::send(voices, &mut self.bubble_random, limits, setup, rack);
             work
         });
+        if self.has_emitters {
+            self.emitter_noise.send(noise, voices, gains.residuals, setup, rack);
+        }
         work.other += strikes.noise.send_placed(gains, voices, setup, rack);
         work
     }

@@ -36,11 +36,32 @@ fn note_gain(voice: &Voice, part_gain: f32, setup: &Setup) -> f32 {
         .map_or(part_gain, |own| own.settings.gains.volume * own.settings.gains.noise)
 }
 
+/// The amplitude of a note's steady noise, before its envelope and its speed.
+pub(super) fn note_amplitude(voice: &Voice, part_gain: f32, voices: &Voices, setup: &Setup) -> f32 {
+    note_gain(voice, part_gain, setup) * voice.loudness() * voices.faders.get(voice.channel()).gain
+}
+
+/// Its [weights](NoiseColour::weights) at that amplitude.
+pub(super) fn note_weights(
+    voice: &Voice,
+    amplitude: f32,
+    colour: &mut NoiseColour,
+    setup: &Setup,
+) -> KnobBands {
+    let tilt = setup.settings_of(Some(voice.id)).tilt_db_per_octave;
+    let mut controls = voice.controls;
+    if let Some(factors) = setup.own(Some(voice.id)).and_then(|own| own.bands) {
+        let bands = controls.bands.get_or_insert([controls.envelope; BAND_KNOBS]);
+        bands.iter_mut().zip(factors).for_each(|(band, factor)| *band *= factor);
+    }
+    colour.weights(&controls, amplitude, tilt)
+}
+
 impl NoiseSources {
     pub(super) fn new(config: &Config) -> Self {
         Self {
             colour: NoiseColour::new(),
-            crackles: Crackles::new(config.tick_s()),
+            crackles: Crackles::new(config),
             gain: TickMean::default(),
             furthest_pan: 0.0,
             whistle_samples: vec![Stereo::SILENT; config.tick_samples()],
@@ -48,7 +69,7 @@ impl NoiseSources {
     }
 
     pub(super) fn reset(&mut self) {
-        self.crackles.clear(|_| true);
+        self.crackles.reset();
         self.furthest_pan = 0.0;
     }
 
@@ -125,18 +146,13 @@ impl NoiseSources {
         // Notes in the middle wait here for as long as they have the same shift, and are then added at once.
         let mut alike: Option<(f32, KnobBands)> = None;
         for voice in voices.active() {
-            if tracks::shapes_noise(voice, setup, rack) {
+            if voice.note.emitter.is_some() || tracks::shapes_noise(voice, setup, rack) {
                 continue;
             }
             let fader = voices.faders.get(voice.channel());
-            let amplitude = note_gain(voice, gain, setup) * voice.loudness() * fader.gain;
-            let tilt = setup.settings_of(Some(voice.id)).tilt_db_per_octave;
-            let mut controls = voice.controls;
-            if let Some(factors) = setup.own(Some(voice.id)).and_then(|own| own.bands) {
-                let bands = controls.bands.get_or_insert([controls.envelope; BAND_KNOBS]);
-                bands.iter_mut().zip(factors).for_each(|(band, factor)| *band *= factor);
-            }
-            let weights = self.colour.weights(&controls, amplitude, tilt);
+            let amplitude = note_amplitude(voice, gain, voices, setup);
+            let weights = note_weights(voice, amplitude, &mut self.colour, setup);
+            let controls = voice.controls;
             if fader.pan != 0.0 {
                 let mut own = [0.0; BANDS];
                 self.colour.add(controls.shift, &weights, map, &mut own);
@@ -149,8 +165,10 @@ impl NoiseSources {
                 self.colour.add(shift, &sum, map, &mut centre);
             }
         }
-        alike.into_iter().for_each(|(shift, sum)| self.colour.add(shift, &sum, map, &mut centre));
-        add_in_stereo(&centre, Stereo::both(1.0), rack.noise_powers());
+        if let Some((shift, sum)) = alike {
+            self.colour.add(shift, &sum, map, &mut centre);
+            add_in_stereo(&centre, Stereo::both(1.0), rack.noise_powers());
+        }
     }
 
     /// Past their limit, crackles are a hiss, which fewer and louder ones make just as well. Returns how many began.
@@ -204,7 +222,8 @@ impl NoiseSources {
     ) {
         let faders = voices.faders;
         for voice in voices.active_mut() {
-            let settings = &setup.settings_of(Some(voice.id)).whistle;
+            let mut settings = setup.settings_of(Some(voice.id)).whistle;
+            settings.width *= f32::from(voice.note.emitter.is_none());
             let gain = note_gain(voice, noise_gain, setup) * settings.gain;
             if gain == 0.0 && !voice.exciters.whistle.is_heard() {
                 continue;
@@ -217,7 +236,7 @@ impl NoiseSources {
             whistle.add(
                 &voice.controls,
                 amplitude,
-                settings,
+                &settings,
                 setup.config.tick_s(),
                 &mut self.whistle_samples,
             );
@@ -227,7 +246,9 @@ impl NoiseSources {
             let fader =
                 whistle.fader.get_or_insert(StereoRamp::new(balance, setup.config.ramp_samples()));
             fader.move_to(balance);
-            for (tone, sample) in rack.tones().iter_mut().zip(&self.whistle_samples) {
+            for (tone, sample) in
+                rack.tones(voice.note.emitter).iter_mut().zip(&self.whistle_samples)
+            {
                 *tone += *sample * fader.advance();
             }
         }

@@ -2,9 +2,9 @@
 
 use super::arrivals::{Arrivals, LONGEST_TRAVEL_S};
 use super::triggers::Triggers;
-use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Part, Rack};
+use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Onset, Part, Rack, emitters};
 use crate::base::{Config, Owner, PartId};
-use crate::control::{Event, Hit, Stage};
+use crate::control::{Emitters, Event, Hit, Note, Stage};
 use crate::knobs::{self, Knob};
 use crate::math::SOUND_M_PER_S;
 use crate::patch::{Cause, Zone};
@@ -31,13 +31,20 @@ pub(crate) struct Parts {
     count: usize,
     triggers: Triggers,
     arrivals: Arrivals,
+    emitters: Emitters,
 }
 
 impl Parts {
     pub(crate) fn new(NewParts(mut all): NewParts, config: &Config) -> Self {
         let count = all.len();
         all.reserve_exact(PartId::COUNT - count);
-        Self { all, count, triggers: Triggers::new(config), arrivals: Arrivals::new() }
+        Self {
+            all,
+            count,
+            triggers: Triggers::new(config),
+            arrivals: Arrivals::new(),
+            emitters: Emitters::new(config),
+        }
     }
 
     fn playing(&self) -> &[Part] {
@@ -46,6 +53,10 @@ impl Parts {
 
     fn playing_mut(&mut self) -> &mut [Part] {
         &mut self.all[..self.count]
+    }
+
+    pub(crate) fn emitters(&self) -> &Emitters {
+        &self.emitters
     }
 
     pub(crate) fn objects(&self) -> Vec<ObjectSet> {
@@ -97,6 +108,7 @@ impl Parts {
             .for_each(|(index, part)| part.reset(own_seed(seed, index)));
         self.triggers.reset(seed);
         self.arrivals.clear();
+        self.emitters.reset();
     }
 
     /// Passes every knob and zone on to what it acts on.
@@ -138,7 +150,19 @@ impl Parts {
     }
 
     pub(crate) fn handle(&mut self, event: Event, rack: &mut Rack) {
+        let hit = emitters::handle(event, &mut self.emitters, &mut self.all[..self.count], rack);
         match event {
+            Event::StartEmitter(..)
+            | Event::MoveEmitter(..)
+            | Event::SteerEmitter { .. }
+            | Event::EmitterKnob(..)
+            | Event::Contact(..)
+            | Event::StopEmitter(_) => {
+                return hit.into_iter().for_each(|hit| self.handle(Event::Hit(hit), rack));
+            }
+            Event::MoveListener { position, ahead, up } => {
+                return rack.sources_mut().move_listener(position, ahead, up);
+            }
             Event::AllSoundOff => {
                 self.arrivals.forget_starts(None);
                 self.arrivals.hurry();
@@ -164,7 +188,10 @@ impl Parts {
     fn send_on_its_way(&mut self, mut event: Event, rack: &mut Rack) {
         // The source may have moved on by then, and must not be put back.
         if let Event::Hit(Hit { source: Some(source), position, .. }) = &mut event {
-            position.take().into_iter().for_each(|position| rack.move_source(*source, position));
+            position
+                .take()
+                .into_iter()
+                .for_each(|position| rack.sources_mut().move_source(*source, position));
         }
         let hit = if let Event::Hit(hit) = &event { Some(hit) } else { None };
         let due = |part: &Part| {
@@ -185,21 +212,15 @@ impl Parts {
         match event {
             Event::Knob(knob, value) => self.turn(0, knob, value, rack),
             Event::PartKnob(part, knob, value) => self.turn(part, knob, value, rack),
-            Event::Move { source, position } => rack.move_source(source, position),
-            Event::MoveNotes(position) => rack.move_notes(position),
+            Event::Move { source, position } => rack.sources_mut().move_source(source, position),
+            Event::MoveNotes(position) => rack.sources_mut().move_notes(position),
             Event::NoteOn(note) => {
-                let plays = |part: &Part| {
-                    let zone = &part.prepared().zone;
-                    let is_in_zone = takes_key(part, note.key(), note.velocity)
-                        && zone.channel.is_none_or(|channel| channel == note.channel);
-                    let is_named = |index| usize::from(index) == part.setup.id.index();
-                    is_reached(part) && note.part.map_or(is_in_zone, is_named)
-                };
+                let plays = |part: &Part| is_reached(part) && takes_note(part, &note);
                 self.choke(plays, rack);
                 self.playing_mut()
                     .iter_mut()
                     .filter(|part| plays(part))
-                    .for_each(|part| part.start(note, None, rack));
+                    .for_each(|part| part.start(note, Onset::default(), rack));
             }
             Event::Hit(hit) => {
                 let named = hit.part.or(hit.object.map(|_| 0));
@@ -311,8 +332,16 @@ impl Parts {
                     .chain(next_arrival)
                     .min();
             };
-            self.choke(|part| part.setup.id.index() == waiting.part, rack);
-            self.all[waiting.part].start(waiting.note, Some(waiting.held_ticks), rack);
+            let emitter = match waiting.note.emitter.map(|slot| self.emitters.controls(slot)) {
+                Some(None) => continue,
+                Some(Some(controls)) => Some(*controls),
+                None => {
+                    self.choke(|part| part.setup.id.index() == waiting.part, rack);
+                    None
+                }
+            };
+            let onset = Onset { held_ticks: Some(waiting.held_ticks), emitter, is_resumed: false };
+            self.all[waiting.part].start(waiting.note, onset, rack);
         }
     }
 
@@ -372,6 +401,7 @@ impl Parts {
                 .iter_mut()
                 .for_each(|part| part.limit_notes(bins / with_notes, rack));
         }
+        emitters::end_tick(&mut self.emitters, &mut self.all[..self.count], rack);
     }
 
     fn repeat(&mut self) {
@@ -404,6 +434,7 @@ impl Parts {
                 && part.voices.active().any(|voice| voice.stage >= Stage::Pedalled)
         };
         self.triggers.is_empty()
+            && self.emitters.len() == 0
             && self.arrivals.next_due().is_none()
             && self.playing().iter().all(|part| part.is_silent() && !may_set_off(part))
     }
@@ -438,6 +469,12 @@ impl Parts {
         }
         Some(played_s + set_off_s + rack.room_tail_s(&self.all[0].highest_settings().space.room))
     }
+}
+
+pub(super) fn takes_note(part: &Part, note: &Note) -> bool {
+    let is_in_zone = takes_key(part, note.key(), note.velocity)
+        && part.prepared().zone.channel.is_none_or(|channel| channel == note.channel);
+    note.part.map_or(is_in_zone, |index| usize::from(index) == part.setup.id.index())
 }
 
 /// A part that another sets off does not listen to the keys.

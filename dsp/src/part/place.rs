@@ -1,26 +1,23 @@
 //! Where a part lies, and what its motion does to its notes.
 
-use super::{Part, Rack, Setup};
-use crate::base::{ChannelId, NoteId};
+use super::{Part, Rack, Setup, Voice};
+use crate::base::ChannelId;
 use crate::bus::{Anchor, Bearing, Layer};
 use crate::control::Hit;
 use crate::math::SOUND_M_PER_S;
 use crate::rack::Extent;
 
 /// The shift of a note, in semitones.
-pub(super) fn doppler_semitones(note: NoteId, setup: &Setup, rack: &Rack) -> f32 {
-    12.0 * rack
-        .doppler(
-            setup.origin(Some(note), Layer::Mixed),
-            setup.settings.anchor(0.0, ChannelId::NONE),
-        )
-        .log2()
+pub(super) fn doppler_semitones(voice: &Voice, setup: &Setup, rack: &Rack) -> f32 {
+    let origin = setup.origin(Some(voice.id), Layer::Mixed);
+    12.0 * rack.doppler(origin, setup.anchor_of(voice, 0.0)).log2()
 }
 
 impl Part {
     /// Tells the rack where its noise and tones lie: where its newest note does.
     pub(super) fn send_extent(&self, rack: &mut Rack) {
-        let Some(newest) = self.voices.active().map(|voice| voice.id).max() else { return };
+        let notes = self.voices.active().filter(|voice| voice.note.emitter.is_none());
+        let Some(newest) = notes.map(|voice| voice.id).max() else { return };
         let settings = self.setup.settings_of(Some(newest));
         let origin = self.setup.origin(Some(newest), Layer::Mixed);
         rack.set_extent(Extent {
@@ -38,7 +35,7 @@ impl Part {
         let mut has_changed = false;
         self.is_shifted = false;
         for voice in self.voices.all_mut() {
-            let semitones = doppler_semitones(voice.id, &self.setup, rack);
+            let semitones = doppler_semitones(voice, &self.setup, rack);
             has_changed |= std::mem::replace(&mut voice.doppler_semitones, semitones) != semitones;
             self.is_shifted |= semitones != 0.0;
         }

@@ -92,6 +92,12 @@ impl Setup {
         if self.prepared.objects.has_key(voice.note.key()) { 60.0 } else { voice.pitch }
     }
 
+    /// Where a note's own sounds lie. Unless it has an emitter, they can be moved to the side.
+    pub(super) fn anchor_of(&self, voice: &Voice, aside: f32) -> Anchor {
+        let by_knobs = || self.settings_of(Some(voice.id)).anchor(aside, voice.channel());
+        voice.note.emitter.map_or_else(by_knobs, Anchor::Emitter)
+    }
+
     /// The mallet of a note's own strike.
     pub(super) fn mallet_of(&self, voice: &Voice) -> Mallet {
         let pitch = self.strike_pitch(voice) + voice.first_bend_semitones;

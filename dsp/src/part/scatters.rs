@@ -4,6 +4,7 @@ use super::request::StrikeRequest;
 use super::triggers::Cue;
 use super::{Rack, Setup, Voice, Voices};
 use crate::base::{Owner, Tick};
+use crate::bus::Anchor;
 use crate::control::Note;
 use crate::exciters::{Mallet, Piece, ScatterKind};
 use crate::patch::Cause;
@@ -83,6 +84,7 @@ impl Scatters {
         let speed = voice.loudness();
         let objects = setup.prepared.objects.scattered(voice.choice());
         let owner = Owner { note: None, ..setup.owner_of(voice) };
+        let emitter = voice.note.emitter.map(Anchor::Emitter);
         let cue = Cue::of(voice, Cause::Piece);
         let now = rack.tick().offset;
         let tick_samples = setup.config.tick_samples();
@@ -106,7 +108,7 @@ impl Scatters {
                     .softened(voice.is_soft)
                     .on_piece(piece.size, piece.position)
                     .varied(settings.strike.variation, &mut voice.random);
-                let anchor = settings.anchor(piece.place, owner.channel);
+                let anchor = emitter.unwrap_or_else(|| settings.anchor(piece.place, owner.channel));
                 let request =
                     StrikeRequest::new(object, mallet, owner, anchor, settings).louder(piece.gain);
                 // Each sample on which a piece lands splits the tick for every engine, which an overload cannot afford.

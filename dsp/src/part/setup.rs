@@ -5,13 +5,10 @@ use super::modulation::NoteSources;
 use super::settings::{Gains, PartSettings};
 use crate::base::{Config, NOTE_SLOTS, NoteId, Owner, PartId};
 use crate::bus::{Layer, Origin};
-use crate::knobs::{self, Knob, KnobBands, KnobValues};
-use crate::math::clamp_or_zero;
+use crate::control::Offsets;
+use crate::knobs::{self, KnobBands, KnobValues};
 use crate::prepare::PreparedPart;
 use crate::space::Place;
-
-/// A note keeps so many knobs that the host moves for it alone.
-const MOST_OFFSETS: usize = 8;
 
 pub(super) struct Setup {
     pub id: PartId,
@@ -38,24 +35,6 @@ pub(super) struct OwnSettings {
     pub settings: PartSettings,
     /// These are factors on the amplitude of the part's bands, if any differs.
     pub bands: Option<KnobBands>,
-}
-
-/// Knobs, and the shares of their travel by which the host has moved them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Offsets([Option<(Knob, f32)>; MOST_OFFSETS]);
-
-impl Offsets {
-    pub(super) fn set(&mut self, knob: Knob, share: f32) {
-        if let Some(slot) =
-            self.0.iter_mut().find(|slot| slot.is_none_or(|(known, _)| known == knob))
-        {
-            *slot = Some((knob, clamp_or_zero(share, -1.0, 1.0)));
-        }
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = (Knob, f32)> {
-        self.0.iter().flatten().copied()
-    }
 }
 
 impl Setup {

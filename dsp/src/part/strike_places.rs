@@ -1,4 +1,5 @@
-//! The noise of a part's strikes, kept apart by where they land. Without `place_all`, it is all in one stereo sum.
+//! The noise of a part's strikes, kept apart by where they land. Without `place_all` or an emitter, it is all in one
+//! stereo sum.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -6,7 +7,7 @@ use super::request::StrikeRequest;
 use super::strike_noise::{StrikeNoise, StrikeNoiseGains};
 use super::{Rack, Setup, Voices};
 use crate::base::{ChannelId, Config, Owner, TickMean};
-use crate::bus::{Bearing, Layer};
+use crate::bus::{Anchor, Bearing, Layer};
 use crate::engines::shared::Steering;
 use crate::knobs::KnobBands;
 use crate::math::{Stereo, separation};
@@ -88,11 +89,14 @@ impl StrikePlaces {
         let has_noise = request.click_gain + request.blur > 0.0
             || object.residual.is_some()
             || request.mallet.on_wash(object, 1.0).is_some();
-        if !(rack.space().places_all && has_noise) {
+        let is_placed = rack.space().places_all || matches!(request.anchor, Anchor::Emitter(_));
+        if !(is_placed && has_noise) {
             return (&mut self.unplaced, rack.ears_before_fader(extent.origin, extent.anchor));
         }
         let bearing = |extent: Extent| rack.bearing(extent.origin, extent.anchor);
         let own = bearing(extent);
+        // Those that join it must not fade out with one emitter.
+        let extent = Extent { anchor: rack.sources().without_emitter(extent.anchor), ..extent };
         let apart = |other: Bearing| {
             separation(own.direction, other.direction)
                 + 0.02 * (own.distance_m / other.distance_m).ln().powi(2)

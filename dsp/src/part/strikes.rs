@@ -35,16 +35,27 @@ impl Strikes {
         self.turns.fill(0);
     }
 
-    /// Strikes the objects of a note that has just begun.
-    pub(super) fn note(&mut self, voice: &mut Voice, setup: &Setup, rack: &mut Rack) {
+    /// Strikes the objects of a note that has just begun. One that `is_resumed` plays only the recordings that loop.
+    pub(super) fn note(
+        &mut self,
+        voice: &mut Voice,
+        is_resumed: bool,
+        setup: &Setup,
+        rack: &mut Rack,
+    ) {
         let settings = setup.settings_of(Some(voice.id));
         let mallet = setup.mallet_of(voice).varied(settings.strike.variation, &mut voice.random);
         let turn = self.take_turn(voice.note.key());
         if !settings.scatter.kind.strikes_first() {
             return;
         }
-        let anchor = settings.anchor(0.0, voice.channel());
-        for object in setup.prepared.objects.struck(voice.choice(), turn) {
+        let anchor = setup.anchor_of(voice, 0.0);
+        let objects = &setup.prepared.objects;
+        let loops = |index: usize| {
+            let clip = objects.get(index).and_then(|object| object.source.clip.as_ref());
+            clip.is_some_and(|clip| clip.loop_frames().is_some())
+        };
+        for object in objects.struck(voice.choice(), turn).filter(|it| !is_resumed || loops(*it)) {
             let request =
                 StrikeRequest::new(object, mallet, setup.owner_of(voice), anchor, settings)
                     .on_body(setup.body_pitch(voice), settings);
@@ -73,7 +84,7 @@ impl Strikes {
         let Some(pitch) = pitch else { return };
         let anchor = match (hit.source, hit.position) {
             (Some(source), Some(position)) => {
-                rack.move_source(source, position);
+                rack.sources_mut().move_source(source, position);
                 Anchor::Source(source)
             }
             (Some(source), None) => Anchor::Source(source),
@@ -163,7 +174,7 @@ impl Strikes {
         rack: &mut Rack,
     ) {
         let Some(object) = setup.prepared.objects.get(request.object) else { return };
-        let request = with_shared_anchor(request, object);
+        let request = with_shared_anchor(request, object, rack);
         let StrikeRequest { mallet, owner, blur, .. } = request;
         let is_blurred = blur > 0.0;
         let most_modes =
@@ -203,14 +214,18 @@ impl Strikes {
 }
 
 /// Moves a bubble to a nearby anchor. Bubbles that have one anchor share a resonator, and a stream has hundreds.
-fn with_shared_anchor(request: StrikeRequest, object: &PreparedObject) -> StrikeRequest {
+fn with_shared_anchor(
+    request: StrikeRequest,
+    object: &PreparedObject,
+    rack: &Rack,
+) -> StrikeRequest {
     let is_bubble = request.glide_semitones != 0.0
         && request.owner.note.is_none()
         && request.mallet.strike(object, 1.0).len() == 1;
     if !is_bubble {
         return request;
     }
-    let (anchor, gain) = request.anchor.shared();
+    let (anchor, gain) = rack.sources().shared(request.anchor);
     StrikeRequest { anchor, ..request.louder(gain) }
 }
 

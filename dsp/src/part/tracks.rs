@@ -2,12 +2,15 @@
 
 use super::setup::gain_ratio;
 use super::{Rack, Setup, Voice, Voices};
+use crate::base::EmitterSlot;
 use crate::bus::{Fader, Faders};
 use crate::control::{Stage, VoiceControls};
 use crate::engines::noise::{BANDS, BandLevels, add_between, add_in_stereo, band_spacing_hz};
-use crate::engines::tracks::{Looping, TrackControl, TrackPlayer, TrackRequest, TrackState};
+use crate::engines::tracks::{
+    Looping, TrackControl, TrackMixer, TrackPlayer, TrackRequest, TrackState,
+};
 use crate::exciters::{NoiseColour, add_envelopes};
-use crate::math::pitch_ratio;
+use crate::math::{Stereo, pitch_ratio};
 
 pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Rack) {
     let own = setup.settings_of(Some(voice.id));
@@ -17,9 +20,14 @@ pub(super) fn start(voice: &Voice, faders: &Faders, setup: &Setup, rack: &mut Ra
         fader: Fader {
             gain: voice.loudness() * gain_ratio(own.gains.volume, setup.settings.gains.volume),
             // What is placed has the pan in its place.
-            pan: if rack.space().places_all { 0.0 } else { own.pan },
+            pan: if rack.space().places_all || voice.note.emitter.is_some() {
+                0.0
+            } else {
+                own.pan
+            },
         },
         is_drone: voice.is_drone,
+        emitter: voice.note.emitter,
         random: voice.random,
     };
     rack.start_tracks(&request, faders);
@@ -69,15 +77,30 @@ pub(super) fn has_noise(setup: &Setup, rack: &mut Rack) -> bool {
         .any(|banks| banks.has_noise() && banks.sounding().next().is_some())
 }
 
-/// Adds the noise over the tick that has ended: the envelopes in the noise's colour, and the tracks' own noise.
+/// Adds the noise of the notes that have no emitter.
 pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup, rack: &mut Rack) {
+    let (out, tracks) = rack.noise_powers_and_tracks(setup.id);
+    each_noise(None, voices, colour, setup, tracks, |powers, gains| {
+        add_in_stereo(powers, gains, out)
+    });
+}
+
+/// Gives `add_note` the noise over the tick that has ended, and its gains, for each note of an emitter or of none. It is
+/// the envelopes in the noise's colour, and the tracks' own noise.
+pub(super) fn each_noise(
+    emitter: Option<EmitterSlot>,
+    voices: &Voices,
+    colour: &mut NoiseColour,
+    setup: &Setup,
+    tracks: &TrackMixer,
+    mut add_note: impl FnMut(&BandLevels, Stereo<f32>),
+) {
     let settings = &setup.settings;
     // A level stands for the middle of its tick.
     let half_tick_s = setup.config.tick_samples() as f32 / 2.0 / setup.config.sample_rate_hz as f32
         * settings.tracks.speed;
-    let (out, tracks) = rack.noise_powers_and_tracks(setup.id);
     for banks in tracks.all_banks().filter(|banks| banks.has_noise()) {
-        for player in banks.sounding() {
+        for player in banks.sounding().filter(|player| player.emitter == emitter) {
             let Some(voice) = voices.of(player.owner) else { continue };
             let time_s = (player.bank().position_s() - f64::from(half_tick_s)).max(0.0);
             let is_endless = banks.is_endless(&settings.tracks);
@@ -110,7 +133,7 @@ pub(super) fn add_noise(voices: &Voices, colour: &mut NoiseColour, setup: &Setup
             }
             let level =
                 if is_endless && player.state != TrackState::Cut { 1.0 } else { player.level };
-            add_in_stereo(&powers, player.gains.gains() * settings.gains.volume * level, out);
+            add_note(&powers, player.gains.gains() * settings.gains.volume * level);
         }
     }
 }

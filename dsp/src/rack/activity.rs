@@ -13,6 +13,10 @@ pub struct Activity {
     pub work: usize,
     /// The directions that are filtered, in binaural.
     pub clusters: usize,
+    /// The emitters that are running.
+    pub emitters: usize,
+    /// Those of them that are not virtual. The ones that are fading out count too.
+    pub heard_emitters: usize,
     /// Where the newest note is in the tracks or the texture, if any plays them.
     #[doc(hidden)]
     pub position_s: Option<f64>,

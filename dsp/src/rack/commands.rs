@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::activity::Landing;
 use super::{MOST_LANDINGS, Rack};
-use crate::base::{NoteId, Owner, PartId, cost};
+use crate::base::{EmitterSlot, NoteId, Owner, PartId, cost};
 use crate::bus::{Anchor, Bearing, Corner, Faders, Origin, Route};
 use crate::engines::bodies::{BodyControl, BodyKey, BodyMode, BodyRequest};
 use crate::engines::bubbles::Bubble;
@@ -14,7 +14,7 @@ use crate::engines::shared::Steering;
 use crate::engines::tracks::{TrackControl, TrackMixer, TrackRequest};
 use crate::math::{Edges, Stereo};
 use crate::model::{Mode, Strike};
-use crate::space::{Place, RoomSettings, SpaceSettings};
+use crate::space::{Place, RoomSettings, Sources, SpaceSettings};
 
 /// The command that sets an object's modes ringing.
 pub(crate) struct ModalStrike {
@@ -126,12 +126,12 @@ impl<T> Rack<T> {
         self.bodies.end_tick(self.space.buses.tick_progress(), control);
     }
 
-    pub(crate) fn start_bubble(&mut self, bubble: &Bubble) {
+    pub(crate) fn start_bubble(&mut self, bubble: &Bubble, emitter: Option<EmitterSlot>) {
         if self.is_metered() {
             self.meter_bubble(bubble);
         }
-        if self.space.settings().places_all {
-            return self.placed.start_bubble(bubble);
+        if self.space.settings().places_all || emitter.is_some() {
+            return self.placed.start_bubble(bubble, emitter);
         }
         let output = &mut self.outputs[self.space.sources.output(bubble.owner.part)];
         if output.bubbles.len() == 0 {
@@ -203,12 +203,13 @@ impl<T> Rack<T> {
         );
     }
 
-    pub(crate) fn move_source(&mut self, source: u16, position: [f32; 3]) {
-        self.space.sources.move_source(source, position);
+    /// Where everything lies, and the listener.
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.space.sources
     }
 
-    pub(crate) fn move_notes(&mut self, position: [f32; 3]) {
-        self.space.sources.move_notes(position);
+    pub(crate) fn sources_mut(&mut self) -> &mut Sources {
+        &mut self.space.sources
     }
 
     pub(crate) fn set_space(&mut self, settings: SpaceSettings) {

@@ -5,7 +5,7 @@ use super::{Extent, Rack};
 use crate::base::PartId;
 use crate::bus::Layer;
 use crate::engines::bubbles::Bubble;
-use crate::engines::noise::StereoBandPowers;
+use crate::engines::noise::{StereoBandPowers, total_power};
 use crate::math::{Ramp, Stereo};
 
 /// Measuring stops when nobody has looked for so many samples.
@@ -50,11 +50,7 @@ impl PartMeter {
 
 /// The mean over both channels of the sum over all bands.
 pub(super) fn noise_power(powers: &StereoBandPowers) -> f32 {
-    let mut sums = [0.0; 16];
-    for bands in powers.left.chunks(16).chain(powers.right.chunks(16)) {
-        sums.iter_mut().zip(bands).for_each(|(sum, power)| *sum += power);
-    }
-    sums.iter().sum::<f32>() / 2.0
+    (total_power(&powers.left) + total_power(&powers.right)) / 2.0
 }
 
 impl<T> Rack<T> {

@@ -249,6 +249,7 @@ impl<T> Rack<T> {
             work: self.pool.work() + self.meter.last_frame,
             clusters: self.space.clusters(),
             position_s: self.tracks.iter().find_map(TrackMixer::position_s),
+            ..Activity::default()
         }
     }
 

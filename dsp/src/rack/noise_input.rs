@@ -3,7 +3,7 @@
 use super::levels::noise_power;
 use super::output::Output;
 use super::{Extent, Rack};
-use crate::base::PartId;
+use crate::base::{EmitterSlot, PartId};
 use crate::engines::noise::{BANDS, StereoBandPowers};
 use crate::engines::tracks::TrackMixer;
 use crate::math::Stereo;
@@ -120,12 +120,12 @@ impl<T> Rack<T> {
         (self.noise.powers(&mut self.outputs), &self.tracks[part.index()])
     }
 
-    /// The next tick of narrow tones, to add to.
-    pub(crate) fn tones(&mut self) -> &mut [Stereo<f32>] {
-        if self.placed.is_on() {
-            self.placed.tones(self.noise.part)
-        } else {
-            self.outputs[self.noise.output].noise.tones()
+    /// The next tick of narrow tones, to add to. An emitter whose slot has been taken again has none.
+    pub(crate) fn tones(&mut self, emitter: Option<EmitterSlot>) -> &mut [Stereo<f32>] {
+        match emitter {
+            Some(slot) => self.placed.emitters.tones(slot).unwrap_or_default(),
+            None if self.placed.is_on() => self.placed.tones(self.noise.part),
+            None => self.outputs[self.noise.output].noise.tones(),
         }
     }
 }

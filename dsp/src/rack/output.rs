@@ -32,7 +32,7 @@ impl Output {
     pub(super) fn new(config: &Config, banks: NoiseBanks) -> Self {
         Self {
             noise: NoiseOutput::new(config, banks),
-            bubbles: BubbleBank::new(config),
+            bubbles: BubbleBank::new(BubbleBank::USUAL_CAPACITY, config),
             bubble_level: Ramp::new(config.ramp_samples()),
             delay: Delay::new(LONGEST_LATENCY_KNOTS * config.tick_samples(), config.ramp_samples()),
             delayed_samples: 0,

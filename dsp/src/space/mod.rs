@@ -12,6 +12,7 @@
 mod ambisonics;
 mod binaural;
 mod clusters;
+mod listener;
 mod motion;
 mod room;
 mod sources;
@@ -95,7 +96,7 @@ impl Space {
         response: Option<Response>,
     ) -> Self {
         Self {
-            sources: Sources::new(),
+            sources: Sources::new(config),
             buses: Buses::new(config),
             room: Room::new(config, response),
             field: (config.ambisonic_order > 0).then(|| SoundField::new(config)),

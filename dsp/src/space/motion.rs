@@ -1,7 +1,7 @@
 //! How fast a place moves away from the listener, worked out from where it has been told to be.
 
 use crate::bus::{AHEAD, Bearing};
-use crate::math::{Edges, SOUND_M_PER_S, flush_signed};
+use crate::math::{Edges, SOUND_M_PER_S, difference, flush_signed};
 
 /// A move after a longer rest, or a faster one, is a jump, and shifts nothing.
 const LONGEST_GAP_S: f32 = 0.25;
@@ -81,6 +81,17 @@ impl Motion {
         self.moved_s = now_s;
     }
 
+    /// A move from one distance to another. Whatever has changed the distance since the last move does not count.
+    pub(super) fn move_between(
+        &mut self,
+        [from_m, to_m]: [f32; 2],
+        now_s: f64,
+        tracking: Tracking,
+    ) {
+        self.distance_m = from_m;
+        self.move_to(to_m, now_s, tracking);
+    }
+
     /// How much of the time to its next move has passed, from 0 to 1.
     pub(super) fn progress(&self, now_s: f64) -> f32 {
         if self.gap_s == 0.0 { 1.0 } else { ((now_s - self.moved_s) as f32 / self.gap_s).min(1.0) }
@@ -111,12 +122,24 @@ pub(super) struct Point {
 }
 
 impl Point {
-    pub(super) const AHEAD: Self =
-        Self { positions: Edges { start: AHEAD, end: AHEAD }, motion: Motion::STILL };
+    pub(super) const AHEAD: Self = Self::at(AHEAD);
 
-    pub(super) fn move_to(&mut self, position: [f32; 3], now_s: f64, tracking: Tracking) {
+    pub(super) const fn at(position: [f32; 3]) -> Self {
+        Self { positions: Edges { start: position, end: position }, motion: Motion::STILL }
+    }
+
+    /// Its motion is its own alone, towards or away from where the listener is now.
+    pub(super) fn move_to(
+        &mut self,
+        position: [f32; 3],
+        listener: [f32; 3],
+        now_s: f64,
+        tracking: Tracking,
+    ) {
+        let distances_m = [self.position(), position]
+            .map(|place| Bearing::of(difference(place, listener)).distance_m);
         self.positions = Edges { start: self.gliding(now_s), end: position };
-        self.motion.move_to(Bearing::of(position).distance_m, now_s, tracking);
+        self.motion.move_between(distances_m, now_s, tracking);
     }
 
     /// Where it was last put.

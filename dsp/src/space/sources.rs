@@ -1,10 +1,10 @@
 //! Where each anchor lies now, and how loud its part or its note wants it.
 
+use super::listener::Listener;
 use super::motion::{Motion, Point, Tracking, doppler};
-use crate::base::{ChannelId, NOTE_SLOTS, NoteId, PartId};
+use crate::base::{ChannelId, Config, EmitterSlot, NOTE_SLOTS, NoteId, PartId};
 use crate::bus::{Anchor, Bearing, Fader, Faders, Layer, NEAREST_M, Origin};
-use crate::math::Direction;
-use crate::math::Reserved;
+use crate::math::{Direction, Reserved};
 
 /// A strike whose level is turned right down still starts, 120 dB down, since the level may rise again.
 const LEAST_GAIN: f32 = 1e-6;
@@ -78,6 +78,12 @@ struct PartSources {
     output: usize,
 }
 
+struct EmitterSource {
+    slot: EmitterSlot,
+    point: Point,
+    gain: f32,
+}
+
 pub(crate) struct Sources {
     /// Whether any has changed since the last frame began.
     pub(super) have_moved: bool,
@@ -90,10 +96,13 @@ pub(crate) struct Sources {
     parts: Vec<PartSources>,
     /// The knobs place their sounds from here, if that is not a metre ahead.
     path: Option<Point>,
+    /// It has room for every slot, and holds those that have been used.
+    emitters: Vec<EmitterSource>,
+    listener: Listener,
 }
 
 impl Sources {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(config: &Config) -> Self {
         let part = PartSources {
             place: Moving::AHEAD,
             notes: Reserved::new(NOTE_SLOTS),
@@ -107,6 +116,8 @@ impl Sources {
             sources: Vec::with_capacity(usize::from(u16::MAX) + 1),
             parts: vec![part; PartId::COUNT],
             path: None,
+            emitters: Vec::with_capacity(config.emitter_slots()),
+            listener: Listener::AT_ORIGIN,
         }
     }
 
@@ -114,6 +125,8 @@ impl Sources {
         self.now_s = 0.0;
         self.sources.clear();
         self.path = None;
+        self.emitters.clear();
+        self.listener = Listener::AT_ORIGIN;
         for part in &mut self.parts {
             part.notes.clear();
             part.place = Moving::AHEAD;
@@ -157,7 +170,12 @@ impl Sources {
             if self.sources.len() <= source.into() {
                 self.sources.resize(usize::from(source) + 1, Point::AHEAD);
             }
-            self.sources[usize::from(source)].move_to(position, self.now_s, OF_SOURCES);
+            self.sources[usize::from(source)].move_to(
+                position,
+                self.listener.position,
+                self.now_s,
+                OF_SOURCES,
+            );
             self.have_moved = true;
         }
     }
@@ -165,19 +183,71 @@ impl Sources {
     /// Moves all that the knobs place. A position that is not finite is ignored.
     pub(crate) fn move_notes(&mut self, position: [f32; 3]) {
         if position.iter().all(|part| part.is_finite()) {
-            self.path.get_or_insert(Point::AHEAD).move_to(position, self.now_s, OF_KNOBS);
+            self.path.get_or_insert(Point::AHEAD).move_to(
+                position,
+                self.listener.position,
+                self.now_s,
+                OF_KNOBS,
+            );
             self.have_moved = true;
         }
     }
 
-    /// The factor by which its motion shifts the frequencies of a sound.
+    /// Slots are first used in their order. What rings at a slot's last emitter falls silent.
+    pub(crate) fn move_emitter(&mut self, slot: EmitterSlot, position: [f32; 3]) {
+        let new = EmitterSource { slot, point: Point::at(position), gain: 0.0 };
+        match self.emitters.get_mut(slot.index()) {
+            Some(own) if own.slot == slot => {
+                own.point.move_to(position, self.listener.position, self.now_s, OF_SOURCES)
+            }
+            Some(own) => *own = new,
+            None => self.emitters.push(new),
+        }
+        self.have_moved = true;
+    }
+
+    pub(crate) fn set_emitter_gain(&mut self, slot: EmitterSlot, gain: f32) {
+        if let Some(own) = self.emitters.get_mut(slot.index()) {
+            self.have_moved |= std::mem::replace(&mut own.gain, gain) != gain;
+        }
+    }
+
+    pub(crate) fn move_listener(&mut self, position: [f32; 3], ahead: [f32; 3], up: [f32; 3]) {
+        self.listener.move_to(position, self.now_s, OF_SOURCES);
+        self.listener.turn(ahead, up);
+        self.have_moved = true;
+    }
+
+    pub(crate) fn listener(&self) -> [f32; 3] {
+        self.listener.position
+    }
+
+    /// As [`Anchor::shared`], wherever the listener is.
+    pub(crate) fn shared(&self, anchor: Anchor) -> (Anchor, f32) {
+        let Anchor::Fixed(position) = anchor else { return anchor.shared() };
+        match Anchor::Fixed(self.listener.sees(position)).shared() {
+            (Anchor::Fixed(seen), gain) => (Anchor::Fixed(self.listener.in_world(seen)), gain),
+            other => other,
+        }
+    }
+
+    /// In place of an emitter, where that is now.
+    pub(crate) fn without_emitter(&self, anchor: Anchor) -> Anchor {
+        let Anchor::Emitter(slot) = anchor else { return anchor };
+        self.emitter(slot).map_or(anchor, |own| Anchor::Fixed(own.point.position()))
+    }
+
+    /// The factor by which its motion and the listener's shift the frequencies of a sound.
     pub(crate) fn doppler(&self, origin: Origin, anchor: Anchor) -> f32 {
+        let speed = |point: &Point| {
+            point.motion.speed(self.now_s) + self.listener.speed_from(point.position(), self.now_s)
+        };
         doppler(match anchor {
-            Anchor::Fixed(_) => 0.0,
-            Anchor::Source(source) => self.source(source).motion.speed(self.now_s),
+            Anchor::Fixed(position) => self.listener.speed_from(position, self.now_s),
+            Anchor::Source(source) => speed(self.source(source)),
+            Anchor::Emitter(slot) => self.emitter(slot).map_or(0.0, |own| speed(&own.point)),
             Anchor::Knobs { .. } => {
-                self.place(origin).motion.speed(self.now_s)
-                    + self.path.map_or(0.0, |path| path.motion.speed(self.now_s))
+                self.place(origin).motion.speed(self.now_s) + self.path.as_ref().map_or(0.0, speed)
             }
         })
     }
@@ -187,7 +257,12 @@ impl Sources {
     }
 
     fn bearing_of(&self, point: &Point) -> Bearing {
-        Bearing::of(if self.glide { point.gliding(self.now_s) } else { point.position() })
+        let position = if self.glide { point.gliding(self.now_s) } else { point.position() };
+        Bearing::of(self.listener.sees(position))
+    }
+
+    fn emitter(&self, slot: EmitterSlot) -> Option<&EmitterSource> {
+        self.emitters.get(slot.index()).filter(|own| own.slot == slot)
     }
 
     fn source(&self, source: u16) -> &Point {
@@ -223,8 +298,15 @@ impl Sources {
     fn bearing_with(&self, place: &Place, anchor: Anchor, fader: Fader) -> Bearing {
         let faded = |bearing: Bearing| Bearing { gain: bearing.gain * fader.gain, ..bearing };
         let bearing = match anchor {
-            Anchor::Fixed(position) => faded(Bearing::of(position)),
+            Anchor::Fixed(position) => faded(Bearing::of(self.listener.sees(position))),
             Anchor::Source(source) => faded(self.bearing_of(self.source(source))),
+            Anchor::Emitter(slot) => match self.emitter(slot) {
+                Some(own) => {
+                    let bearing = self.bearing_of(&own.point);
+                    faded(Bearing { gain: own.gain * bearing.gain, ..bearing })
+                }
+                None => Bearing { gain: 0.0, ..Bearing::CENTRE },
+            },
             Anchor::Knobs { pan, .. } => {
                 let Fader { gain, pan } = fader.then(Fader { gain: 1.0, pan });
                 let (sine, cosine) = place.azimuth;

@@ -8,6 +8,7 @@ mod clips;
 mod controllers;
 mod distance;
 mod effort;
+mod emitters;
 mod instrument;
 mod knobs;
 mod measure;

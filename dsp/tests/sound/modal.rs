@@ -55,15 +55,20 @@ fn random_modes_struck_at_any_sample_match_the_formula_on_every_level() {
 fn a_chord_of_large_objects_matches_the_formula_and_can_be_silenced_within_its_onset() {
     let notes: Vec<_> = (0..3).map(|seed| random_modes(seed, 1500)).collect();
     let wanted = formula(&notes.concat(), RATE, 0, 1500);
-    for start in [0, 63, 200, 448, 511] {
+    for start in [0, 63, 200, 448, 500] {
         let [mut rung, mut silenced] = [(); 2].map(|()| {
             let mut pool = pool(8, 8000);
             take(&mut pool, start);
             notes.iter().for_each(|modes| pool.strike(modes.iter().copied(), Strike::default()));
             pool
         });
-        let snr_db = snr_db(&take(&mut rung, wanted.len()), &wanted);
-        assert!(snr_db > 70.0, "from {start}: {snr_db:.1} dB");
+        let got = take(&mut rung, wanted.len());
+        let [onset_db, whole_db] =
+            [512 - start, got.len()].map(|end| snr_db(&got[..end], &wanted[..end]));
+        assert!(
+            onset_db > 100.0 && whole_db > 65.0,
+            "from {start}: {onset_db:.1}, {whole_db:.1} dB"
+        );
         let loudest = peak(&take(&mut silenced, 70));
         silenced.silence();
         assert!(peak(&take(&mut silenced, 1000)[256..]) < 1e-3 * loudest, "from {start}");

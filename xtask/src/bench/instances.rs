@@ -1,14 +1,16 @@
 //! Fifty instances of the built plugin in one process.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use fracas_dsp::Config;
 use xtask::host::Host;
 
-use super::{RATE, nanoseconds};
+use super::RATE;
 
 const INSTANCES: usize = 50;
 const BLOCK: usize = 512;
+const BLOCKS: usize = 200;
 
 pub(super) fn run() -> Result<()> {
     let bundle = xtask::bundle::build()?.clap;
@@ -26,15 +28,20 @@ pub(super) fn run() -> Result<()> {
     let count = further.len() as f64;
     let megabytes = resident_megabytes().zip(before).map(|(now, before)| (now - before) / count);
     further.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let mut outcome = Ok(());
-    let ns = nanoseconds(|| {
-        for (host, _) in &mut further {
-            if let Err(error) = host.render(&[], 4 * BLOCK, BLOCK) {
-                outcome = Err(error);
+    let mut round = |_| {
+        let mut busy = Duration::ZERO;
+        for _ in 0..BLOCKS {
+            for (host, _) in &mut further {
+                let player = host.player()?;
+                player.busy = Duration::ZERO;
+                player.block_of_outputs::<{ Config::MAX_OUTPUTS }>([], &[0.0; BLOCK])?;
+                busy += player.busy;
             }
         }
-        further.len() * 4 * BLOCK
-    });
+        Ok(100.0 * busy.as_secs_f64() * RATE / count / (BLOCKS * BLOCK) as f64)
+    };
+    let percent =
+        (0..3).map(&mut round).collect::<Result<Vec<_>>>()?.into_iter().fold(f64::MAX, f64::min);
     println!("\n{INSTANCES} instances of the plugin");
     println!("  The first opens in {first_ms:.0} ms");
     println!("  A further one opens in {:.1} ms in the median", further[further.len() / 2].1);
@@ -42,11 +49,8 @@ pub(super) fn run() -> Result<()> {
         Some(megabytes) => println!("  It takes {megabytes:.2} MB of resident memory"),
         None => println!("  Its memory is measured only on Linux"),
     }
-    println!(
-        "  While silent it takes {:.3} % of a core, with the host's own work",
-        ns * RATE / 1e7
-    );
-    outcome
+    println!("  While silent it takes {percent:.3} % of a core, in blocks of {BLOCK}");
+    Ok(())
 }
 
 fn resident_megabytes() -> Option<f64> {

@@ -6,6 +6,7 @@ mod bodies;
 mod cores;
 #[cfg(target_os = "linux")]
 mod editor;
+mod emitters;
 mod instances;
 mod machine;
 mod modes;
@@ -40,6 +41,8 @@ pub(crate) enum Job {
     Partials,
     /// Impacts and recordings in binaural space
     Scene,
+    /// A thousand emitters, 32 of them heard
+    Emitters,
     /// Objects that react, and bubbles
     Bodies,
     /// Many parts, and many routes of modulation
@@ -65,6 +68,7 @@ pub(crate) fn run(jobs: &[Job], with_peers: bool) -> Result<()> {
             Job::Machine => machine::run(),
             Job::Instances => instances::run()?,
             Job::Cores => cores::run()?,
+            Job::Emitters => emitters::run()?,
             Job::Modes => modes::run(with_peers)?,
             Job::Partials => partials::run(with_peers)?,
             Job::Scene => scene::run()?,

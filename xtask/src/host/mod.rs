@@ -164,7 +164,12 @@ impl Host {
         let stopped = self.instance.activate(|_, _| (), configuration)?;
         let started = guard::real_time(|| stopped.start_processing().ok())?;
         let processor = started.context("the plugin refused to start")?;
-        self.player = Some(Player { processor, has_input: self.has_input, ended: Vec::new() });
+        self.player = Some(Player {
+            processor,
+            has_input: self.has_input,
+            ended: Vec::new(),
+            busy: Duration::ZERO,
+        });
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The host's audio thread: cues and buffers in, audio out.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use clack_host::events::Match;
 use clack_host::events::event_types::{
@@ -40,6 +42,8 @@ pub struct Player {
     pub(super) has_input: bool,
     /// The ids of the notes that the plugin has said are over.
     pub ended: Vec<i32>,
+    /// The time that the plugin has taken for all blocks.
+    pub busy: Duration,
 }
 
 impl Player {
@@ -82,9 +86,11 @@ impl Player {
         let events = events.as_input();
         let mut told = EventBuffer::with_capacity(8192);
         let mut replies = told.as_output();
+        let start = Instant::now();
         real_time(|| {
             self.processor.process(&input, &mut output, &events, &mut replies, None, None)
         })??;
+        self.busy += start.elapsed();
         self.ended.extend(
             told.iter()
                 .filter_map(|event| event.as_event::<NoteEndEvent>())

@@ -8,9 +8,6 @@ use crate::base::{BASE_TICK, Config, Owner};
 use crate::math::simd::*;
 use crate::math::{Ramp, Stereo};
 
-/// So many ring at once. Further ones are left out, and lost in the crowd.
-const MOST_BUBBLES: usize = 8192;
-
 /// A bubble ends after so many halvings, which is 60 dB.
 const LIFETIME_HALVINGS: f32 = 10.0;
 
@@ -67,16 +64,22 @@ pub(crate) struct BubbleBank {
     /// Bubble `n` has lane `n`. The lanes after the last have no amplitude.
     groups: Vec<Lanes>,
     lives: Vec<Life>,
+    capacity: usize,
     samples: Stereo<Vec<f32>>,
     config: Config,
 }
 
 impl BubbleBank {
-    pub(crate) fn new(config: &Config) -> Self {
+    /// An output or a part has room for so many.
+    pub(crate) const USUAL_CAPACITY: usize = 8192;
+
+    /// Bubbles past its capacity are left out, and lost in the crowd.
+    pub(crate) fn new(capacity: usize, config: &Config) -> Self {
         Self {
-            groups: Vec::with_capacity(MOST_BUBBLES / LANES),
-            lives: Vec::with_capacity(MOST_BUBBLES),
+            groups: Vec::with_capacity(capacity.div_ceil(LANES)),
+            lives: Vec::with_capacity(capacity),
             samples: Stereo::both(vec![0.0; config.tick_samples()]),
+            capacity,
             config: *config,
         }
     }
@@ -99,7 +102,7 @@ impl BubbleBank {
         let rate_hz = self.config.sample_rate_hz as f32;
         let step = 3.0 / bubble.radius_m / rate_hz;
         let index = self.lives.len();
-        if index == MOST_BUBBLES || step >= HIGHEST_STEP || bubble.amplitudes.power() < 1e-14 {
+        if index == self.capacity || step >= HIGHEST_STEP || bubble.amplitudes.power() < 1e-14 {
             return;
         }
         if index.is_multiple_of(LANES) {

@@ -21,7 +21,7 @@ use crate::model::NoiseEngine;
 use direct::Direct;
 use engine::Engine;
 use ifft::Ifft;
-pub(crate) use powers::{BandSums, StereoBandPowers, add_between, add_in_stereo};
+pub(crate) use powers::{BandSums, StereoBandPowers, add_between, add_in_stereo, total_power};
 use refining::Refiner;
 use refining::design::Geometry;
 use subband::Subband;

@@ -5,6 +5,15 @@ use crate::math::Stereo;
 
 pub(crate) type StereoBandPowers = Stereo<BandLevels>;
 
+/// The sum over all bands.
+pub(crate) fn total_power(powers: &BandLevels) -> f32 {
+    let mut sums = [0.0; 16];
+    for bands in powers.as_chunks::<16>().0 {
+        sums.iter_mut().zip(bands).for_each(|(sum, power)| *sum += power);
+    }
+    sums.iter().sum()
+}
+
 /// Shares a power between the two bands around a position, unless it lies past the last.
 pub(crate) fn add_between(bands: &mut BandLevels, position: f32, power: f32) {
     let position = position.max(1.0);

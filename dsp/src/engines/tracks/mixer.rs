@@ -3,7 +3,7 @@
 use super::players::{
     TrackBanks, TrackControl, TrackLimits, TrackRequest, TrackSettings, TrackState,
 };
-use crate::base::{Config, Error, FRAME_TICKS, Owner};
+use crate::base::{Config, EmitterSlot, Error, FRAME_TICKS, Owner};
 use crate::bus::Faders;
 use crate::math::resample::Sinc;
 use crate::math::{NEPERS_PER_T60, Ramp};
@@ -131,8 +131,13 @@ impl TrackMixer {
         self.gain.skip(samples);
     }
 
-    /// Adds to both channels, which lie within one tick.
-    pub(crate) fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+    /// Adds to both channels, which lie within one tick. The samples of an emitter's note go to `at_emitter` instead.
+    pub(crate) fn process(
+        &mut self,
+        left: &mut [f32],
+        right: &mut [f32],
+        mut at_emitter: impl FnMut(EmitterSlot, &[f32]),
+    ) {
         let fall = |t60_s: f32| (-NEPERS_PER_T60 / t60_s.max(CUT_S) / self.sample_rate_hz).exp();
         let samples = &mut self.samples[..left.len()];
         for player in self.banks.players.iter_mut().chain(&mut self.old_banks.players) {
@@ -145,12 +150,20 @@ impl TrackMixer {
             player.bent.process(self.sinc, samples);
             player.has_begun = true;
             let mut gain = self.gain;
-            for ((left, right), sample) in left.iter_mut().zip(right.iter_mut()).zip(&*samples) {
+            for ((left, right), sample) in left.iter_mut().zip(right.iter_mut()).zip(&mut *samples)
+            {
                 player.level = if player.level < FLOOR { 0.0 } else { player.level * fall };
-                let sample = sample * player.level * gain.advance();
+                *sample = *sample * player.level * gain.advance();
                 let gains = player.gains.advance();
-                *left += sample * gains.left;
-                *right += sample * gains.right;
+                if player.emitter.is_some() {
+                    *sample *= (gains.left + gains.right) / 2.0;
+                } else {
+                    *left += *sample * gains.left;
+                    *right += *sample * gains.right;
+                }
+            }
+            if let Some(slot) = player.emitter.filter(|_| player.bank().lines() > 0) {
+                at_emitter(slot, samples);
             }
             if player.level == 0.0 || !player.bank().is_playing() {
                 player.state = TrackState::Free;

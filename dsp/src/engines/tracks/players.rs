@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bank::PartialBank;
 use super::bent::BentBank;
 use super::texture::TextureCursor;
-use crate::base::{Config, Error, FRAME_TICKS, Owner, cost};
+use crate::base::{Config, EmitterSlot, Error, FRAME_TICKS, Owner, cost};
 use crate::bus::{Fader, Faders};
 use crate::math::{Random, Stereo, StereoRamp, pan_gains};
 use crate::model::{Motion, Partials};
@@ -49,6 +49,8 @@ pub(crate) struct TrackRequest {
     pub fader: Fader,
     /// The drone is the last note to give way.
     pub is_drone: bool,
+    /// An emitter's note does not count among the notes that sound at once.
+    pub emitter: Option<EmitterSlot>,
     /// This chooses a texture's jumps.
     pub random: Random,
 }
@@ -76,6 +78,7 @@ pub(crate) struct TrackPlayer {
     pub owner: Owner,
     pub state: TrackState,
     is_drone: bool,
+    pub emitter: Option<EmitterSlot>,
     /// This leaves out any bend that came after the note's start.
     pitch_ratio: f64,
     bend: f32,
@@ -94,6 +97,7 @@ impl TrackPlayer {
             owner: Owner::NOBODY,
             state: TrackState::Free,
             is_drone: false,
+            emitter: None,
             pitch_ratio: 1.0,
             bend: 1.0,
             cursor: TextureCursor::default(),
@@ -150,7 +154,10 @@ impl TrackBanks {
             players: if partials.is_empty() {
                 Vec::new()
             } else {
-                vec![TrackPlayer::new(PartialBank::new(config, partials)?); BANKS]
+                vec![
+                    TrackPlayer::new(PartialBank::new(config, partials)?);
+                    BANKS.max(config.emitter_slots())
+                ]
             },
             duration_s: partials.duration_s(),
             has_track_noise: points.any(|point| point.noise > 0.0),
@@ -244,7 +251,8 @@ impl TrackBanks {
 
     /// Cuts all but so many notes: the oldest released ones, and then the oldest held ones but the drone.
     fn keep(&mut self, notes: usize) {
-        let is_playing = |player: &TrackPlayer| player.state > TrackState::Cut;
+        let is_playing =
+            |player: &TrackPlayer| player.state > TrackState::Cut && player.emitter.is_none();
         for _ in notes..self.players.iter().filter(|player| is_playing(player)).count() {
             let playing = self.players.iter_mut().filter(|player| is_playing(player));
             if let Some(player) = playing.min_by_key(|it| (it.state, it.is_drone, it.owner.note)) {
@@ -261,10 +269,13 @@ impl TrackBanks {
         limits: TrackLimits,
         settings: &TrackSettings,
     ) {
-        if limits.tracks.is_some_and(|bins| self.starting_bins > bins) {
+        if request.emitter.is_none() && limits.tracks.is_some_and(|bins| self.starting_bins > bins)
+        {
             return;
         }
-        self.keep(self.polyphony(limits) - 1);
+        if request.emitter.is_none() {
+            self.keep(self.polyphony(limits) - 1);
+        }
         let motion = Motion { pitch_ratio: request.pitch_ratio, ..self.motion(settings) };
         let start_s = self.start_s(settings);
         // In a flood of notes no bank may be free. Then the one that is missed least gives way.
@@ -275,6 +286,7 @@ impl TrackBanks {
         player.owner = request.owner;
         player.state = TrackState::Held;
         player.is_drone = request.is_drone;
+        player.emitter = request.emitter;
         player.pitch_ratio = request.pitch_ratio;
         player.bend = 1.0;
         player.cursor = TextureCursor::new(start_s, self.duration_s, request.random);

@@ -7,10 +7,10 @@ pub(super) use sources::NoteSources;
 use sources::{PartSources, Reading};
 
 use super::settings::PartSettings;
-use super::setup::{NoteSetup, Offsets, OwnSettings};
+use super::setup::{NoteSetup, OwnSettings};
 use super::{Part, Rack, Setup};
 use crate::base::{NOTE_SLOTS, NoteId, Owner, cost};
-use crate::control::{Hit, Notes, VoiceSettings};
+use crate::control::{Hit, Notes, Offsets, VoiceSettings};
 use crate::knobs::{self, Knob, KnobBands, KnobSet, KnobValues, Scope, Taper};
 use crate::math::derive;
 
@@ -171,19 +171,18 @@ impl Part {
         }
     }
 
-    /// Gives a note that has just been started its modulation. Returns its own settings, if it has any.
+    /// Gives a note that has just been started its modulation, and the offsets of its emitter. Returns its own settings, if it has any.
     pub(super) fn modulate_new_note(
         &mut self,
         owner: Owner,
+        offsets: Offsets,
         rack: &mut Rack,
     ) -> Option<VoiceSettings> {
+        self.modulator.has_offsets |= offsets != Offsets::default();
         let voice = self.voices.of(owner).filter(|_| self.is_modulated())?;
         let note = note_setup(&mut self.setup, voice, &self.modulator)?;
-        if let Some((_, offsets)) =
-            self.modulator.early.take_if(|(id, _)| voice.note.id == Some(*id))
-        {
-            note.offsets = offsets;
-        }
+        let early = self.modulator.early.take_if(|(id, _)| voice.note.id == Some(*id));
+        note.offsets = early.map_or(offsets, |(_, offsets)| offsets);
         self.modulator.newest = Some((note.id, note.sources));
         self.modulate(KnobSet::default(), rack);
         follow_note(owner.note?, &mut self.setup, &self.modulator, rack)

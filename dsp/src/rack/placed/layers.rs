@@ -1,10 +1,10 @@
-//! What one part plays beside its strikes, at the part's place.
+//! What one part or one emitter plays beside its strikes, at its place.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use crate::base::{ChannelId, Config, PartId};
 use crate::bus::{AirMemory, Anchor, Corner, Layer, Origin, Route};
-use crate::engines::bubbles::BubbleBank;
+use crate::engines::bubbles::{Bubble, BubbleBank};
 use crate::math::{Ramp, Stereo};
 use crate::space::Space;
 
@@ -23,6 +23,15 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    /// Where a part lies before it has played.
+    pub(super) fn ahead(part: PartId) -> Self {
+        Self {
+            origin: Origin { part, note: None, layer: Layer::Mixed, is_bent_by_note: true },
+            anchor: Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE },
+            width: 0.0,
+        }
+    }
+
     /// The factor by which its distance lowers the power of a layer, if layers have places.
     pub(crate) fn distance_gain(self, space: &Space) -> f32 {
         match space.settings().places_all {
@@ -92,18 +101,13 @@ pub(super) struct PartLayers {
 }
 
 impl PartLayers {
-    pub(super) fn new(part: PartId, config: &Config) -> Self {
-        let origin = Origin { part, note: None, layer: Layer::Mixed, is_bent_by_note: true };
+    pub(super) fn new(part: PartId, most_bubbles: usize, config: &Config) -> Self {
         Self {
-            extent: Extent {
-                origin,
-                anchor: Anchor::Knobs { pan: 0.0, channel: ChannelId::NONE },
-                width: 0.0,
-            },
+            extent: Extent::ahead(part),
             middle: Outlet::default(),
             corners: Default::default(),
             strikes: Default::default(),
-            bubbles: BubbleBank::new(config),
+            bubbles: BubbleBank::new(most_bubbles, config),
             bubble_level: Ramp::new(config.ramp_samples()),
             tones: vec![Stereo::SILENT; config.tick_samples()],
             has_tones: false,
@@ -112,6 +116,7 @@ impl PartLayers {
     }
 
     pub(super) fn reset(&mut self) {
+        self.extent = Extent::ahead(self.extent.origin.part);
         self.outlets().for_each(|outlet| *outlet = Outlet::default());
         self.bubbles.reset();
         self.end_tones();
@@ -124,6 +129,27 @@ impl PartLayers {
             .flat_map(Stereo::each_mut)
             .chain(&mut self.strikes)
             .chain([&mut self.middle])
+    }
+
+    /// Its tick of narrow tones, to add to.
+    pub(super) fn tones(&mut self) -> &mut [Stereo<f32>] {
+        self.has_tones = true;
+        &mut self.tones
+    }
+
+    pub(super) fn start_bubble(&mut self, bubble: &Bubble) {
+        if self.bubbles.len() == 0 {
+            self.bubble_level.settle();
+        }
+        self.bubbles.start(bubble);
+    }
+
+    /// Makes the next tick of its bubbles.
+    pub(super) fn add_bubbles(&mut self) {
+        if self.bubbles.len() > 0 {
+            self.has_tones = true;
+            self.bubbles.add_tick(&mut self.bubble_level, &mut self.tones);
+        }
     }
 
     pub(super) fn end_tones(&mut self) {
@@ -145,12 +171,16 @@ impl PartLayers {
         })
     }
 
-    /// Plays the next samples of its tones and tracks. What both channels have in common comes from the middle, so
+    /// Plays these samples of its tracks, with its tones from an offset in the tick. What both channels have in common comes from the middle, so
     /// that a tone is as sharply placed as a strike, however wide the noise is.
-    pub(super) fn play(&mut self, samples: Stereo<&mut [f32]>, space: &mut Space) {
+    pub(super) fn play(&mut self, samples: Stereo<&mut [f32]>, offset: usize, space: &mut Space) {
         const USUAL_AMPLITUDE: f32 = 0.05;
         let Stereo { left: middle, right: side } = samples;
-        for (left, right) in middle.iter_mut().zip(side.iter_mut()) {
+        for ((left, right), tone) in
+            middle.iter_mut().zip(side.iter_mut()).zip(&self.tones[offset..])
+        {
+            *left += tone.left;
+            *right += tone.right;
             [*left, *right] = [(*left + *right) * FRAC_1_SQRT_2, (*left - *right) / 2.0];
         }
         let route = self.middle.open(self.extent, Corner::default(), USUAL_AMPLITUDE, space);
