@@ -87,5 +87,5 @@ pub use rack::{Activity, Landing};
 
 /// Runs the manual's example.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/library.md")]
+#[doc = include_str!("../../docs/games.md")]
 struct Manual;

@@ -130,7 +130,7 @@ impl AudioFile {
         self.frames += sound[0].len();
         ensure!(
             self.frames <= self.format.most_frames(),
-            "the sound is longer than the 4 GiB that a WAV file holds"
+            "the sound is longer than the 4 GiB of samples that a file may hold"
         );
         let sample = |frame: usize, channel: u8| match channels {
             Channels::Mono => (sound[0][frame] + sound[1][frame]) / 2.0,
@@ -161,10 +161,11 @@ impl AudioFile {
         let close = || match encoder {
             Encoder::Wav(wav) => {
                 wav.finalize()?;
-                if matches!(format.channels, Channels::Ambisonic(_)) {
-                    clear_speakers(&file)?;
-                }
-                loop_frames.map_or(Ok(()), |frames| mark_loop(&file, format.rate_hz, frames))
+                set_speakers(&file, format)?;
+                append_chunks(
+                    &file,
+                    &loop_frames.map_or(Vec::new(), |it| loop_chunk(format.rate_hz, it)),
+                )
             }
             Encoder::Flac(flac) => Ok(flac.finalize()?),
         };
@@ -196,6 +197,11 @@ fn flac(file: &PendingFile, format: Format, loop_frames: Option<&Range<usize>>) 
     let options = loop_frames.into_iter().fold(Options::default(), |options, frames| {
         options.tag("LOOPSTART", frames.start).tag("LOOPLENGTH", frames.len())
     });
+    // Without this, four channels are those of four loudspeakers.
+    let options = match format.channels {
+        Channels::Ambisonic(_) => options.tag("WAVEFORMATEXTENSIBLE_CHANNEL_MASK", "0x0"),
+        _ => options,
+    };
     let writer = FlacSampleWriter::new(
         file.writer()?,
         options,
@@ -207,29 +213,39 @@ fn flac(file: &PendingFile, format: Format, loop_frames: Option<&Range<usize>>) 
     Ok(Encoder::Flac(writer.into()))
 }
 
-/// Says in a finished WAV file's header that its channels are not for loudspeakers, or a player would take the fourth
-/// for a subwoofer.
-fn clear_speakers(file: &PendingFile) -> Result<()> {
+/// Mends the speakers in a finished WAV file's header. A player would put a mono sound on the left, and take the fourth
+/// channel of Ambisonics for a subwoofer.
+fn set_speakers(file: &PendingFile, format: Format) -> Result<()> {
     const CHANNEL_MASK: u64 = 40;
+    const CENTRE: u32 = 4;
+    let mask = match format.channels {
+        Channels::Ambisonic(_) => 0,
+        // With 16 bits, the header is the short one, which has no mask.
+        Channels::Mono if format.depth != Depth::Bits16 => CENTRE,
+        _ => return Ok(()),
+    };
     let mut writer = file.writer()?;
     writer.seek(SeekFrom::Start(CHANNEL_MASK))?;
-    writer.write_all(&[0; 4])?;
+    writer.write_all(&mask.to_le_bytes())?;
     Ok(writer.flush()?)
 }
 
-/// Adds a `smpl` chunk with one endless loop to a finished WAV file.
-fn mark_loop(file: &PendingFile, rate_hz: u32, frames: Range<usize>) -> Result<()> {
+/// A `smpl` chunk with one endless loop.
+fn loop_chunk(rate_hz: u32, frames: Range<usize>) -> Vec<u8> {
     const ROOT_KEY: u32 = 60;
     let period_ns = (1e9 / f64::from(rate_hz)).round() as u32;
     let sampler = [0, 0, period_ns, ROOT_KEY, 0, 0, 0, 1, 0];
     let forward_loop = [0, 0, frames.start as u32, frames.end as u32 - 1, 0, 0];
     let contents: Vec<_> =
         sampler.into_iter().chain(forward_loop).flat_map(u32::to_le_bytes).collect();
+    [b"smpl", &(contents.len() as u32).to_le_bytes(), &contents[..]].concat()
+}
+
+/// Pads a finished WAV file's samples to an even length, as RIFF asks, and adds these chunks after them.
+fn append_chunks(file: &PendingFile, chunks: &[u8]) -> Result<()> {
     let mut writer = file.writer()?;
     let padding = writer.seek(SeekFrom::End(0))? as usize % 2;
-    writer.write_all(
-        &[&[0][..padding], b"smpl", &(contents.len() as u32).to_le_bytes(), &contents].concat(),
-    )?;
+    writer.write_all(&[&[0][..padding], chunks].concat())?;
     let riff_bytes = writer.stream_position()? as u32 - 8;
     writer.seek(SeekFrom::Start(4))?;
     writer.write_all(&riff_bytes.to_le_bytes())?;

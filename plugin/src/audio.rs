@@ -41,6 +41,7 @@ impl Audio {
     pub(crate) fn reset(&mut self, shared: &Shared) {
         self.update(shared);
         self.renderer.reset();
+        shared.host.set_tail_samples(self.tail_samples());
     }
 
     /// Some hosts neither reset their plugins for an export nor announce one, so all that is random starts afresh

@@ -2,7 +2,9 @@
 
 use fracas_dsp::{Event, Knob, Note, Notes};
 use nice_plug::midi::{Channel, Key, VoiceID};
-use nice_plug::prelude::{NoteEvent, Transport};
+use nice_plug::prelude::{NoteEvent, PluginApi, Transport};
+
+use crate::params::HostParams;
 
 fn notes(key: Key, channel: Channel, id: VoiceID) -> Notes {
     Notes::new(key.number(), channel.number(), id.id())
@@ -13,7 +15,11 @@ pub(crate) fn clock(transport: &Transport) -> Option<Event> {
     Some(Event::Clock { tempo_bpm: transport.tempo?, beats })
 }
 
-pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
+pub(crate) fn translate(
+    event: NoteEvent<()>,
+    format: PluginApi,
+    params: &HostParams,
+) -> Option<Event> {
     match event {
         NoteEvent::NoteOn { key, channel, voice_id, velocity, .. } => {
             let mut note = Note::new(key.number()?.into(), velocity);
@@ -33,12 +39,22 @@ pub(crate) fn translate(event: NoteEvent<()>) -> Option<Event> {
         NoteEvent::PolyPressure { key, channel, voice_id, pressure, .. } => {
             Some(Event::NotePressure(notes(key, channel, voice_id), pressure))
         }
-        NoteEvent::PolyBrightness { key, channel, voice_id, brightness, .. } => {
+        // Under VST3, the framework takes brightness for expression, and the other way round.
+        NoteEvent::PolyBrightness { key, channel, voice_id, brightness, .. }
+            if format != PluginApi::Vst3 =>
+        {
             Some(Event::NoteTimbre(notes(key, channel, voice_id), brightness))
+        }
+        NoteEvent::PolyExpression { key, channel, voice_id, expression, .. }
+            if format == PluginApi::Vst3 =>
+        {
+            Some(Event::NoteTimbre(notes(key, channel, voice_id), expression))
         }
         NoteEvent::PolyModulation { voice_id, poly_modulation_id, normalized_offset, .. } => {
             let knob = Knob::all().nth(poly_modulation_id as usize)?;
-            Some(Event::NoteKnob(Notes::new(None, None, Some(voice_id)), knob, normalized_offset))
+            // A note's amount includes that of all notes, which is in the knob already.
+            let share = normalized_offset - params.modulation(knob);
+            Some(Event::NoteKnob(Notes::new(None, None, Some(voice_id)), knob, share))
         }
         NoteEvent::MidiChannelPressure { channel, pressure, .. } => {
             Some(Event::Pressure { channel, amount: pressure })

@@ -22,6 +22,8 @@ pub(crate) struct HostLink {
     /// That of the newest patch, and what the host was last told.
     latency_samples: AtomicU32,
     announced_latency_samples: AtomicU32,
+    /// The most samples that the sound rings on, or `u32::MAX` if it may never end, as both formats have it.
+    tail_samples: AtomicU32,
     is_export: AtomicBool,
     /// A bit for each output that the host listens to in this block.
     taken_outputs: AtomicU8,
@@ -66,6 +68,14 @@ impl HostLink {
     pub(crate) fn take_latency_change(&self) -> bool {
         let latency = self.latency_samples();
         self.announced_latency_samples.swap(latency, Ordering::Relaxed) != latency
+    }
+
+    pub(crate) fn tail_samples(&self) -> u32 {
+        self.tail_samples.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn set_tail_samples(&self, samples: Option<u32>) {
+        self.tail_samples.store(samples.unwrap_or(u32::MAX), Ordering::Relaxed);
     }
 
     /// Whether the host renders a file, and nobody is listening.

@@ -185,8 +185,10 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         if let Some(tuning) = &mut self.tuning {
             tuning.follow(|event| block.play(0, event));
         }
+        let format = context.plugin_api();
+        let translate = |event| events::translate(event, format, &self.shared.params);
         let events = std::iter::from_fn(|| context.next_event())
-            .filter_map(|event| Some((event.timing() as usize, events::translate(event)?)));
+            .filter_map(|event| Some((event.timing() as usize, translate(event)?)));
         let play = |sample, event| {
             if let Event::Controller { number, .. } = event {
                 self.shared.last_controller.tell(number, &self.shared.editor_open);
@@ -206,7 +208,9 @@ impl<const IS_EFFECT: bool> Plugin for Fracas<IS_EFFECT> {
         self.note_modulation.report_ends(audio.renderer.instrument(), last_sample, |event| {
             _ = context.try_send_event(event)
         });
-        audio.tail_samples().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+        let tail_samples = audio.tail_samples();
+        host.set_tail_samples(tail_samples);
+        tail_samples.map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
     }
 }
 

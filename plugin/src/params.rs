@@ -116,6 +116,11 @@ impl HostParams {
         self.loads.load(Ordering::Relaxed)
     }
 
+    /// The share of its range by which the host modulates a knob for all notes.
+    pub(crate) fn modulation(&self, knob: Knob) -> f32 {
+        either!(&self.all[knob.index()], param => param.modulated_normalized_value() - param.unmodulated_normalized_value())
+    }
+
     pub(crate) fn pointer(&self, knob: Knob) -> ParamPtr {
         either!(&self.all[knob.index()], param => param.as_ptr())
     }

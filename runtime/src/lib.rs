@@ -31,8 +31,9 @@ pub use meters::{Meters, Report};
 pub use patches::PatchSender;
 pub use renderer::{Block, Outputs, Renderer};
 
-/// So many events can wait for the next block.
+/// So many events can wait for the next block, and so many more for each emitter that may run.
 const EVENTS: usize = 4096;
+const EMITTER_EVENTS: usize = 4;
 
 /// The other threads' ends of the queues. Each may go to a thread of its own.
 pub struct Controller {
@@ -52,6 +53,11 @@ impl EventSender {
     pub fn send(&mut self, event: Event) -> bool {
         self.0.push(event).is_ok()
     }
+
+    /// How many more events the queue can take now.
+    pub fn room(&self) -> usize {
+        self.0.slots()
+    }
 }
 
 /// Builds an instrument, and the queues to it. `sound` numbers its patch, as in [`PatchSender::send`].
@@ -62,7 +68,7 @@ pub fn connect(
 ) -> Result<(Controller, Renderer), Error> {
     let instrument = Instrument::new(patch, config)?;
     let (patches, updates) = patches::pair(instrument.preparer());
-    let (event_sender, events) = RingBuffer::new(EVENTS);
+    let (event_sender, events) = RingBuffer::new(EVENTS + EMITTER_EVENTS * config.max_emitters);
     let (tap, meters) = meters::pair(config.sample_rate_hz);
     let controller = Controller { patches, events: EventSender(event_sender), meters };
     Ok((controller, Renderer::new(instrument, sound, updates, events, tap, config.sample_rate_hz)))

@@ -9,10 +9,10 @@ mod measure;
 use std::process::Command;
 
 use fracas_dsp::{Mode, Object, Patch};
+use fracas_lab::host::{Cue, Host, state};
 use libloading::{Library, library_filename};
 use measure::{assert_near, peak, pitch_hz};
 use serde_json::json;
-use xtask::host::{Cue, Host, state};
 
 const RATE: f64 = 48_000.0;
 const MIDDLE_C_HZ: f64 = 261.625_565;

@@ -5,7 +5,7 @@
 
 use std::ffi::{c_int, c_void};
 
-use xtask::host::guard::{note_allocation, real_time};
+use fracas_lab::host::guard::{note_allocation, real_time};
 
 use crate::hosting::{started, state_of, tone};
 

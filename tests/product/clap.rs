@@ -1,8 +1,8 @@
 //! `Fracas.clap` in clack-host.
 
 use fracas_dsp::{Config, Instrument, Knob, Mode, Patch};
+use fracas_lab::host::{Cue, Host, Notice, state as encoded};
 use serde_json::json;
-use xtask::host::{Cue, Host, Notice, state as encoded};
 
 use crate::PRODUCT;
 use crate::hosting::{RATE, TONE, decoded, left, saved_patch, started, state_of, tone};
@@ -190,7 +190,7 @@ fn each_instance_has_its_own_noise_and_outlives_the_others() {
 fn the_tail_is_reported_and_a_drone_has_no_end() {
     let mut host = started();
     host.restore(&state_of(&tone())).unwrap();
-    left(&mut host, &[], 64);
+    host.start(RATE).unwrap();
     assert_eq!(
         host.tail().unwrap(),
         Instrument::new(&tone(), &Config::new(RATE)).unwrap().tail_samples()

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use xtask::host::{Host, Notice, Window};
+use fracas_lab::host::{Host, Notice, Window};
 
 use crate::PRODUCT;
 use crate::hosting::started;

@@ -1,8 +1,8 @@
 //! What the tests of the CLAP bundle share.
 
 use fracas_dsp::{Mode, Object, Patch};
+use fracas_lab::host::{Cue, Host, state as encoded};
 use serde_json::{Value, json};
-use xtask::host::{Cue, Host, state as encoded};
 
 use crate::PRODUCT;
 

@@ -2,6 +2,8 @@
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod allocator;
+#[cfg(target_os = "linux")]
+mod capi;
 mod clap;
 mod command;
 mod delivery;

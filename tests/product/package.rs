@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::process::Command;
 
-use xtask::host::{Cue, Host};
+use fracas_lab::host::{Cue, Host};
 
 use crate::PRODUCT;
 use crate::hosting::{RATE, left};

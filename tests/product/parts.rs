@@ -1,7 +1,7 @@
 //! The plugins' eight outputs, and CLAP's modulation of parameters.
 
 use fracas_dsp::{Mode, Patch};
-use xtask::host::{Cue, vst3};
+use fracas_lab::host::{Cue, vst3};
 
 use crate::PRODUCT;
 use crate::hosting::{RATE, TONE, left, started, state_of, tone};
@@ -90,6 +90,11 @@ fn a_clap_host_modulates_a_parameter_for_all_notes_or_for_one_and_hears_when_tha
     );
     assert_eq!(
         lines(&[(0, Cue::Modulate(id("Tune"), None, 0.125)), first, second]),
+        [false, true, false]
+    );
+    // A note's amount includes that of all notes, which is still there.
+    assert_eq!(
+        lines(&[first, (900, Cue::Modulate(id("Tune"), Some(1), 0.125))]),
         [false, true, false]
     );
     assert_eq!(crate::hosting::saved_patch(&mut host).to_toml(), tone().to_toml());

@@ -2,9 +2,9 @@
 //! `../format-*` never change, and those in `../released` only grow.
 
 use fracas_dsp::Knob;
+use fracas_lab::host::{Cue, Host, state as encoded};
 use serde_json::json;
 use toml::Value;
-use xtask::host::{Cue, Host, state as encoded};
 
 use crate::command::Folder;
 use crate::hosting::{RATE, decoded, left, saved_patch, started};

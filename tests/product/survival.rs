@@ -1,10 +1,10 @@
 //! The CLAP bundle in a host that does all that it may.
 
 use fracas_dsp::{Curve, Patch};
+use fracas_lab::host::{Cue, MAX_BLOCK, Player};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use xtask::host::{Cue, MAX_BLOCK, Player};
 
 use crate::effort::rounds;
 use crate::hosting::{RATE, left, saved_patch, started, state_of, tone};

@@ -34,7 +34,7 @@ fn paths_may_have_spaces_and_other_scripts_and_a_file_is_replaced() {
 fn both_plugins_play_notes_and_automation_as_on_linux() {
     let file = fs::read(std::env::var_os("FRACAS_SOUND_ON_LINUX").unwrap()).unwrap();
     let on_linux: Vec<Vec<f32>> = serde_json::from_slice(&file).unwrap();
-    let here = xtask::host::play_scale(&PRODUCT).unwrap();
+    let here = fracas_lab::host::play_scale(&PRODUCT).unwrap();
     let snrs_db: Vec<_> = here
         .iter()
         .zip(&on_linux)

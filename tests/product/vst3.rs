@@ -1,8 +1,8 @@
 //! What only the VST3 format makes hard.
 
 use fracas_dsp::Patch;
-use xtask::host::Notice;
-use xtask::host::vst3::{Block, Host};
+use fracas_lab::host::Notice;
+use fracas_lab::host::vst3::{Block, Host};
 
 use crate::PRODUCT;
 use crate::hosting::{RATE, TONE, state_of, tone};

@@ -1,13 +1,14 @@
-//! What the tasks and the tests of the built product share: building it, and a CLAP host to play it in.
+//! What the tasks and the tests of the built product share: building it.
 
 pub mod bundle;
+pub mod capi;
 pub mod cross;
-pub mod host;
-pub mod manual;
 pub mod package;
 pub mod system;
 pub mod tools;
+pub mod web;
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -28,6 +29,21 @@ pub fn cargo(arguments: &str) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     command.args(arguments.split(' '));
     command
+}
+
+/// The program in `lab`, which has the tasks that play Fracas.
+pub fn lab() -> Command {
+    cargo("run --release --quiet --locked --package fracas-lab --")
+}
+
+/// Copies the files of one folder into another, which it makes if need be.
+fn copy_files(from: &Path, to: &Path) -> Result<()> {
+    fs::create_dir_all(to)?;
+    for file in fs::read_dir(from)? {
+        let file = file?;
+        fs::copy(file.path(), to.join(file.file_name()))?;
+    }
+    Ok(())
 }
 
 /// Runs a command in the workspace's folder. It must succeed.

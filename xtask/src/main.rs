@@ -1,16 +1,12 @@
 //! `cargo xtask`: builds, installs, tests and times Fracas.
 
-mod bench;
 mod check;
-mod demo;
 mod install;
-mod pictures;
-#[cfg(target_os = "linux")]
-mod screenshot;
 
 use anyhow::Result;
-use clap::{Parser, ValueEnum};
+use clap::{Args, Parser, ValueEnum};
 use xtask::system::System;
+use xtask::{capi, lab, web};
 
 /// Builds, installs, tests and times Fracas.
 #[derive(Parser)]
@@ -24,6 +20,14 @@ enum Task {
         #[arg(long)]
         target: Option<System>,
     },
+    /// Writes the C header, and builds the shared and the static library into `target/capi`
+    Capi {
+        /// Builds for every machine of this system, and installs the tools for that [default: only this machine]
+        #[arg(long)]
+        target: Option<System>,
+    },
+    /// Builds the WebAssembly module, and a static site that plays it into `target/web`
+    Web,
     /// Builds the bundles and copies them into this user's plugin folders
     Install,
     /// Builds archives with the bundles, the command, the manual and all licences
@@ -54,27 +58,29 @@ enum Task {
     Manual,
     /// Plays the plugin in a host, and writes a picture of each of its editor's pages. It needs an X display
     #[cfg(target_os = "linux")]
-    Screenshot(screenshot::Options),
+    Screenshot(PassedOn),
     /// Opens the editor without a DAW, on JACK or the system's audio
-    #[command(disable_help_flag = true)]
-    Standalone {
-        /// For the program, such as `--backend jack` or `--help`
-        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-        arguments: Vec<String>,
-    },
+    Standalone(PassedOn),
     /// Times the engines
-    Bench {
-        /// What to time [default: everything]
-        jobs: Vec<bench::Job>,
-        /// Leaves out SuperCollider, Csound and Faust
-        #[arg(long)]
-        no_peers: bool,
-    },
+    Bench(PassedOn),
+}
+
+/// Arguments for another program, which also answers `--help`.
+#[derive(Args)]
+#[command(disable_help_flag = true)]
+struct PassedOn {
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<String>,
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
-        Task::Demo => demo::run(),
+        Task::Demo => xtask::run(lab().arg("demo")),
+        Task::Capi { target } => {
+            std::fs::write(capi::header_path(), capi::header()?)?;
+            capi::build(target).map(|folder| println!("Wrote {}", folder.display()))
+        }
+        Task::Web => web::build().map(|folder| println!("Wrote {}", folder.display())),
         Task::Bundle { target } => {
             target.map_or_else(xtask::bundle::build, xtask::bundle::build_for).map(drop)
         }
@@ -87,17 +93,14 @@ fn main() -> Result<()> {
             xtask::cargo("test --workspace --locked --tests --no-fail-fast -- survival fuzz")
                 .env("FRACAS_SOAK", times.to_string()),
         ),
-        Task::Manual => {
-            fracas_export::write_text(&xtask::manual::knobs_path(), &xtask::manual::knobs_page())?;
-            pictures::run()
-        }
+        Task::Manual => xtask::run(lab().arg("manual")),
         #[cfg(target_os = "linux")]
-        Task::Screenshot(options) => screenshot::run(&options),
-        Task::Standalone { arguments } => xtask::run(
+        Task::Screenshot(own) => xtask::run(lab().arg("screenshot").args(own.arguments)),
+        Task::Standalone(own) => xtask::run(
             xtask::cargo("run --release --locked -p fracas-plugin --features standalone --")
-                .args(arguments),
+                .args(own.arguments),
         ),
-        Task::Bench { jobs, no_peers } => bench::run(&jobs, !no_peers),
+        Task::Bench(own) => xtask::run(lab().arg("bench").args(own.arguments)),
     }
 }
 

@@ -2,6 +2,8 @@
 
 use anyhow::{Result, ensure};
 
+use crate::bundle::macos;
+
 /// An operating system, with the processors that we build for on it.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum System {
@@ -52,6 +54,27 @@ impl System {
 
     pub(crate) fn command_name(self) -> &'static str {
         if self == Self::Windows { "fracas.exe" } else { "fracas" }
+    }
+
+    /// The files of the C interface. The shared library comes first.
+    pub(crate) fn c_library_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Linux => &["libfracas.so", "libfracas.a"],
+            Self::Windows if cfg!(target_env = "msvc") => {
+                &["fracas.dll", "fracas.dll.lib", "fracas.lib"]
+            }
+            Self::Windows => &["fracas.dll", "libfracas.dll.a", "libfracas.a"],
+            Self::Macos => &["libfracas.dylib"],
+        }
+    }
+
+    /// Makes one file of those that were built for each of its processors.
+    pub(crate) fn join(self, mut programs: Vec<Vec<u8>>) -> Vec<u8> {
+        if self == Self::Macos && programs.len() > 1 {
+            macos::universal(&programs)
+        } else {
+            programs.remove(0)
+        }
     }
 
     pub(crate) fn check_can_be_built(self) -> Result<()> {

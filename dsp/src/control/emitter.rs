@@ -83,19 +83,18 @@ impl RunningEmitter {
 
     /// Takes up the rubbing of a contact, and returns its hit. Of several contacts in one frame, the loudest rubs.
     pub(super) fn touch(&mut self, sound: ContactSound) -> Option<Hit> {
+        // The contact brings its own strike.
+        self.is_new &= self.emitter.speed > 0.0;
         let is_louder = |(other, frames): (ContactSound, u8)| {
             frames == CONTACT_FRAMES && other.speed * other.gain > sound.speed * sound.gain
         };
         if !self.rubbing.is_some_and(is_louder) {
             self.rubbing = Some((sound, CONTACT_FRAMES));
         }
-        let Emitter { pitch, part, position, gain, .. } = self.emitter;
-        let velocity = sound.velocity * gain.sqrt();
-        (velocity > 0.0).then(|| Hit {
-            part,
-            position: Some(position),
-            ..Hit::new(pitch, velocity)
-        })
+        let Emitter { pitch, part, position, .. } = self.emitter;
+        let hit = Hit::new(pitch, sound.velocity);
+        let hit = Hit { part, position: Some(position), emitter: Some(self.id), ..hit };
+        (sound.velocity > 0.0).then_some(hit)
     }
 
     pub(super) fn is_scraping(&self) -> Option<bool> {

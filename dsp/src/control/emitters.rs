@@ -3,7 +3,7 @@
 
 use super::emitter::{Emitter, EmitterControls, RunningEmitter};
 use super::emitter_slots::EmitterSlots;
-use super::{Contact, Hit, Note};
+use super::{Contact, Hit, Note, Offsets};
 use crate::base::{Config, EmitterSlot, FRAME_TICKS};
 use crate::knobs::Knob;
 
@@ -14,6 +14,10 @@ const FAINTEST: f32 = 1e-4;
 const HEARD_BONUS: f32 = 1.5;
 
 /// What the parts must do for the emitters.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a command is never stored, and a box would allocate"
+)]
 pub(crate) enum EmitterCommand {
     Place {
         slot: EmitterSlot,
@@ -86,6 +90,13 @@ impl Emitters {
         self.slots.controls(slot)
     }
 
+    /// The offsets and the gain that a hit has from its emitter, if it has one.
+    pub(crate) fn controls_of(&self, hit: &Hit) -> (Offsets, f32) {
+        let rank = hit.emitter.and_then(|id| self.rank_of(id).ok());
+        let running = rank.map(|rank| &self.running[self.indices[rank].1]);
+        running.map_or((Offsets::default(), 1.0), |it| (it.offsets, it.emitter.gain))
+    }
+
     fn rank_of(&self, id: u64) -> Result<usize, usize> {
         self.indices.binary_search_by_key(&id, |(id, _)| *id)
     }
@@ -128,6 +139,14 @@ impl Emitters {
         self.indices.clear();
         self.running.drain(..).filter_map(|it| it.slot).for_each(|slot| self.slots.release(slot));
         self.slots.in_use().map(end).for_each(act);
+    }
+
+    /// Cuts off all notes. The emitters that are wanted then return, as if they had been virtual.
+    pub(crate) fn interrupt(&mut self, act: impl FnMut(EmitterCommand)) {
+        let slots = self.running.iter_mut().filter_map(|running| running.slot.take());
+        slots.for_each(|slot| self.slots.release(slot));
+        self.slots.in_use().map(EmitterCommand::Cut).for_each(act);
+        self.has_new = true;
     }
 
     /// A position that is not finite is ignored.

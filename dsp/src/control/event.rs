@@ -58,7 +58,7 @@ pub enum Event {
     ///
     /// An event for an id that is not running does nothing. So count your ids up, and an old one is harmless.
     StartEmitter(u64, Emitter),
-    /// Moves an emitter, with all that rings at it.
+    /// Moves an emitter. The hits of its contacts ring on where they landed.
     MoveEmitter(u64, [f32; 3]),
     /// Changes how hard an emitter plays. Both values glide.
     SteerEmitter {
@@ -207,12 +207,23 @@ pub struct Hit {
     /// The index of the part to strike. With `None`, it is the first if there is an `object`, and otherwise every part
     /// that has the key.
     pub part: Option<usize>,
+    /// The id of the emitter whose contact it is.
+    pub(crate) emitter: Option<u64>,
 }
 
 impl Hit {
     /// A hit on the object that a note would strike, where a note would lie.
     pub fn new(pitch: f32, velocity: f32) -> Self {
-        Self { pitch, velocity, object: None, position: None, source: None, spot: None, part: None }
+        Self {
+            pitch,
+            velocity,
+            object: None,
+            position: None,
+            source: None,
+            spot: None,
+            part: None,
+            emitter: None,
+        }
     }
 }
 

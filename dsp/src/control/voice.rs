@@ -287,7 +287,8 @@ impl<E: Excitation> Voice<E> {
             + self.bend_semitones;
         let shift = (semitones / 12.0).clamp(-8.0, 8.0).exp2();
         self.controls = VoiceControls { envelope, bands, speed, shift };
-        let has_bands = bands.is_some_and(|bands| bands.iter().any(|&band| band > 0.0));
+        // Rust 1.95 cannot compile `any` over these for WebAssembly's SIMD.
+        let has_bands = bands.is_some_and(|bands| bands.iter().sum::<f32>() > 0.0);
         self.is_active = self.is_open()
             || has_bands
             || (self.has_envelope_left && !self.is_cut())

@@ -62,6 +62,7 @@ impl Instrument {
     /// another thread, and do not load it again. Held notes go on, and what rings rings out. The new seed
     /// applies from the next [`reset`](Self::reset). A new noise engine fades in, and may change the latency.
     /// If the partials differ, the notes that play the old ones fade out, and so do recordings that it lacks.
+    /// Emitters fade in anew, without their strikes.
     ///
     /// A patch that was prepared for another sample rate is left as it is, and the sound does not change.
     /// [`try_load`](Self::try_load) tells you when that happens.

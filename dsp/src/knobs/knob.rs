@@ -63,6 +63,13 @@ impl Knob {
         })
     }
 
+    /// The index of the part that an id such as `part2.size` names, and the id within that.
+    #[doc(hidden)]
+    pub fn split_id(id: &str) -> Option<(usize, &str)> {
+        let (number, rest) = id.strip_prefix("part")?.split_once('.')?;
+        Some((number.parse::<usize>().ok()?.checked_sub(1)?, rest))
+    }
+
     fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self.0]
     }

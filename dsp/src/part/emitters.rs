@@ -39,6 +39,11 @@ pub(super) fn handle(
     None
 }
 
+/// Comes before another patch is loaded, which may have other parts, tracks and recordings.
+pub(super) fn interrupt(emitters: &mut Emitters, parts: &mut [Part], rack: &mut Rack) {
+    emitters.interrupt(|command| obey(command, parts, rack));
+}
+
 /// Lets the emitters come and go, and their notes follow their speeds.
 pub(super) fn end_tick(emitters: &mut Emitters, parts: &mut [Part], rack: &mut Rack) {
     emitters.end_tick(rack.sources().listener(), |command| obey(command, parts, rack));

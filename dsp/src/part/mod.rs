@@ -44,7 +44,7 @@ pub(crate) use parts::{NewParts, Parts};
 use request::StrikeRequest;
 
 use crate::base::{ChannelId, Config, FRAME_TICKS, Owner, PartId, cost};
-use crate::control::{Event, Hit, Note, Notes, Stage};
+use crate::control::{Event, Hit, Note, Notes, Offsets, Stage};
 use crate::engines::bodies::BodyControl;
 use crate::exciters::{ScatterKind, VoiceExciters};
 use crate::knobs::{self, Knob, KnobSet, Scope};
@@ -296,13 +296,18 @@ impl Part {
         if self.voices.channels.master() == Some(channel) { None } else { Some(channel) }
     }
 
-    /// Ends all that one channel sounds, or every channel. Hits have no channel, and always end.
+    /// Ends all that one channel sounds, or every channel. Hits have no channel, and always end. Emitters go on.
     fn silence(&mut self, channel: Option<u8>, rack: &mut Rack) {
         self.voices.lower_notes(Stage::Choked, Notes::new(None, channel, None), rack.tick());
         let part = self.setup.id;
         let is_channel =
             |own| own == ChannelId::NONE || channel.is_none_or(|it| own == ChannelId::new(it));
-        let is_meant = |owner: Owner| owner.part == part && is_channel(owner.channel);
+        let is_emitter = |voice: &Voice| voice.note.emitter.is_some() && !voice.is_cut();
+        let is_meant = |owner: Owner| {
+            owner.part == part
+                && is_channel(owner.channel)
+                && !self.voices.of(owner).is_some_and(is_emitter)
+        };
         self.noise.crackles.clear(is_channel);
         self.strikes.noise.silence(is_channel);
         self.scatters.forget(is_meant);
@@ -311,10 +316,16 @@ impl Part {
         self.contacts.revoice();
     }
 
-    fn hit(&mut self, hit: &Hit, rack: &mut Rack) {
+    fn hit(&mut self, hit: &Hit, offsets: &Offsets, gain: f32, rack: &mut Rack) {
         self.wake_modulation(rack);
-        let own = self.modulator.settings_of_hit(hit, &self.setup);
-        self.strikes.hit(hit, own.as_ref().unwrap_or(&self.setup.settings), &self.setup, rack);
+        let own = self.modulator.settings_of_hit(hit, offsets, &self.setup);
+        self.strikes.hit(
+            hit,
+            gain,
+            own.as_ref().unwrap_or(&self.setup.settings),
+            &self.setup,
+            rack,
+        );
         self.cues.tell(Cue {
             cause: Cause::Start,
             note: Note::new(hit.pitch, hit.velocity),

@@ -76,6 +76,7 @@ impl Parts {
 
     /// Swaps what they play. Parts that the patch no longer has are cut off. They must then [follow](Self::follow).
     pub(crate) fn load(&mut self, NewParts(new): &mut NewParts, seed: u64, rack: &mut Rack) {
+        emitters::interrupt(&mut self.emitters, &mut self.all[..self.count], rack);
         let count = new.len();
         for (index, part) in self.all.iter_mut().enumerate() {
             match new.get_mut(index) {
@@ -223,6 +224,7 @@ impl Parts {
                     .for_each(|part| part.start(note, Onset::default(), rack));
             }
             Event::Hit(hit) => {
+                let (offsets, gain) = self.emitters.controls_of(&hit);
                 let named = hit.part.or(hit.object.map(|_| 0));
                 let plays = |part: &Part| {
                     is_reached(part)
@@ -235,7 +237,7 @@ impl Parts {
                 self.playing_mut()
                     .iter_mut()
                     .filter(|part| plays(part))
-                    .for_each(|part| part.hit(&hit, rack));
+                    .for_each(|part| part.hit(&hit, &offsets, gain, rack));
             }
             // A part that a later patch brings must be in tune too.
             Event::Retune { .. } => self.all.iter_mut().for_each(|part| part.handle(event, rack)),

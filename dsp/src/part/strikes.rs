@@ -66,6 +66,7 @@ impl Strikes {
     pub(super) fn hit(
         &mut self,
         hit: &Hit,
+        gain: f32,
         settings: &PartSettings,
         setup: &Setup,
         rack: &mut Rack,
@@ -107,7 +108,7 @@ impl Strikes {
         let body_pitch = BodyPitch { key: pitch, bend_semitones: settings.voice.tune_semitones };
         // A hit has no note through which its own levels could follow it.
         let [own, usual] = [settings.gains, setup.settings.gains];
-        let level = gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
+        let level = gain * gain_ratio(own.volume * own.modes, usual.volume * usual.modes);
         let settings = &PartSettings { gains: usual, ..*settings };
         let mut strike = |object| {
             let request = StrikeRequest::new(object, mallet, owner, anchor, settings)

@@ -97,7 +97,7 @@ impl Patch {
     /// Sets a [`Knob`], or a setting such as `space` or `noise_engine`, from text. An id such as `part2.size` reaches a
     /// further part. `room` sets all of the room's knobs, to those of a `booth`, `room`, `hall`, `cave`, `street` or `forest`.
     pub fn set(&mut self, id: &str, text: &str) -> Result<(), Error> {
-        match parts::split_id(id) {
+        match Knob::split_id(id) {
             Some((part, id)) => self.set_in_part(part, id, text),
             None => self.set_own(id, text),
         }

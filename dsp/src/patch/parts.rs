@@ -293,9 +293,3 @@ impl Patch {
         Ok(())
     }
 }
-
-/// The index of the part, and the rest, in an id such as `part2.size`.
-pub(super) fn split_id(id: &str) -> Option<(usize, &str)> {
-    let (number, rest) = id.strip_prefix("part")?.split_once('.')?;
-    Some((number.parse::<usize>().ok()?.checked_sub(1)?, rest))
-}

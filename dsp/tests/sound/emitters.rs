@@ -271,6 +271,38 @@ fn a_collision_sounds_with_its_energy_and_a_body_at_rest_is_silent() {
 }
 
 #[test]
+fn a_contact_strikes_with_its_emitters_gain_and_knobs_and_only_if_it_closes() {
+    let bell = with(&[Mode::with_t60(500.0, 1.0, 1.0)], "noise_level=off hardness=1");
+    let heard = |events: &[Event]| {
+        let score: Vec<_> = [resting(1)].iter().chain(events).map(|event| (0, *event)).collect();
+        let [left, _] = play(&bell, &score, 8192);
+        left
+    };
+    let hit = Event::Contact(1, collision(0.1, 5.0));
+    let louder = heard(&[Event::SteerEmitter { id: 1, speed: 0.0, gain: 50.0 }, hit]);
+    assert_near(db(power(&louder) / power(&heard(&[hit]))), 34.0, 0.1);
+    let higher = heard(&[Event::EmitterKnob(1, Knob::find("tune").unwrap(), 0.125), hit]);
+    assert_near(pitch_hz(&higher, RATE, 100.0..2000.0), 1000.0, 1.0);
+    let mut rolling = collision(1.0, 0.0);
+    rolling.rolling_m_per_s = 1.0;
+    assert_eq!(peak(&heard(&[Event::Contact(1, rolling)])), 0.0);
+}
+
+#[test]
+fn an_emitter_goes_on_through_a_choke_and_takes_up_a_new_patch() {
+    let mut instrument = Instrument::new(&tone("mono=on"), &Config::new(RATE)).unwrap();
+    let score = [(0, start(1, AHEAD)), (999, on(60)), (1999, off(60))];
+    let [before, _] = run(&mut instrument, &score, SECOND);
+    assert!(peak(&before[SECOND / 2..]) > 0.1);
+    for (name, patch) in layers() {
+        let mut prepared = instrument.preparer().prepare(&patch).unwrap();
+        instrument.load(&mut prepared);
+        let [after, _] = run(&mut instrument, &[], SECOND);
+        assert!(peak(&after[SECOND / 2..]) > 1e-3, "{name}");
+    }
+}
+
+#[test]
 fn sliding_is_brighter_than_rolling_and_both_end_with_their_contacts() {
     let modes: Vec<_> = (1..60).map(|n| Mode::with_t60(200.0 * f64::from(n), 0.2, 0.05)).collect();
     let plate = with(&modes, "noise_level=off contact_level=0 roughness=0 hardness=1");

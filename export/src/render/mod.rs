@@ -179,7 +179,7 @@ impl Render {
         let frames = whole.frame_at(seconds);
         ensure!(
             frames <= self.format.most_frames(),
-            "{seconds} s is longer than the 4 GiB that a WAV file holds; set a shorter --seconds"
+            "{seconds} s is longer than the 4 GiB of samples that a file may hold; set a shorter --seconds"
         );
         let open = |path: &PathBuf| AudioFile::new(path, self.format, is_loop.then_some(0..frames));
         let mut files = self.files(patch, path).iter().map(open).collect::<Result<Vec<_>>>()?;

@@ -2,7 +2,7 @@
 //!
 //! The framework does nearly all the work of both formats. We wrap its instances for what it leaves out: it cannot
 //! mark a project as changed, it announces a latency only from the audio thread or with a second restart, it
-//! learns of a VST3 export late or never, and it cannot do without an output.
+//! learns of a VST3 export late or never, it knows the tail only after a block, and it cannot do without a buffer.
 
 mod clap;
 mod outputs;

@@ -21,6 +21,16 @@ pub(super) trait Port: Copy {
 
     /// How many channels it has, and where they are listed.
     fn channels(&self) -> (usize, *mut *mut f32);
+
+    /// Whether it has a buffer for both sides. One that the host has switched off may have none.
+    ///
+    /// # Safety
+    /// Its list is null, or as long as it says.
+    unsafe fn is_whole(&self) -> bool {
+        let (count, list) = self.channels();
+        // SAFETY: as the caller promises.
+        count == 2 && !list.is_null() && unsafe { !(*list).is_null() && !(*list.add(1)).is_null() }
+    }
 }
 
 pub(super) struct FurtherOutputs {
@@ -50,9 +60,7 @@ impl FurtherOutputs {
     /// Call it while no block is being processed.
     pub(super) fn make_room(&self, most_frames: usize) {
         if let Ok(mut spare) = self.spare.try_borrow_mut() {
-            spare[1..]
-                .as_flattened_mut()
-                .fill_with(|| Vec::with_capacity(most_frames.max(LEAST_ROOM)));
+            spare.as_flattened_mut().fill_with(|| Vec::with_capacity(most_frames.max(LEAST_ROOM)));
         }
     }
 
@@ -75,9 +83,9 @@ impl FurtherOutputs {
         };
         // SAFETY: as the caller promises.
         let given = unsafe { std::slice::from_raw_parts(ports, count) };
-        let has_room = frames <= spare[1][0].capacity();
+        let has_room = frames <= spare[0][0].capacity();
         // Memory that has never been written costs nothing, so they grow only as long as the blocks.
-        for channel in spare[1..].as_flattened_mut().iter_mut().filter(|_| has_room) {
+        for channel in spare.as_flattened_mut().iter_mut().filter(|_| has_room) {
             channel.resize(frames.max(channel.len()), 0.0);
         }
         let mut channels = spare.each_mut().map(|output| output.each_mut().map(Vec::as_mut_ptr));
@@ -86,15 +94,35 @@ impl FurtherOutputs {
             .map(|pair| P::stereo(if has_room { pair.as_mut_ptr() } else { std::ptr::null_mut() }));
         let mut usable = 0;
         for (index, (own, given)) in all.iter_mut().zip(given).enumerate() {
-            let (count, list) = given.channels();
             // SAFETY: as the caller promises.
-            let is_whole = || unsafe { !(*list).is_null() && !(*list.add(1)).is_null() };
-            if index == 0 || (count == 2 && !list.is_null() && is_whole()) {
+            if unsafe { given.is_whole() } {
                 *own = *given;
                 usable |= 1 << index;
             }
         }
         link.set_taken_outputs(usable & self.active.load(Ordering::Relaxed));
         process(all.as_mut_ptr(), all.len())
+    }
+}
+
+/// The host's first input if it has buffers, and otherwise the first output, which is then made silent.
+///
+/// # Safety
+/// `inputs` is null or lists `count` ports, and `outputs` is null or from [`FurtherOutputs::complete`]. Their buffers
+/// have `frames`.
+pub(super) unsafe fn input_or_silence<P: Port>(
+    inputs: *const P,
+    count: usize,
+    outputs: *const P,
+    frames: usize,
+) -> Option<P> {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let given = inputs.as_ref().filter(|_| count > 0).filter(|input| input.is_whole());
+        given.copied().or_else(|| {
+            let output = *outputs.as_ref().filter(|output| output.is_whole())?;
+            (0..2).for_each(|side| (*output.channels().1.add(side)).write_bytes(0, frames));
+            Some(output)
+        })
     }
 }

@@ -13,7 +13,7 @@ use crate::run;
 const ALIGNMENT_BITS: u32 = 14;
 
 /// Joins the programs of several processors into one file, as `lipo` does.
-pub(super) fn universal(programs: &[Vec<u8>]) -> Vec<u8> {
+pub(crate) fn universal(programs: &[Vec<u8>]) -> Vec<u8> {
     let mut header = vec![0xCAFE_BABE, programs.len() as u32];
     let mut file = vec![0; 1 << ALIGNMENT_BITS];
     for program in programs {

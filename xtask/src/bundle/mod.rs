@@ -1,7 +1,7 @@
 //! Builds the plugin's bundles and the command.
 
 mod inspect;
-mod macos;
+pub(crate) mod macos;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -69,24 +69,15 @@ pub fn build() -> Result<Product> {
 
 /// Builds for every machine of a system, into a folder of its name. Fails if any of them could not load the result.
 pub fn build_for(system: System) -> Result<Product> {
-    system.check_can_be_built()?;
-    let mut folders = Vec::new();
-    for triple in system.triples() {
-        run(&mut cross::cargo(BUILD, triple)?)?;
-        folders.push(cross::folder(triple).join("release"));
-    }
+    let folders = cross::build_for(system, BUILD)?;
     let read = |name: &str| {
         let programs = folders.iter().map(|folder| fs::read(folder.join(name)));
-        let mut programs = programs.collect::<Result<Vec<_>, _>>()?;
+        let programs = programs.collect::<Result<Vec<_>, _>>()?;
         for program in &programs {
             inspect::check(program, name == system.library_name())
                 .with_context(|| name.to_owned())?;
         }
-        anyhow::Ok(if system == System::Macos {
-            macos::universal(&programs)
-        } else {
-            programs.remove(0)
-        })
+        anyhow::Ok(system.join(programs))
     };
     let product = Product::at(&target().join("bundled").join(system.name()), system);
     product.write(&read(system.library_name())?, &read(system.command_name())?)?;
@@ -94,7 +85,7 @@ pub fn build_for(system: System) -> Result<Product> {
 }
 
 /// The file is renamed into place, since writing over a library would crash a host that has it open.
-fn write_program(path: &Path, bytes: &[u8]) -> Result<()> {
+pub(crate) fn write_program(path: &Path, bytes: &[u8]) -> Result<()> {
     if fs::read(path).is_ok_and(|old| old == bytes) {
         return Ok(());
     }

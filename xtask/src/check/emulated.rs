@@ -2,11 +2,11 @@
 
 use anyhow::{Result, ensure};
 use xtask::system::System;
-use xtask::{bundle, cross, host, target, tools};
+use xtask::{bundle, cross, target, tools};
 
 use super::{SYSTEM_PACKAGES, rust_tests};
 
-const WINDOWS_TESTS: &str = "test --locked --no-fail-fast --tests -p fracas-dsp -p fracas-import -p fracas-export -p fracas-tests";
+const WINDOWS_TESTS: &str = "test --locked --no-fail-fast --tests -p fracas-dsp -p fracas-import -p fracas-export -p fracas-capi -p fracas-tests";
 
 const ARM_TESTS: &str = "test --locked --no-fail-fast --tests -p fracas-dsp";
 
@@ -37,8 +37,7 @@ impl Emulated {
 fn windows() -> Result<()> {
     tools::system_packages(SYSTEM_PACKAGES)?;
     let on_linux = target().join("bundled/sound-on-linux.json");
-    let sound = host::play_scale(&bundle::build()?)?;
-    std::fs::write(&on_linux, serde_json::to_vec(&sound)?)?;
+    xtask::run(xtask::lab().arg("scale").arg(&on_linux))?;
     let product = bundle::build_for(System::Windows)?;
     let mut tests = cross::cargo(WINDOWS_TESTS, System::Windows.triples()[0])?;
     cross::wine::prepare(&mut tests)?;

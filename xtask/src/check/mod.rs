@@ -2,15 +2,15 @@
 
 mod emulated;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
-use xtask::{cargo, root, run as run_command, tools};
+use xtask::{cargo, root, run as run_command, tools, web};
 
 pub(crate) use emulated::Emulated;
 
-/// Debian's names for what the VST3 host, the editor's window and the standalone need.
+/// Debian's names for what the VST3 host, the editor's window, the standalone and the C examples need.
 const SYSTEM_PACKAGES: &[&str] = &[
     "python3",
     "python3-venv",
@@ -27,6 +27,8 @@ const SYSTEM_PACKAGES: &[&str] = &[
     "pkg-config",
     "libasound2-dev",
     "libjack-jackd2-dev",
+    "g++",
+    "love",
 ];
 
 /// The tests that are marked as ignored, by what they need. Each is run where that is at hand.
@@ -44,9 +46,10 @@ const NEED_THE_PUBLIC_FILES: &[&str] = &[
 ];
 
 const PUBLIC_FILES: &str = "FRACAS_PUBLIC_FILES";
+const BROWSER: &str = "FRACAS_CHROMIUM";
 
 /// The test programs that need no bundle and no Python.
-const QUICK_TESTS: &str = "--lib --test layers --test sound --test released --test library --test midi --test partials --test scala --test tables";
+const QUICK_TESTS: &str = "--lib --test calls --test layers --test sound --test released --test library --test midi --test partials --test scala --test tables";
 
 pub(crate) fn quick() -> Result<()> {
     run_command(&mut cargo("fmt --all --check"))?;
@@ -54,7 +57,7 @@ pub(crate) fn quick() -> Result<()> {
     run_command(cargo(&tests).args(["--", "--skip", "survival"]))?;
     println!(
         "\nSkipped: the linters, the random and long tests, the analysis of recordings and meshes, the built bundles \
-         and command, and the Python tests. `cargo xtask test` runs them."
+         and command, and the tests in C, Python and a browser. `cargo xtask test` runs them."
     );
     Ok(())
 }
@@ -83,8 +86,9 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
     run_command(
         tool("pytest -q -rs -p no:cacheprovider tests/python")
             .env("FRACAS_VST3", product.vst3)
-            .env("FRACAS_COMMAND", product.command),
+            .env("FRACAS_COMMAND", &product.command),
     )?;
+    skipped.extend(web_tests(&product.command)?);
     if all_systems {
         Emulated::Windows.run()?;
         Emulated::Arm.run()?;
@@ -96,6 +100,26 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
         lines => println!("\nSkipped:\n  {}", lines.join("\n  ")),
     }
     Ok(())
+}
+
+/// Returns a line if the tests in a browser could not be run.
+fn web_tests(command: &Path) -> Result<Option<String>> {
+    let is_at_hand = |program: &mut Command| tools::succeeds(program.arg("--version"));
+    if !is_at_hand(&mut web::npm("")) {
+        tools::system_packages(&["npm"])?;
+    }
+    run_command(&mut web::npm("ci --ignore-scripts --no-audit --no-fund"))?;
+    run_command(&mut web::npm("run lint"))?;
+    let site = web::build()?;
+    let browser = std::env::var_os(BROWSER).unwrap_or("chromium".into());
+    if !is_at_hand(&mut Command::new(&browser)) {
+        tools::system_packages(&["chromium"])?;
+    }
+    if !is_at_hand(&mut Command::new(&browser)) {
+        return Ok(Some(format!("the tests in a browser: they need chromium, or {BROWSER}")));
+    }
+    run_command(web::npm("test").env("FRACAS_SITE", site).env("FRACAS_COMMAND", command))?;
+    Ok(None)
 }
 
 /// Returns a line for each test that could not be run.

@@ -8,11 +8,15 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::system::System;
 use crate::tools::{python_with, succeeds, system_packages};
 use crate::{run, target};
 
 /// Linux on a 64-bit ARM, whose programs run under qemu.
 pub const ARM: &str = "aarch64-unknown-linux-gnu";
+
+/// WebAssembly in a browser.
+pub const WASM: &str = "wasm32-unknown-unknown";
 
 pub(crate) const OLDEST_GLIBC: &str = "2.31";
 pub(crate) const OLDEST_MACOS: &str = "11.0";
@@ -34,6 +38,15 @@ fn builds() -> PathBuf {
     target().join("cross")
 }
 
+/// Runs a release build for each of a system's processors, and returns their folders.
+pub(crate) fn build_for(system: System, arguments: &str) -> Result<Vec<PathBuf>> {
+    system.check_can_be_built()?;
+    let build = |triple: &&str| {
+        run(&mut cargo(arguments, triple)?).map(|()| folder(triple).join("release"))
+    };
+    system.triples().iter().map(build).collect()
+}
+
 /// Cargo with these arguments, for a target. Its tests run under Wine or qemu.
 pub fn cargo(arguments: &str, triple: &str) -> Result<Command> {
     if triple == "x86_64-unknown-linux-gnu" {
@@ -47,6 +60,8 @@ pub fn cargo(arguments: &str, triple: &str) -> Result<Command> {
         system_packages(&["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"])?;
         cargo.env(setting("LINKER"), "aarch64-linux-gnu-gcc");
         cargo.env(setting("RUNNER"), "qemu-aarch64 -L /usr/aarch64-linux-gnu");
+    } else if triple == WASM {
+        cargo.env(setting("RUSTFLAGS"), "-Ctarget-feature=+simd128");
     } else if triple.ends_with("windows-gnu") {
         system_packages(&["gcc-mingw-w64-x86-64"])?;
         cargo.env(setting("RUNNER"), "wine");
@@ -90,7 +105,8 @@ fn with_standard_library(triple: &str) -> Result<Command> {
         })?;
     }
     let mut cargo = Command::new(rust.join("bin/cargo"));
-    cargo.arg("-Zbuild-std").env("RUSTC_BOOTSTRAP", "1").env("RUSTC", rust.join("bin/rustc"));
+    cargo.arg(if triple == WASM { "-Zbuild-std=std,panic_abort" } else { "-Zbuild-std" });
+    cargo.env("RUSTC_BOOTSTRAP", "1").env("RUSTC", rust.join("bin/rustc"));
     cargo.env("RUSTDOC", rust.join("bin/rustdoc"));
     Ok(cargo)
 }

@@ -75,6 +75,7 @@ pub struct SimdLevel {
 impl SimdLevel {
     /// Every level that this processor has, the fastest first.
     pub fn available() -> Vec<Self> {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
         let detected = Level::new();
         let levels = [
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -72,8 +72,13 @@ impl Modulator {
     }
 
     /// A hit's settings. It has a note's sources at their start.
-    pub(super) fn settings_of_hit(&mut self, hit: &Hit, setup: &Setup) -> Option<PartSettings> {
-        if setup.prepared.targets.is_empty() {
+    pub(super) fn settings_of_hit(
+        &mut self,
+        hit: &Hit,
+        offsets: &Offsets,
+        setup: &Setup,
+    ) -> Option<PartSettings> {
+        if setup.prepared.targets.is_empty() && *offsets == Offsets::default() {
             return None;
         }
         self.seed = derive(self.seed, 6);
@@ -84,8 +89,7 @@ impl Modulator {
             &self.sources,
             &setup.prepared.envelopes,
         );
-        self.own_values(&sources, &Offsets::default(), setup)
-            .map(|values| PartSettings::new(&values, setup.id))
+        self.own_values(&sources, offsets, setup).map(|values| PartSettings::new(&values, setup.id))
     }
 }
 

@@ -74,6 +74,7 @@ impl Model {
     pub(super) fn clear(&mut self) {
         self.inputs.iter_mut().for_each(|ring| ring.fill(0.0));
         self.smearing.iter_mut().for_each(|(samples, _)| samples.fill(0.0));
+        self.now = 0;
         self.tail.clear();
         self.made_for = None;
         self.reach = 0;

@@ -172,6 +172,7 @@ impl Tail {
             *place = 0;
         }
         self.shelves.iter_mut().for_each(|shelves| shelves.state = [0.0; LINES]);
+        self.gains = Edges::both([0.0; LINES]);
         self.angles = first_angles();
     }
 

@@ -1,4 +1,4 @@
-//! What the window needs done on the host's main thread: passing on news, and asking for a new size.
+//! What the window needs done on the host's main thread: passing on news and edits, and asking for a new size.
 //!
 //! On X11 the window library resizes its own window, and tells the host of whatever size comes of that. In a GTK
 //! host such as Ardour the window's parent refuses, so the host is told the old size. There we ask the host
@@ -10,18 +10,21 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex, mpsc};
 
 use baseview::{HandlerError, WindowSize};
+use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{
     EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle,
     SpawnedEditor,
 };
+use nice_plug::prelude::PluginApi;
 
 use super::HINT;
+use super::edits::{self, Edits};
 use crate::host::HostLink;
 use crate::repaint::Repaint;
 use crate::shared::Shared;
 
-const WE_ASK: bool = cfg!(not(any(windows, target_os = "macos")));
+const IS_X11: bool = cfg!(not(any(windows, target_os = "macos")));
 
 /// A size, and the system's scale.
 type Request = (Size, f64);
@@ -42,7 +45,7 @@ impl Callbacks {
 
 impl baseview::host::HostCallbacks for Callbacks {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
-        if WE_ASK {
+        if IS_X11 {
             return Ok(());
         }
         self.ask(size.physical.into(), size.scale_factor).map_err(HandlerError::from_boxed)
@@ -77,7 +80,7 @@ pub(super) struct MainThread {
 
 impl MainThread {
     pub(super) fn request_size(&self, size: Size, scale: f64) {
-        if WE_ASK && self.caller.is_some() {
+        if IS_X11 && self.caller.is_some() {
             _ = self.requests.send((size, scale));
             self.wake();
         }
@@ -105,16 +108,20 @@ pub(crate) struct Native {
     window: baseview::Window,
     requests: mpsc::Receiver<Request>,
     callbacks: Option<Callbacks>,
-    /// It comes after the window, which may have news as it closes.
+    /// These come after the window, which may have edits and news as it closes.
+    edits: Option<Edits>,
     news: News,
 }
 
-/// Opens a window through `spawn`, which gets the host's methods and its way to the main thread.
+/// Opens a window through `spawn`, which gets the host's methods, the context for its edits, and its way to the main
+/// thread.
 pub(super) fn spawn(
     host: Option<HostMethods>,
+    context: GuiContext,
     shared: &Shared,
     spawn: impl FnOnce(
         Option<baseview::host::Host>,
+        GuiContext,
         MainThread,
     ) -> Result<baseview::Window, baseview::Error>,
 ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
@@ -130,10 +137,17 @@ pub(super) fn spawn(
         baseview::host::Host::new().with_callbacks(callbacks).with_main_thread(caller)
     });
     let (callbacks, caller) = methods.unzip();
-    let window = spawn(host, MainThread { requests: sender, caller })?;
+    let (context, edits) = match caller.clone() {
+        Some(caller) if IS_X11 && context.plugin_api() == PluginApi::Vst3 => {
+            let (context, edits) = edits::queued(context, move || caller.call());
+            (context, Some(edits))
+        }
+        _ => (context, None),
+    };
+    let window = spawn(host, context, MainThread { requests: sender, caller })?;
     Ok(SpawnedEditor {
         handle: Handle(shared.editor_open.repaint.clone()),
-        window: Native { window, requests, callbacks, news: News(shared.host.clone()) },
+        window: Native { window, requests, callbacks, edits, news: News(shared.host.clone()) },
     })
 }
 
@@ -143,6 +157,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, native: &Native) {
         native.window.host_main_thread_callback();
+        native.edits.iter().for_each(Edits::pass_on);
         native.news.0.notify();
         if let Some(((size, scale), callbacks)) =
             native.requests.try_iter().last().zip(native.callbacks.as_ref())

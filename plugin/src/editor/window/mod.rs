@@ -5,9 +5,10 @@
 //! | here | Opens a window |
 //! | [`handler`] | Its frames, its size and its events |
 //! | [`input`], [`gl`] | The window library's events to egui's, and egui's shapes to pixels |
-//! | [`main_thread`] | The host's hold on it |
+//! | [`main_thread`], [`edits`] | The host's hold on it, and what must reach the host on its own thread |
 //! | [`frame_times`], `first_frame` | The benchmark's log, and a mend for X11 |
 
+mod edits;
 #[cfg(target_os = "linux")]
 mod first_frame;
 mod frame_times;
@@ -84,7 +85,7 @@ impl Editor for Window {
             .with_gl_config(GlConfig::default());
         let shared = self.shared.clone();
         let kept = self.kept.clone();
-        main_thread::spawn(host, &self.shared, |host, main_thread| {
+        main_thread::spawn(host, context, &self.shared, |host, context, main_thread| {
             let handler = move |window| Handler::new(window, shared, kept, context, main_thread);
             baseview::Window::create_with_host(settings, handler, host)
         })

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::host::clap_host;
 
 use crate::host::Notifier;
@@ -32,6 +33,17 @@ impl ClapHost {
         // SAFETY: the type belongs to the id, and this is the main thread.
         unsafe {
             let extension = self.extension::<clap_host_latency>(CLAP_EXT_LATENCY);
+            if let Some(changed) = extension.and_then(|it| it.changed) {
+                changed(self.host);
+            }
+        }
+    }
+
+    /// CLAP allows this only on the audio thread.
+    pub(super) fn announce_tail(&self) {
+        // SAFETY: the type belongs to the id, and this is the audio thread.
+        unsafe {
+            let extension = self.extension::<clap_host_tail>(CLAP_EXT_TAIL);
             if let Some(changed) = extension.and_then(|it| it.changed) {
                 changed(self.host);
             }

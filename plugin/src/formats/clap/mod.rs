@@ -16,6 +16,7 @@ use clap_sys::ext::audio_ports_activation::{
     clap_plugin_audio_ports_activation,
 };
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
@@ -24,7 +25,7 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
-use super::outputs::{FurtherOutputs, Port};
+use super::outputs::{FurtherOutputs, Port, input_or_silence};
 use crate::host::HostLink;
 use crate::{Effect, Instrument};
 use host::ClapHost;
@@ -43,6 +44,7 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     create_plugin: Some(create_plugin),
 };
 
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 
 static PORTS_ACTIVATION: clap_plugin_audio_ports_activation = clap_plugin_audio_ports_activation {
@@ -197,6 +199,9 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         if is_id(id, CLAP_EXT_LATENCY) {
             return ptr::from_ref(&LATENCY).cast();
         }
+        if is_id(id, CLAP_EXT_TAIL) {
+            return ptr::from_ref(&TAIL).cast();
+        }
         if is_id(id, CLAP_EXT_AUDIO_PORTS_ACTIVATION)
             || is_id(id, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT)
         {
@@ -212,6 +217,11 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the pointer is from `Instance::create`.
     unsafe { &*plugin.cast::<Instance>() }.latency_samples.load(Ordering::Relaxed)
+}
+
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: the pointer is from `Instance::create`.
+    unsafe { &*plugin.cast::<Instance>() }.link.tail_samples()
 }
 
 impl Port for clap_audio_buffer {
@@ -230,23 +240,30 @@ unsafe extern "C" fn process(
 ) -> clap_process_status {
     // SAFETY: the pointer is from `Instance::create`, and it is the host's own call with its own block.
     unsafe {
-        let Instance { framework, link, outputs, .. } = &*plugin.cast();
+        let Instance { framework, host, link, outputs, .. } = &*plugin.cast();
         let (Some(process), Some(block)) = (framework.process, block.as_ref()) else {
             return CLAP_PROCESS_ERROR;
         };
-        let count = block.audio_outputs_count as usize;
-        outputs.complete(
-            block.audio_outputs,
-            count,
-            block.frames_count as usize,
-            link,
-            |audio_outputs, count| {
-                process(
-                    plugin,
-                    &clap_process { audio_outputs, audio_outputs_count: count as u32, ..*block },
-                )
-            },
-        )
+        let [inputs, count, frames] =
+            [block.audio_inputs_count, block.audio_outputs_count, block.frames_count]
+                .map(|it| it as usize);
+        let tail_before = link.tail_samples();
+        let status =
+            outputs.complete(block.audio_outputs, count, frames, link, |audio_outputs, count| {
+                let input = input_or_silence(block.audio_inputs, inputs, audio_outputs, frames);
+                let block = clap_process {
+                    audio_inputs: input.as_ref().map_or(ptr::null(), ptr::from_ref),
+                    audio_inputs_count: input.is_some().into(),
+                    audio_outputs,
+                    audio_outputs_count: count as u32,
+                    ..*block
+                };
+                process(plugin, &block)
+            });
+        if link.tail_samples() != tail_before {
+            host.announce_tail();
+        }
+        status
     }
 }
 

@@ -9,7 +9,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::controllers;
-use crate::formats::outputs::{FurtherOutputs, Port};
+use crate::formats::outputs::{FurtherOutputs, Port, input_or_silence};
 use crate::host::{HostLink, Notifier};
 
 #[derive(Default)]
@@ -50,9 +50,24 @@ pub(super) struct Instance<P: Vst3Plugin> {
 
 impl<P: Vst3Plugin> Instance<P> {
     pub(super) fn new() -> Self {
+        if cfg!(target_os = "linux") {
+            keep_worker::<P>();
+        }
         let host = Arc::new(Vst3Host::default());
         let link = HostLink::new(host.clone());
         Self { framework: link.lend(Wrapper::new), host, link, outputs: FurtherOutputs::new(false) }
+    }
+}
+
+/// On Linux, the framework has a thread for news that no open editor can take. That thread dies if an editor opens or an
+/// instance goes while automation plays. Nothing of ours needs it, but the last instance to go would find it dead, and
+/// abort the host. So one instance of each plugin, which is never activated, stays for good.
+fn keep_worker<P: Vst3Plugin>() {
+    static KEPT: Mutex<Vec<&str>> = Mutex::new(Vec::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    if !kept.contains(&P::NAME) {
+        kept.push(P::NAME);
+        std::mem::forget(Wrapper::<P>::new());
     }
 }
 
@@ -81,7 +96,14 @@ macro_rules! forward {
 impl<P: Vst3Plugin> IPluginBaseTrait for Instance<P> {
     forward! { IPluginBaseTrait:
         initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        // SAFETY: it is the host's own call, after which we must hold nothing of the host's.
+        unsafe {
+            self.setComponentHandler(std::ptr::null_mut());
+            self.framework.terminate()
+        }
     }
 }
 
@@ -186,6 +208,24 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
         self.link.latency_samples()
     }
 
+    unsafe fn getTailSamples(&self) -> uint32 {
+        self.link.tail_samples()
+    }
+
+    /// The framework refuses a null list, which a host may well give for no inputs.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        let mut none = 0;
+        let inputs = if input_count == 0 { &raw mut none } else { inputs };
+        // SAFETY: it is the host's own call.
+        unsafe { self.framework.setBusArrangements(inputs, input_count, outputs, output_count) }
+    }
+
     /// Each block says whether it is part of an export. Some hosts say so nowhere else.
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host passes its block, and it is the host's own call.
@@ -196,7 +236,11 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
             let [count, frames] =
                 [block.numOutputs, block.numSamples].map(|number| number.max(0) as usize);
             self.outputs.complete(block.outputs, count, frames, &self.link, |outputs, count| {
+                let inputs = block.numInputs.max(0) as usize;
+                let mut input = input_or_silence(block.inputs, inputs, outputs, frames);
                 self.framework.process(&mut ProcessData {
+                    numInputs: input.is_some().into(),
+                    inputs: input.as_mut().map_or(std::ptr::null_mut(), std::ptr::from_mut),
                     outputs,
                     numOutputs: count as int32,
                     ..block
@@ -216,11 +260,9 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Instance<P> {
     }
 
     forward! { IAudioProcessorTrait:
-        setBusArrangements(inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32) -> tresult;
         getBusArrangement(direction: BusDirection, index: int32, out: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
         setProcessing(is_processing: TBool) -> tresult;
-        getTailSamples() -> uint32;
     }
 }
 

@@ -82,7 +82,7 @@ fn listening(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
         "space",
         ["Listening", "Stereo is for loudspeakers, and binaural for headphones."],
     );
-    let about = ["Head", "Opens a SOFA file with a measured head, for binaural."];
+    let about = ["HRTF", "Opens a SOFA file with a measured HRTF, for binaural."];
     let name = session.patch.hrtf.as_ref().map(Hrtf::name);
     if settings::from_file(ui, dialogs, Purpose::Import, about, name, "the built-in model") {
         session.edit(|patch| patch.hrtf = None);

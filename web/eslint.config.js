@@ -1,0 +1,9 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: globals.browser }, rules: { eqeqeq: "error", "prefer-const": "error" } },
+  { files: ["lib/processor.js"], languageOptions: { globals: globals.audioWorklet } },
+  { files: ["tests/*.js"], languageOptions: { globals: globals.node } },
+];
