@@ -14,14 +14,20 @@ let site;
 before(async () => (site = await launch()));
 after(() => site.close());
 
-// Waits until the page's output is loud, or silent.
-async function hear(page, isWanted = true) {
-  await page.evaluate(async () => (window.output = (await import("./page/audio.js")).output));
-  await page.waitForFunction((isWanted) => {
-    const samples = new Float32Array(window.output.fftSize);
-    window.output.getFloatTimeDomainData(samples);
-    const peak = Math.max(...samples.map(Math.abs));
-    return isWanted ? peak > 3e-3 : peak < 1e-4;
+// Keeps the last 0.7 s of the page's output, so that a busy machine misses no short sound.
+function listen(page) {
+  return page.evaluate(async () => {
+    const { context, output } = await import("./page/audio.js");
+    window.ear = output.connect(new AnalyserNode(context, { fftSize: 32768 }));
+  });
+}
+
+// Waits until that is loud, or silent.
+function hear(page, isWanted = true) {
+  return page.waitForFunction((isWanted) => {
+    const samples = new Float32Array(window.ear.fftSize);
+    window.ear.getFloatTimeDomainData(samples);
+    return isWanted ? samples.some((sample) => sample > 3e-3) : samples.every((sample) => sample < 1e-4);
   }, isWanted);
 }
 
@@ -46,6 +52,7 @@ test("on a phone, everything fits and a finger plays, draws the spectrogram and 
   await page.getByRole("button", { name: "Stone" }).waitFor();
   const edges = await page.$$eval("button, select, canvas, input", (all) => all.map((it) => it.getBoundingClientRect().right));
   assert.ok(Math.max(...edges) <= 360 && (await page.evaluate(() => innerWidth)) === 360);
+  await listen(page);
   await page.getByRole("button", { name: "D, key 62" }).tap();
   await hear(page);
   await see(page, "#spectrogram");
@@ -75,6 +82,7 @@ test("typed keys, the Play button and MIDI hold a fire, and another patch ends i
   await page.getByRole("button", { name: "Use MIDI" }).click();
   await page.getByText("Listening to Pads.").waitFor();
   await send(0xf8);
+  await listen(page);
   for (const [start, stop] of [
     [() => page.keyboard.down("a"), () => page.keyboard.up("a")],
     [() => send(0x90, 60, 100), () => send(0x80, 60, 0)],
