@@ -28,6 +28,14 @@ jobs:
         run: echo "FRACAS_CHROMIUM=$(command -v google-chrome)" >> "$GITHUB_ENV"
       - run: cargo xtask test
 
+  dependencies:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: EmbarkStudios/cargo-deny-action@v2
+        with:
+          command: check licenses bans sources
+
   package:
     strategy:
       fail-fast: false
@@ -72,7 +80,7 @@ jobs:
 
   release:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: [test, package]
+    needs: [test, dependencies, package]
     runs-on: ubuntu-latest
     permissions:
       contents: write

@@ -12,11 +12,14 @@
 #![expect(unsafe_code, reason = "every function takes pointers from C")]
 #![expect(clippy::missing_safety_doc, reason = "the header states the one rule for all pointers")]
 
+// The header lists the functions in the order of these modules.
+mod instrument;
+
+mod playing;
+
 mod arguments;
 mod emitters;
 mod error;
-mod instrument;
-mod playing;
 /// cbindgen:ignore
 #[cfg(any(target_family = "wasm", test))]
 mod wasm;

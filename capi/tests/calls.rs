@@ -13,7 +13,8 @@ use fracas::*;
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
-const BELL: &CStr = c"format = 1\n[knobs]\nrelease = 0.01\n[[object]]\nmodes = [[440, 1, 0.05]]";
+const BELL: &CStr =
+    c"format = 1\n[knobs]\nrelease = 0.01\ndamping = 1\n[[object]]\nmodes = [[440, 1, 0.05]]";
 
 const HIT: FracasHit = FracasHit {
     size: size_of::<FracasHit>(),

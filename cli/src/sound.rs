@@ -22,7 +22,7 @@ pub(crate) struct Sound {
     /// A Scala scale. Give it again with a FILE.kbm to lay the scale out on the keys
     #[arg(long, value_name = "FILE.scl")]
     tuning: Vec<PathBuf>,
-    /// A SOFA file with the head for binaural sound, which it turns on
+    /// A SOFA file with the HRTF for binaural sound, which it turns on
     #[arg(long, value_name = "FILE.sofa")]
     hrtf: Option<PathBuf>,
     /// An impulse response that takes the place of the room, which it turns on
@@ -55,10 +55,7 @@ impl Sound {
                 "--tuning takes one scale and one .kbm file at most"
             );
             let [scale, map] = [scales, maps].map(|paths| paths.first().map(|path| path.as_path()));
-            let tuning = fracas_import::read_tuning(scale, map)?;
-            for index in 0..patch.part_count() {
-                patch.part_mut(index).into_iter().for_each(|part| part.tuning = tuning.clone());
-            }
+            patch.tune_parts(&fracas_import::read_tuning(scale, map)?);
         }
         if let Some(path) = &self.hrtf {
             patch.hrtf = Some(fracas_import::read_hrtf(path)?);

@@ -33,7 +33,7 @@
 //! | `math` | SIMD, FFTs, random numbers, resampling, ramps and delays |
 //! | `base` | Errors, the configuration, ticks, and who owns a sound |
 //! | `knobs` | The one table of knobs |
-//! | `model` | Plain data: modes, objects, curves, clips, heads, tunings and tracks |
+//! | `model` | Plain data: modes, objects, curves, clips, HRTFs, tunings and tracks |
 //! | `patch` | A whole sound, and its form as text |
 //! | `bus` | All that an engine knows of the outputs |
 //! | `engines` | Commands in, samples out: noise, modes, resonators, tracks and recordings |

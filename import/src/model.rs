@@ -49,7 +49,7 @@ fn read(path: &Path, name: &str, remarks: &mut Remarks) -> Result<Model> {
     let bytes = text::read_bytes(path)?;
     ensure!(
         !sofa::is_sofa(&bytes),
-        "this holds a head's responses, and no sound; give it as the HRTF"
+        "this holds no sound, but head-related responses; give it as the HRTF"
     );
     if bytes.starts_with(b"SDIF") {
         return Ok(Model::Patch(sdif::parse(&bytes, remarks)?.into()));

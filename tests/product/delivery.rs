@@ -109,6 +109,16 @@ fn marked_loop(bytes: &[u8]) -> [u32; 2] {
 }
 
 #[test]
+fn a_mono_wav_is_for_the_centre_and_is_padded_to_an_even_length() {
+    let folder = Folder::with(&[]);
+    folder.run("render bell --mono --bits 24 --rate 44100 --seconds 0.01 -o odd.wav").unwrap();
+    let bytes = folder.read("odd.wav");
+    let word = |place: usize| u32::from_le_bytes(bytes[place..place + 4].try_into().unwrap());
+    assert_eq!(folder.channels("odd.wav")[0].len(), 441);
+    assert_eq!((word(40), word(4) as usize + 8, bytes.len() % 2), (4, bytes.len(), 0));
+}
+
+#[test]
 fn a_loop_has_its_length_its_mark_and_the_same_level_all_the_way_round() {
     let folder = Folder::with(&[("hum.toml", HUM)]);
     for (sound, least_step, most_db) in

@@ -83,6 +83,9 @@ fn ambisonics_is_written_as_ambix_for_no_loudspeakers() {
         );
         assert_eq!(folder.read("field.wav")[40..44], [0; 4]);
     }
+    folder.run("render bell --ambisonics 1 --seconds 1 -o field.flac").unwrap();
+    let flac = String::from_utf8_lossy(&folder.read("field.flac")).into_owned();
+    assert!(flac.contains("WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0"));
     assert!(
         folder
             .run("render bell --ambisonics 2 -o out.flac")

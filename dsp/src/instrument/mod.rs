@@ -15,9 +15,6 @@ use crate::rack::{Activity, Landing, PartPowers, own_seed};
 /// Input outside this is a fault of the host's, and counts as silence.
 const USABLE_INPUT: std::ops::Range<f32> = 1e-10..100.0;
 
-/// The noise engines' windows are at most this many times as long as their latencies.
-const ENGINE_TAIL_LATENCIES: usize = 17;
-
 /// Plays a [`Patch`].
 ///
 /// [`new`](Self::new) takes all memory. No other method allocates, frees, locks, waits or panics,
@@ -185,7 +182,7 @@ impl Instrument {
     /// The longest that the patch sounds on after its last note ends, or `None` if it may never stop.
     pub fn tail_samples(&self) -> Option<usize> {
         let samples = f64::from(self.parts.tail_s(&self.rack)?) * self.config.sample_rate_hz;
-        let engines = self.latency_samples() * ENGINE_TAIL_LATENCIES;
+        let engines = self.rack.engine_tail_samples();
         (samples < f64::from(i32::MAX)).then(|| samples as usize + engines)
     }
 

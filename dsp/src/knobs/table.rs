@@ -211,7 +211,7 @@ knobs! {
     "Engine" {
         MODAL_WINDOW "modal_window" "Modal Window" choice(&["optimal", "exact", "hann", "attack", "rectangular"], 0), "How new strikes become samples.";
         MODAL_BINS "modal_bins" "Modal Bins" choice(&["1", "3", "5", "7", "9", "11", "13", "15"], 2), "Bins for each mode under `hann`, `attack` and `rectangular`.";
-        BUDGET "budget" "Budget" KnobSpec(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "A ceiling on the work of impacts, crackles and bends in each frame. With `off`, nothing is thinned, masked or delayed unless the playing would overload a core.";
+        BUDGET "budget" "Budget" KnobSpec(KnobScale::Limit, [0.0, 4e6], 0.0, "bins"), "Thins impacts, crackles and bends to about this much work in each frame. With `off`, nothing is thinned, masked or delayed unless the playing would overload a core.";
     }
     bands: 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32;
     "Mallet" {

@@ -46,7 +46,8 @@ pub(crate) fn unpack_noise<S: Simd>(packed: S::i16s) -> Complex<S> {
     }
 }
 
-/// A row of random numbers, for what happens one thing after another.
+/// A row of random numbers, for what happens one thing after another. Saved patches sound as they did only with these
+/// very numbers, so no crate's generator can take its place.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Random(u64);
 

@@ -151,6 +151,9 @@ impl Parts {
     }
 
     pub(crate) fn handle(&mut self, event: Event, rack: &mut Rack) {
+        if let Event::StartEmitter(..) = event {
+            rack.cancel_room_cut();
+        }
         let hit = emitters::handle(event, &mut self.emitters, &mut self.all[..self.count], rack);
         match event {
             Event::StartEmitter(..)
@@ -253,6 +256,11 @@ impl Parts {
             Event::Controller { channel, number: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => {
                 self.triggers.forget(|waiting| waiting.note.channel == channel)
             }
+            _ => {}
+        }
+        match event {
+            Event::AllSoundOff | Event::Controller { number: ALL_SOUND_OFF, .. } => rack.cut_room(),
+            Event::NoteOn(_) | Event::Hit(_) => rack.cancel_room_cut(),
             _ => {}
         }
         self.share_globals(rack);

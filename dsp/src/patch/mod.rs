@@ -55,7 +55,7 @@ pub struct Patch {
     pub objects: Vec<Object>,
     /// What notes play beside the object and the noise.
     pub partials: Partials,
-    /// The head for `space = "binaural"`. With `None`, it is a model.
+    /// The HRTF for `space = "binaural"`. With `None`, a model of a head is used.
     pub hrtf: Option<Hrtf>,
     /// A recorded room, which takes the place of the computed one at `room_level`: at most
     /// [`MAX_RESPONSE_S`](Self::MAX_RESPONSE_S) long.

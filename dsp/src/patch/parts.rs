@@ -7,13 +7,14 @@ use super::modulation::{Modulation, Source};
 use super::settings::Setting;
 use crate::base::{Error, PartId, ensure};
 use crate::knobs::{self, Knob, Scope, Taper};
+use crate::model::Tuning;
 
 impl Patch {
     /// The most parts.
     pub const MAX_PARTS: usize = PartId::COUNT;
 
     /// Every part, beginning with the patch itself. Of the others, only what a part has for itself counts: not the
-    /// [global](Knob::is_global) knobs, the seed, the noise engine or the head.
+    /// [global](Knob::is_global) knobs, the seed, the noise engine or the HRTF.
     pub fn parts(&self) -> impl Iterator<Item = &Self> + Clone {
         std::iter::once(self).chain(&self.further_parts)
     }
@@ -37,11 +38,20 @@ impl Patch {
     }
 
     /// Renames the part with this index, and leaves the name of the whole patch as it is.
+    #[doc(hidden)]
     pub fn name_part(&mut self, index: usize, name: String) {
         match self.part_mut(index) {
             Some(first) if index == 0 => first.first_part_name = name,
             Some(part) => part.name = name,
             None => {}
+        }
+    }
+
+    /// Gives every part this tuning.
+    #[doc(hidden)]
+    pub fn tune_parts(&mut self, tuning: &Tuning) {
+        for index in 0..self.part_count() {
+            self.part_mut(index).into_iter().for_each(|part| part.tuning = tuning.clone());
         }
     }
 

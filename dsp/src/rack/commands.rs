@@ -176,6 +176,17 @@ impl<T> Rack<T> {
         self.queue.forget(is_meant);
     }
 
+    /// Fades out the room as soon as the sounds that were silenced have, unless others still feed it.
+    pub(crate) fn cut_room(&mut self) {
+        let fade_samples = 3 * self.config.frame_samples();
+        self.space.room.cut(fade_samples + self.engine_tail_samples());
+    }
+
+    /// Lets the room ring again, for a sound that starts.
+    pub(crate) fn cancel_room_cut(&mut self) {
+        self.space.room.cancel_cut();
+    }
+
     /// Sets the gains of the modes and of the recordings, and a `volume` on those and on the bubbles.
     pub(crate) fn set_levels(&mut self, volume: f32, mode_gain: f32, sample_gain: f32) {
         self.volume = volume;

@@ -205,6 +205,13 @@ impl<T> Rack<T> {
         self.outputs[0].noise.banks().latency_samples()
     }
 
+    /// The longest that the noise sounds on once its levels are zero.
+    pub(crate) fn engine_tail_samples(&self) -> usize {
+        /// No engine's window is more times as long as its latency.
+        const LATENCIES: usize = 17;
+        LATENCIES * self.latency_samples()
+    }
+
     /// Samples played since the last reset.
     pub(crate) fn now(&self) -> u64 {
         self.pool.now()

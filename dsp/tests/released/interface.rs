@@ -5,6 +5,7 @@
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
+use std::ops::{Range, RangeInclusive};
 
 use fracas_dsp::*;
 
@@ -270,4 +271,134 @@ const _: fn() = || {
     implements!(Tuning: Clone + Debug + Default + PartialEq + Send + Sync);
     let _: fn(&'static str, Vec<f64>) -> Result<Tuning, Error> = Tuning::new;
     let _: fn(&Tuning) -> &str = Tuning::name;
+};
+
+/// What came with format 2.
+const _: fn() = || {
+    fields!(Activity { emitters: usize, heard_emitters: usize });
+
+    let _: fn(f64, &[&[f32]]) -> Result<Clip, Error> = Clip::with_channels;
+    let _: fn(Clip, Option<Range<usize>>) -> Result<Clip, Error> = Clip::looped;
+    let _: fn(&Clip) -> Option<Range<usize>> = Clip::loop_frames;
+    let _: fn(&Clip) -> usize = Clip::channel_count;
+    let _ =
+        |clip: &Clip| -> (usize, Option<f32>) { (clip.channel(0).len(), clip.channel(0).next()) };
+
+    fields!(Config {
+        outputs: usize,
+        ambisonic_order: usize,
+        max_emitters: usize,
+        max_heard_emitters: usize
+    });
+    let _: usize = Config::MAX_OUTPUTS;
+
+    implements!(Contact: Copy + Debug + PartialEq + Send + Sync);
+    fields!(Contact {
+        masses_kg: [f32; 2],
+        closing_m_per_s: f32,
+        sliding_m_per_s: f32,
+        rolling_m_per_s: f32
+    });
+    let _: fn([f32; 2]) -> Contact = Contact::new;
+    let _: fn(&Contact) -> ContactSound = Contact::sound;
+
+    implements!(ContactSound: Copy + Debug + PartialEq + Send + Sync);
+    fields!(ContactSound { velocity: f32, speed: f32, gain: f32, is_scraping: bool });
+
+    implements!(Emitter: Copy + Debug + PartialEq + Send + Sync);
+    fields!(Emitter { pitch: f32, velocity: f32, part: Option<usize>, position: [f32; 3], speed: f32, gain: f32 });
+    let _: [f32; 2] = [Emitter::MAX_SPEED, Emitter::MAX_GAIN];
+    let _: fn(f32, [f32; 3]) -> Emitter = Emitter::new;
+
+    implements!(Envelope: Clone + Debug + Default + PartialEq + Send + Sync);
+    fields!(Envelope { points: Vec<[f32; 2]>, hold_s: Option<f32> });
+    let _: usize = Envelope::MAX_POINTS;
+    let _: fn(Vec<[f32; 2]>) -> Envelope = Envelope::new;
+    let _: fn(&Envelope, f32) -> f32 = Envelope::at;
+
+    let _: fn(&Error) -> ErrorKind = Error::kind;
+
+    implements!(ErrorKind: Copy + Debug + Eq + Hash + Send + Sync);
+    let _ = [
+        ErrorKind::InvalidValue,
+        ErrorKind::UnknownKnob,
+        ErrorKind::Syntax,
+        ErrorKind::TooLarge,
+        ErrorKind::NewerFormat,
+        ErrorKind::WrongSampleRate,
+    ];
+
+    let _: fn(Notes, f32) -> Event = Event::NoteTimbre;
+    let _: fn(Notes, Knob, f32) -> Event = Event::NoteKnob;
+    let _ = |key: u8, semitones: f32| Event::Retune { key, semitones };
+    let _: fn([f32; 3]) -> Event = Event::MoveNotes;
+    let _ = |[position, ahead, up]: [[f32; 3]; 3]| Event::MoveListener { position, ahead, up };
+    let _: fn(u64, Emitter) -> Event = Event::StartEmitter;
+    let _: fn(u64, [f32; 3]) -> Event = Event::MoveEmitter;
+    let _ = |id: u64, speed: f32, gain: f32| Event::SteerEmitter { id, speed, gain };
+    let _: fn(u64, Knob, f32) -> Event = Event::EmitterKnob;
+    let _: fn(u64, Contact) -> Event = Event::Contact;
+    let _: fn(u64) -> Event = Event::StopEmitter;
+    let _: fn(usize, Knob, f32) -> Event = Event::PartKnob;
+
+    fields!(Hit { part: Option<usize> });
+
+    let _: fn(&mut Instrument, &mut PreparedPatch) -> Result<(), Error> = Instrument::try_load;
+    let _: fn(&mut Instrument) = Instrument::restart;
+    let _: fn(&mut Instrument, &mut [[&mut [f32]; 2]], bool) = Instrument::process_outputs;
+    let _ = |instrument: &mut Instrument| -> Option<Landing> { instrument.take_landings().next() };
+
+    let _: [fn(Knob) -> bool; 3] = [Knob::is_global, Knob::is_per_note, Knob::is_continuous];
+
+    implements!(Landing: Copy + Debug + PartialEq + Send + Sync);
+    fields!(Landing {
+        frequency_hz: f32,
+        amplitudes: [f32; 2],
+        part: usize,
+        object: usize,
+        spot: f32
+    });
+
+    implements!(Modulation: Copy + Debug + PartialEq + Send + Sync);
+    fields!(Modulation { source: Source, target: Knob, amount: f32, times: Option<Source>, takes_over: bool });
+    let _: usize = Modulation::MAX_ROUTES;
+    let _: fn(Source, Knob, f32) -> Modulation = Modulation::new;
+
+    fields!(Object { take: Option<Take>, residual: Option<Residual> });
+
+    fields!(Patch { impulse_response: Option<Clip>, modulation: Vec<Modulation>, envelopes: [Envelope; 2], macro_names: [String; 8] });
+    let _: f64 = Patch::MAX_RESPONSE_S;
+    let _: usize = Patch::MAX_PARTS;
+    let _: fn(&Patch) -> Option<&Patch> = |patch| patch.parts().clone().next();
+    let _: fn(&Patch) -> usize = Patch::part_count;
+    let _: fn(&mut Patch, usize) -> Option<&mut Patch> = Patch::part_mut;
+    let _: fn(&Patch) -> &str = Patch::part_name;
+    let _: [fn(&Patch) -> RangeInclusive<u8>; 2] = [Patch::keys, Patch::velocities];
+    let _: fn(&mut Patch, Patch) -> Result<(), Error> = Patch::add_parts;
+
+    let _: fn(&PreparedPatch) -> usize = PreparedPatch::latency_samples;
+
+    implements!(Residual: Clone + Debug + PartialEq + Send + Sync);
+    let _: fn(Curve, NoiseEnvelopes) -> Result<Residual, Error> = Residual::new;
+    let _: fn(Residual, Curve) -> Result<Residual, Error> = Residual::decaying;
+    let _: [fn(&Residual) -> &Curve; 2] = [Residual::curve, Residual::t60_curve];
+    let _: fn(&Residual) -> &NoiseEnvelopes = Residual::envelopes;
+
+    implements!(Source: Copy + Debug + Eq + Send + Sync);
+    let _: [fn(u8) -> Source; 4] =
+        [Source::Macro, Source::Lfo, Source::Envelope, Source::Controller];
+    let _ = [
+        Source::Velocity,
+        Source::Key,
+        Source::Random,
+        Source::Pressure,
+        Source::Timbre,
+        Source::Gusts,
+    ];
+    let _: Option<Source> = Source::all().clone().next();
+    let _: fn(&str) -> Result<Source, Error> = Source::find;
+
+    implements!(Take: Copy + Debug + PartialEq + Send + Sync);
+    fields!(Take { pitch: f32, velocity: u8 });
+    let _: fn(f32, u8) -> Take = Take::new;
 };

@@ -7,7 +7,9 @@ use fracas_dsp::{Clip, Config, ErrorKind, Instrument, Mode, Patch};
 use rand::RngExt;
 
 use crate::measure::{Spectrum, assert_near, band_passed, db, peak, power, roughness, snr_db};
-use crate::session::{Player, RATE, click, hit_at, off, on, patch, play_at, random, run, turn};
+use crate::session::{
+    Player, RATE, click, hit_at, midi, off, on, patch, play_at, random, run, turn,
+};
 
 fn samples(seconds: f64) -> usize {
     (seconds * RATE) as usize
@@ -156,6 +158,28 @@ fn the_first_echoes_follow_the_size_and_the_source() {
         db(power(&right) / power(&left))
     };
     assert!(leaning_db(3.0) > leaning_db(-3.0) + 2.0);
+}
+
+#[test]
+fn all_sound_off_fades_out_the_room_unless_another_sound_needs_it() {
+    let mut player = Player::new();
+    let cut = |channel: u8| (4800, midi([0xB0 + channel, 120, 0]));
+    for engine in ["online", "offline", "ifft-1024"] {
+        let settings = format!("limiter=off room_level=0 room_decay=20 noise_engine={engine}");
+        let mut hum = patch(&[Mode::new(200.0, 1.0, 0.1)], &settings);
+        player.left(&hum, &[(0, on(60)), cut(0)], 24_000);
+        assert!(player.0.is_silent(), "{engine}");
+
+        hum.set("noise_level", "off").unwrap();
+        let out = player.left(&hum, &[(0, on(60)), cut(0)], 9600);
+        assert!(roughness(&out[4000..]) < 0.01 * peak(&out), "{engine}");
+        let left_alone = player.left(&hum, &[(0, on(60))], 9600);
+        assert!(player.left(&hum, &[(0, on(60)), cut(1)], 9600) == left_alone, "{engine}");
+    }
+    let click = click("room_level=0");
+    let usual = player.left(&click, &[(4800, on(60))], 24_000);
+    assert!(player.left(&click, &[cut(0), (4800, on(60))], 24_000) == usual);
+    assert!(peak(&usual[12_000..]) > 0.0);
 }
 
 #[test]

@@ -27,10 +27,7 @@ enum Opened {
     Hrtf(Hrtf),
     /// With what its reader had to say.
     ImpulseResponse((Clip, Vec<String>)),
-    Tuning {
-        tuning: Tuning,
-        is_for_all_parts: bool,
-    },
+    Tuning(Tuning),
 }
 
 pub(super) struct Files {
@@ -101,7 +98,7 @@ impl Files {
         }));
     }
 
-    /// Opens a patch, a tuning or a head, or imports anything else.
+    /// Opens a patch, a tuning or an HRTF, or imports anything else.
     pub(super) fn open(&mut self, path: PathBuf, options: Options) {
         self.open_as(path, options, |opened| opened);
     }
@@ -206,7 +203,6 @@ impl Files {
                 Opened::Patch(patch) | Opened::Imported(Imported { patch, .. }) => {
                     Opened::Parts(patch)
                 }
-                Opened::Tuning { tuning, .. } => Opened::Tuning { tuning, is_for_all_parts: true },
                 other => other,
             });
         }
@@ -224,22 +220,13 @@ impl Opened {
                 session.rearrange(patch);
                 session.choose_part(first);
             }
-            Self::Tuning { tuning, is_for_all_parts } => {
+            Self::Tuning(tuning) => {
                 session.say(Message::News(format!("The keys are tuned to {}.", tuning.name())));
-                let parts = if is_for_all_parts {
-                    0..session.patch.part_count()
-                } else {
-                    session.part_index()..session.part_index() + 1
-                };
-                session.edit(|patch| {
-                    parts.for_each(|index| {
-                        _ = patch.part_mut(index).map(|part| part.tuning = tuning.clone())
-                    })
-                });
+                session.edit(|patch| patch.tune_parts(&tuning));
             }
             Self::Hrtf(hrtf) => {
                 session.say(Message::News(format!(
-                    "The sound is binaural, with the head {}.",
+                    "The sound is binaural, with the HRTF {}.",
                     hrtf.name()
                 )));
                 session.edit(|patch| {
@@ -291,7 +278,7 @@ fn open(path: &Path, scale: Option<&Path>, options: Options, status: &Status) ->
             scale,
             Some(path).filter(|path| has_extension(path, "kbm")),
         )?;
-        Opened::Tuning { tuning, is_for_all_parts: false }
+        Opened::Tuning(tuning)
     } else if has_extension(path, "sofa") {
         Opened::Hrtf(fracas_import::read_hrtf(path)?)
     } else {

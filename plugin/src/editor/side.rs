@@ -66,7 +66,7 @@ fn ways(ui: &mut Ui, session: &Session, dialogs: &mut Dialogs) {
         |name, help| ui.add_sized(size, Button::new(name)).on_hover_text(help).clicked();
     if button(
         "Import",
-        "Opens a recording, a mesh, a mode table, partials, a tuning, a head or a patch. You can also drop one on the window.",
+        "Opens a recording, a mesh, a mode table, partials, a tuning, an HRTF or a patch. You can also drop one on the window.",
     ) {
         dialogs.choose_file(Purpose::Import);
     }

@@ -11,7 +11,7 @@ use crate::patch::Patch;
 /// A value can take 64 bytes once it is read, however short its text is.
 const MOST_VALUES: usize = 8_000_000;
 
-/// The most bytes for a number or a byte of a name, and for the knobs, the routes and the head together.
+/// The most bytes for a number or a byte of a name, and for the knobs, the routes and the HRTF together.
 const NUMBER: usize = 32;
 const REST: usize = 12 << 20;
 

@@ -233,7 +233,7 @@ impl Patch {
                 );
                 ensure!(
                     text.part.is_empty() && text.hrtf.is_none() && text.impulse_response.is_none(),
-                    "parts, a head and an impulse response belong to the whole instrument, and not to a part"
+                    "parts, an HRTF and an impulse response belong to the whole instrument, and not to a part"
                 );
                 Ok(text)
             })?;

@@ -44,6 +44,8 @@ pub(crate) struct Room {
     /// Anything in it lies within so many samples.
     pending: usize,
     is_ringing: bool,
+    /// What is left of the time in which a [cut](Self::cut) acts.
+    cut_ticks: usize,
     input: Vec<f32>,
     channels: Vec<Vec<f32>>,
 }
@@ -61,6 +63,7 @@ impl Room {
             now: 0,
             pending: 0,
             is_ringing: false,
+            cut_ticks: 0,
             channels: vec![tick.clone(); config.channels()],
             input: tick,
         }
@@ -69,6 +72,7 @@ impl Room {
     pub(super) fn reset(&mut self) {
         self.waiting.fill(0.0);
         self.pending = 0;
+        self.cancel_cut();
         self.stop();
     }
 
@@ -81,6 +85,16 @@ impl Room {
         if self.is_on() {
             self.model.wake();
         }
+    }
+
+    /// Sounds have been cut off. It fades out if its input then ends within so many samples.
+    pub(crate) fn cut(&mut self, samples: usize) {
+        self.cut_ticks = samples / self.input.len();
+    }
+
+    /// A sound starts, which must ring in it however short it is.
+    pub(crate) fn cancel_cut(&mut self) {
+        self.cut_ticks = 0;
     }
 
     /// The response that it plays, or is about to.
@@ -139,6 +153,8 @@ impl Room {
 
     /// Makes the next tick of each channel, unless that is silent. The echoes are those of a source at this position.
     pub(super) fn process(&mut self, source: [f32; 3]) -> Option<&[Vec<f32>]> {
+        let is_cut = self.cut_ticks > 0 && self.is_ringing && self.pending == 0;
+        self.cut_ticks = self.cut_ticks.saturating_sub((!is_cut).into());
         if self.is_silent() {
             return None;
         }
@@ -147,7 +163,7 @@ impl Room {
         }
         self.now = (self.now + self.input.len()) % self.waiting.len();
         self.pending = self.pending.saturating_sub(self.input.len());
-        self.level.move_to(if self.is_changing { 0.0 } else { self.settings.gain });
+        self.level.move_to(if self.is_changing || is_cut { 0.0 } else { self.settings.gain });
         if !self.is_ringing {
             if self.input.iter().all(|sample| *sample == 0.0) {
                 return None;

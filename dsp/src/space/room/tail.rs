@@ -5,6 +5,7 @@
 //! times between random events are. Sound then leaves it at an even rate from the start, and even a short decay is straight.
 
 use std::f32::consts::{PI, TAU};
+use std::ops::Range;
 
 use crate::base::Config;
 use crate::math::simd::*;
@@ -118,8 +119,9 @@ impl<S: Simd> Filter<S> {
 }
 
 pub(super) struct Tail {
-    /// Each line is a ring, with the place at which it is read and then written.
-    lines: Vec<(Reserved<f32>, usize)>,
+    samples: Reserved<f32>,
+    /// Each line is a ring in a span of those, with the place at which it is read and then written.
+    lines: [(Range<usize>, usize); LINES],
     shelves: [Shelves; 2],
     gains: Edges<[f32; LINES]>,
     /// Each pair has turned so far, and turns so much in a tick.
@@ -138,16 +140,20 @@ fn first_angles<const PAIRS: usize>() -> [f32; PAIRS] {
 impl Tail {
     pub(super) fn new(config: &Config) -> Self {
         let mut random = Random::new(1, 0);
-        let line = |index: usize| {
+        let mut end = 0;
+        let lines = std::array::from_fn(|index| {
             // Neighbours in the matrix get lengths that lie far apart.
             let rank = index * 13 % LINES;
             let seconds = SHORTEST_S
                 - MEAN_S * (1.0 - (rank as f32 + 0.3 + 0.4 * random.unit()) / LINES as f32).ln();
             let samples = (seconds * config.sample_rate_hz as f32) as usize;
-            (Reserved::new(samples.max(config.tick_samples() + rank)), 0)
-        };
+            let start = end;
+            end += samples.max(config.tick_samples() + rank);
+            (start..end, 0)
+        });
         Self {
-            lines: (0..LINES).map(line).collect(),
+            samples: Reserved::new(end),
+            lines,
             shelves: Default::default(),
             gains: Edges::both([0.0; LINES]),
             angles: first_angles(),
@@ -163,14 +169,12 @@ impl Tail {
     }
 
     pub(super) fn wake(&mut self) {
-        self.lines.iter_mut().for_each(|(samples, _)| _ = samples.filled());
+        self.samples.filled();
     }
 
     pub(super) fn clear(&mut self) {
-        for (samples, place) in &mut self.lines {
-            samples.fill(0.0);
-            *place = 0;
-        }
+        self.samples.fill(0.0);
+        self.lines.iter_mut().for_each(|(_, place)| *place = 0);
         self.shelves.iter_mut().for_each(|shelves| shelves.state = [0.0; LINES]);
         self.gains = Edges::both([0.0; LINES]);
         self.angles = first_angles();
@@ -178,8 +182,7 @@ impl Tail {
 
     /// The gain at which an input gives each output its own energy.
     pub(super) fn input_gain(&self, decay_s: f32) -> f32 {
-        let total_s = self.lines.iter().map(|(samples, _)| samples.len()).sum::<usize>() as f32
-            / self.config.sample_rate_hz as f32;
+        let total_s = self.samples.len() as f32 / self.config.sample_rate_hz as f32;
         let per_s = 2.0 * NEPERS_PER_T60 / decay_s;
         (total_s * per_s * (per_s * SHORTEST_S).exp()).sqrt()
     }
@@ -189,8 +192,8 @@ impl Tail {
         let [lows, highs, middle] =
             [LOWS_HZ, HIGHS_HZ, MIDDLE_HZ].map(|hz| (PI * (hz / rate_hz).min(0.45)).tan());
         let [bass, treble] = &mut self.shelves;
-        for (line, (samples, _)) in self.lines.iter().enumerate() {
-            let nepers = |decay_s: f32| NEPERS_PER_T60 * samples.len() as f32 / rate_hz / decay_s;
+        for (line, (span, _)) in self.lines.iter().enumerate() {
+            let nepers = |decay_s: f32| NEPERS_PER_T60 * span.len() as f32 / rate_hz / decay_s;
             let shelf = |decay_s: f32| {
                 (nepers(decays.middle_s) - nepers(decay_s))
                     .clamp(-DEEPEST_SHELF, DEEPEST_SHELF)
@@ -218,7 +221,8 @@ impl Tail {
     #[inline(always)]
     pub(super) fn process<S: Simd>(&mut self, simd: S, inputs: &mut [f32]) -> f32 {
         let tick = self.frames.len();
-        for ((samples, place), row) in self.lines.iter().zip(self.rows.chunks_exact_mut(tick)) {
+        for ((span, place), row) in self.lines.iter().zip(self.rows.chunks_exact_mut(tick)) {
+            let samples = &self.samples[span.clone()];
             let (head, rest) = row.split_at_mut((samples.len() - *place).min(tick));
             head.copy_from_slice(&samples[*place..][..head.len()]);
             rest.copy_from_slice(&samples[..rest.len()]);
@@ -231,12 +235,13 @@ impl Tail {
         }
         hadamard(simd, &mut self.rows);
         hadamard(simd, inputs);
-        for (((samples, place), row), input) in self
+        for (((span, place), row), input) in self
             .lines
             .iter_mut()
             .zip(self.rows.chunks_exact(tick))
             .zip(inputs.chunks_exact_mut(tick))
         {
+            let samples = &mut self.samples[span.clone()];
             input.iter_mut().zip(row).for_each(|(input, sample)| *input += sample);
             let (head, rest) = input.split_at((samples.len() - *place).min(tick));
             samples[*place..][..head.len()].copy_from_slice(head);

@@ -51,7 +51,7 @@ impl Purpose {
         match self {
             Self::Import => [
                 "Import a file",
-                "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, a SOFA head, or a patch.",
+                "A recording, a folder of takes, a mesh, a mode table, partials, a Scala tuning, an HRTF, or a patch.",
             ],
             Self::ImpulseResponse => {
                 ["Load an impulse response", "The recording of a room, in mono or stereo."]

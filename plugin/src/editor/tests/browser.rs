@@ -80,12 +80,17 @@ fn files_that_are_dropped_together_become_parts_and_a_scale_among_them_comes_las
         ("pot.csv", "frequency_hz,gain,t60_s\n330,1,2\n"),
     ];
     let paths = files.map(write).into();
+    let later = write(("thirds.scl", "x\n1\n5/4\n"));
     desk.editor.state_mut().files.open_all(paths);
     (0..2).for_each(|_| desk.settle());
     let patch = desk.patch();
     let parts =
         patch.parts().map(|part| (part.objects[0].modes[0].frequency_hz, part.tuning.name()));
     assert_eq!(Vec::from_iter(parts), [(880.0, "fifths"), (330.0, "fifths")]);
+
+    desk.editor.state_mut().files.open_all(vec![later]);
+    desk.settle();
+    assert!(desk.patch().parts().all(|part| part.tuning.name() == "thirds"));
 }
 
 #[test]

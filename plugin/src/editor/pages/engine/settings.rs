@@ -69,7 +69,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, dialogs: &mut Dialogs) {
             tuning.map(Tuning::name),
             "equal temperament",
         ) {
-            session.edit_part(|patch| patch.tuning = Tuning::default());
+            session.edit(|patch| patch.tune_parts(&Tuning::default()));
         }
     });
 }

@@ -86,7 +86,7 @@ pub(super) fn show(ui: &mut Ui, area: Rect, modes: &mut Modes, live: &Live) {
         }
         _ => plot.caption(&format!("{} modes", modes.list.len())),
     }
-    response.on_hover_text("Drag a head to move a mode, or its flag's tip to change its decay. Drag around several to select them. A double click adds or deletes one.");
+    response.on_hover_text("Drag a line's top to move its mode, or its flag's tip to change its decay. Drag around several to select them. A double click adds or deletes one.");
 }
 
 fn click(ui: &Ui, response: &Response, plot: &Plot, modes: &mut Modes, pointer: Pos2) {
