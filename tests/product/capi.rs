@@ -66,7 +66,7 @@ fn the_example_in_c_gives_the_samples_of_the_command() {
 #[test]
 fn the_example_in_cpp_walks_past_a_fire_on_the_left_and_a_stream_on_the_right() {
     let sound = play("c++ -std=c++17", "walk.cpp", "-L . -lfracas -pthread", "junkyard");
-    let [fire_db, stream_db] = [[0.4, 0.8], [3.2, 3.6]].map(|times| balance_db(&sound, times));
+    let [fire_db, stream_db] = [[0.2, 0.8], [3.2, 3.6]].map(|times| balance_db(&sound, times));
     assert!(fire_db > 10.0 && stream_db < -10.0, "{fire_db:.1}, {stream_db:.1}");
 }
 

@@ -12,6 +12,7 @@ mod editor;
 #[path = "../../dsp/tests/sound/effort.rs"]
 mod effort;
 mod hosting;
+mod manual;
 #[path = "../../dsp/tests/sound/measure.rs"]
 #[expect(dead_code, reason = "the library's tests use the rest")]
 mod measure;
@@ -21,6 +22,7 @@ mod mutation;
 mod package;
 mod parts;
 mod promises;
+mod random_host;
 mod scenes;
 mod space;
 mod survival;

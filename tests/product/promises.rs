@@ -24,9 +24,15 @@ pub(crate) fn patches() -> [(&'static str, String); 9] {
         .map(|name| (name, text(&format!("{name}.toml"))))
 }
 
-/// As the CLAP saved it, with every parameter moved. The VST3 saves the same without the length.
-pub(crate) fn state() -> Vec<u8> {
-    encoded(&serde_json::from_str(&text("state.json")).unwrap())
+/// The patches that show what format 2 adds.
+pub(crate) fn patches_of_format_2() -> [(&'static str, String); 6] {
+    ["takes", "parts", "reacting", "space", "response", "drawn"]
+        .map(|name| (name, text_of_format(2, &format!("{name}.toml"))))
+}
+
+/// As the CLAP saved it. The VST3 saves the same without the length.
+pub(crate) fn state(format: u32) -> Vec<u8> {
+    encoded(&serde_json::from_str(&text_of_format(format, "state.json")).unwrap())
 }
 
 /// A later release may write more, but not less.
@@ -80,10 +86,7 @@ fn assert_whole(host: &mut Host, text: &str) {
 #[test]
 fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
     let mut host = started();
-    for (name, text) in patches().into_iter().chain(
-        ["takes", "parts", "reacting", "space", "response", "drawn"]
-            .map(|name| (name, text_of_format(2, &format!("{name}.toml")))),
-    ) {
+    for (name, text) in patches().into_iter().chain(patches_of_format_2()) {
         host.restore(&encoded(&json!({"params": {}, "fields": {"patch": text}}))).unwrap();
         host.start(RATE).unwrap();
         assert_whole(&mut host, &text);
@@ -93,17 +96,18 @@ fn a_patch_of_each_kind_opens_whole_and_sounds_the_same() {
 
 #[test]
 fn a_plugin_state_opens_whole_and_sounds_the_same() {
-    let mut host = started();
-    let then = decoded(&state());
-    host.restore(&state()).unwrap();
-    host.start(RATE).unwrap();
-    let now = decoded(&host.save().unwrap());
-    assert!(
-        then["params"].as_object().unwrap().iter().all(|(id, value)| now["params"][id] == *value)
-    );
-    assert_eq!(now["fields"]["editor"], then["fields"]["editor"]);
-    assert_whole(&mut host, then["fields"]["patch"].as_str().unwrap());
-    assert_sounds_as(&mut host, "state");
+    for (format, name) in [(1, "state"), (2, "project")] {
+        let mut host = started();
+        let then = decoded(&state(format));
+        host.restore(&state(format)).unwrap();
+        host.start(RATE).unwrap();
+        let now = decoded(&host.save().unwrap());
+        let parameters = then["params"].as_object().unwrap();
+        assert!(parameters.iter().all(|(id, value)| now["params"][id] == *value));
+        assert_eq!(now["fields"]["editor"], then["fields"]["editor"]);
+        assert_whole(&mut host, then["fields"]["patch"].as_str().unwrap());
+        assert_sounds_as(&mut host, name);
+    }
 }
 
 /// A patch leaves out knobs at their defaults, and automation is stored as a part of the travel, so both count too.

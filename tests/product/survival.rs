@@ -1,16 +1,18 @@
 //! The CLAP bundle in a host that does all that it may.
 
-use fracas_dsp::{Curve, Patch};
-use fracas_lab::host::{Cue, MAX_BLOCK, Player};
+use fracas_dsp::{Curve, Knob, Patch};
+use fracas_lab::host::{Cue, Host, MAX_BLOCK, Player, state as encoded};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::json;
 
+use crate::PRODUCT;
 use crate::effort::rounds;
-use crate::hosting::{RATE, left, saved_patch, started, state_of, tone};
+use crate::hosting::{RATE, decoded, left, saved_patch, started, state_of, tone};
 use crate::measure::{assert_near, db, peak, power};
 use crate::mutation::mutated;
-use crate::promises::{patches, state};
+use crate::promises::{patches, patches_of_format_2, state};
 
 /// The transport starts.
 const ROLL: Cue = Cue::Transport(120.0, Some(0.0));
@@ -103,9 +105,44 @@ fn a_patch_stays_when_the_rate_changes() {
 }
 
 #[test]
+fn a_duplicated_track_has_every_parameter_and_all_else_and_sounds_the_same_at_another_rate() {
+    const WINDOW: &str = "1300 700 1.5 Modulation";
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut track = started();
+    let ids = track.parameters().unwrap();
+    let audible = ["Volume", "Noise Level", "Attack", "Further", "Rolloff", "Part 1 Level"]
+        .map(|name| [name, "0"])
+        .into_iter()
+        .chain([["Part 1 Mute", "off"], ["Doppler", "off"], ["Air", "off"]]);
+    let audible: Vec<_> = audible.map(|[name, text]| (0, track.setting(name, text).unwrap())).collect();
+    for (name, text) in patches().into_iter().chain(patches_of_format_2()) {
+        let fields = json!({"patch": text, "editor": WINDOW});
+        track.restore(&encoded(&json!({"params": {}, "fields": fields}))).unwrap();
+        let turns: Vec<_> = ids.iter().map(|(_, id)| (0, Cue::Set(*id, random.random()))).collect();
+        left(&mut track, &turns, 64);
+        left(&mut track, &audible, 64);
+        let saved = track.save().unwrap();
+        let mut unturned = Patch::from_toml(&text).unwrap();
+        let turned = saved_patch(&mut track);
+        Knob::all().for_each(|knob| unturned.set_knob(knob, turned.knob(knob)));
+        assert!(turned == unturned && decoded(&saved)["fields"]["editor"] == WINDOW, "{name}");
+
+        let mut copy = Host::load(&PRODUCT.clap).unwrap();
+        copy.restore(&saved).unwrap();
+        let [original, copied] = [&mut track, &mut copy].map(|host| {
+            host.start(88_200.0).unwrap();
+            assert!(host.save().unwrap() == saved, "{name}");
+            left(host, &[(0, Cue::NoteOn(60, 1.0))], 20_000)
+        });
+        assert!(original == copied && peak(&copied) > 1e-5, "{name}");
+        track.start(RATE).unwrap();
+    }
+}
+
+#[test]
 fn fuzz_states() {
     let mut host = started();
-    let whole = state();
+    let whole = state(1);
     let mut outcomes = [0; 2];
     for seed in 0..rounds(200) {
         let json = mutated(&whole[8..], &mut Xoshiro256PlusPlus::seed_from_u64(seed));

@@ -220,9 +220,10 @@ impl<E: Excitation> Voices<E> {
         }
     }
 
-    /// Brings these notes down to a stage.
+    /// Brings these notes down to a stage, except a drone that is still on.
     pub(crate) fn lower_notes(&mut self, stage: Stage, notes: Notes, tick: Tick) {
-        self.lower(stage, tick, |voice| !voice.is_drone && notes.contains(&voice.note));
+        let is_droning = |voice: &Voice<E>| voice.is_drone && voice.stage == Stage::Down;
+        self.lower(stage, tick, |voice| !is_droning(voice) && notes.contains(&voice.note));
     }
 
     fn lower(&mut self, stage: Stage, tick: Tick, is_meant: impl Fn(&Voice<E>) -> bool) {

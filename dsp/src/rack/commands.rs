@@ -178,7 +178,7 @@ impl<T> Rack<T> {
 
     /// Fades out the room as soon as the sounds that were silenced have, unless others still feed it.
     pub(crate) fn cut_room(&mut self) {
-        let fade_samples = 3 * self.config.frame_samples();
+        let fade_samples = 6 * self.config.frame_samples();
         self.space.room.cut(fade_samples + self.engine_tail_samples());
     }
 

@@ -97,6 +97,15 @@ fn all_notes_off_ends_held_and_pedalled_notes() {
 }
 
 #[test]
+fn all_sound_off_ends_a_drone_that_has_just_been_switched_off() {
+    let mut player = Player::new();
+    let score = [(5000, turn("drone", 0.0)), (5000, midi([0xB0, 120, 0]))];
+    let out = player.left(&tone("drone=on release=9 bow_level=12"), &score, 9000);
+    assert!(peak(&out) > 0.01);
+    assert!(player.0.is_silent());
+}
+
+#[test]
 fn no_tail_survives_all_sound_off() {
     let mut player = Player::new();
     let long = "release=9 crackle_level=0 crackle_decay=4 crackle_density=900 whistle_level=0 click_level=0 click_decay=4";
@@ -106,6 +115,8 @@ fn no_tail_survives_all_sound_off() {
         "scatter=pour blur=0.5",
         "contact_level=0",
         "modal_window=hann",
+        "bow_level=0",
+        "rattle=1",
     ] {
         let mut patch = tone(&format!("noise_level=0 {long} {more}"));
         patch.partials = track("").partials;

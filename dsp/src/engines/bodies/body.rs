@@ -378,6 +378,12 @@ impl Body {
         if self.bow.is_on() {
             self.offset_rate = (2.0 * PI * OFFSET_HZ / rate_hz).min(0.1);
         }
+        if self.is_cut {
+            self.wires.cut();
+            if self.offset != 0.0 {
+                self.offset_rate = (Steering::CUT_PER_S / rate_hz).min(0.5);
+            }
+        }
         if self.offset * self.offset <= self.floor.max(1e-20) && self.ringing_groups == 0 {
             self.offset = 0.0;
         }

@@ -105,6 +105,11 @@ impl Wires {
         }
     }
 
+    /// Until they are [set](Self::set) again, they ring no longer than they click.
+    pub(super) fn cut(&mut self) {
+        self.ring.fall = self.click.fall;
+    }
+
     /// Returns the impulse on a port that has this speed and a mobility of one.
     pub(super) fn touch(&mut self, mut surface_speed: f32) -> f32 {
         let before = surface_speed;
