@@ -114,7 +114,8 @@ fn a_duplicated_track_has_every_parameter_and_all_else_and_sounds_the_same_at_an
         .map(|name| [name, "0"])
         .into_iter()
         .chain([["Part 1 Mute", "off"], ["Doppler", "off"], ["Air", "off"]]);
-    let audible: Vec<_> = audible.map(|[name, text]| (0, track.setting(name, text).unwrap())).collect();
+    let audible: Vec<_> =
+        audible.map(|[name, text]| (0, track.setting(name, text).unwrap())).collect();
     for (name, text) in patches().into_iter().chain(patches_of_format_2()) {
         let fields = json!({"patch": text, "editor": WINDOW});
         track.restore(&encoded(&json!({"params": {}, "fields": fields}))).unwrap();
