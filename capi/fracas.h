@@ -30,7 +30,7 @@
 #define FRACAS_CONFIG_INIT {sizeof(FracasConfig), 48000.0, 0, 0, 0, 0}
 #define FRACAS_HIT_INIT {sizeof(FracasHit), 60.0f, 1.0f, 0, {0.0f, 1.0f, 0.0f}}
 #define FRACAS_EMITTER_INIT {sizeof(FracasEmitter), 60.0f, 1.0f, 0, {0.0f, 1.0f, 0.0f}, 1.0f, 1.0f}
-#define FRACAS_CONTACT_INIT {sizeof(FracasContact), 1.0f, 0.0f, 0.0f, 0.0f, 0.0f}
+#define FRACAS_CONTACT_INIT {sizeof(FracasContact), 1.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0}
 
 // The call has worked.
 #define FRACAS_OK 0
@@ -61,6 +61,36 @@
 
 // One instrument.
 typedef struct Fracas Fracas;
+
+// What is fixed for an instrument's life. A limit of 0 stands for its default.
+typedef struct FracasConfig {
+  // sizeof(FracasConfig).
+  size_t size;
+  // From 1,000 to 768,000.
+  double sample_rate_hz;
+  // Strikes that can ring at once: 2,048 by default.
+  uint32_t max_strikes;
+  // Modes that can ring at once: 131,072 by default.
+  uint32_t max_modes;
+  // Emitters that can run at once: 4,096 by default, and at most 65,536.
+  uint32_t max_emitters;
+  // The loudest so many of them are heard: 32 by default, and at most 96.
+  uint32_t max_heard_emitters;
+} FracasConfig;
+
+// One impact at a place.
+typedef struct FracasHit {
+  // sizeof(FracasHit).
+  size_t size;
+  // A higher note is a smaller object.
+  float note;
+  // The amplitude goes with its square.
+  float velocity;
+  // The one part that plays it, counted from 1, or 0 for every part that has the key.
+  uint32_t part;
+  // Where it is in the world.
+  float position[3];
+} FracasHit;
 
 // A lasting sound at a place, such as a fire, a rolling barrel or a stream.
 typedef struct FracasEmitter {
@@ -98,63 +128,13 @@ typedef struct FracasContact {
   float sliding_m_per_s;
   // How fast one rolls along the other.
   float rolling_m_per_s;
+  // Must be 0. Without it, padding would hide a later field from the size.
+  uint32_t reserved;
 } FracasContact;
-
-// What is fixed for an instrument's life. A limit of 0 stands for its default.
-typedef struct FracasConfig {
-  // sizeof(FracasConfig).
-  size_t size;
-  // From 1,000 to 768,000.
-  double sample_rate_hz;
-  // Strikes that can ring at once: 2,048 by default.
-  uint32_t max_strikes;
-  // Modes that can ring at once: 131,072 by default.
-  uint32_t max_modes;
-  // Emitters that can run at once: 4,096 by default, and at most 65,536.
-  uint32_t max_emitters;
-  // The loudest so many of them are heard: 32 by default, and at most 96.
-  uint32_t max_heard_emitters;
-} FracasConfig;
-
-// One impact at a place.
-typedef struct FracasHit {
-  // sizeof(FracasHit).
-  size_t size;
-  // A higher note is a smaller object.
-  float note;
-  // The amplitude goes with its square.
-  float velocity;
-  // The one part that plays it, counted from 1, or 0 for every part that has the key.
-  uint32_t part;
-  // Where it is in the world.
-  float position[3];
-} FracasHit;
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
-
-// Starts an emitter, and writes its id. On an error, that is 0.
-int fracas_emitter_start(struct Fracas *fracas, const struct FracasEmitter *emitter, FracasEmitterId *id);
-
-// Moves an emitter to three floats, with all that rings at it.
-int fracas_emitter_move(struct Fracas *fracas, FracasEmitterId id, const float *position);
-
-// Lets an emitter glide to another speed and gain.
-int fracas_emitter_steer(struct Fracas *fracas, FracasEmitterId id, float speed, float gain);
-
-// Moves a knob for one emitter alone, by a share of the knob's range from -1 to 1. An emitter keeps eight such knobs.
-int fracas_emitter_offset(struct Fracas *fracas, FracasEmitterId id, const char *knob_id, float share);
-
-// Plays a contact on an emitter whose speed is 0: a hit if the bodies came together, and rubbing while they slide or
-// roll. Call it in every step for as long as they touch. The rubbing ends 0.15 s after the last call.
-int fracas_emitter_contact(struct Fracas *fracas, FracasEmitterId id, const struct FracasContact *contact);
-
-// Releases an emitter, which rings out where it is.
-int fracas_emitter_stop(struct Fracas *fracas, FracasEmitterId id);
-
-// Why the last call that failed on this thread did so, or "" if none has. The text lasts until the next one fails.
-const char *fracas_last_error(void);
 
 // Makes an instrument from the text of a patch file, with the default limits. It can take 0.2 s. On an error, *out is
 // null.
@@ -163,11 +143,15 @@ int fracas_new(const char *patch_toml, double sample_rate_hz, struct Fracas **ou
 // The same with limits of your own.
 int fracas_new_with(const char *patch_toml, const struct FracasConfig *config, struct Fracas **out);
 
+// The release of this library, such as "0.1.0".
+const char *fracas_version(void);
+
 // Ends an instrument. Null is ignored.
 void fracas_free(struct Fracas *fracas);
 
-// Plays another patch, with its own knobs, from the next fracas_process. Notes and emitters go on, and what rings
-// rings out. It can take 0.2 s, and holds up no other call but itself.
+// Plays another patch, with its own knobs, from the next fracas_process. It comes before any calls that are still
+// waiting, so those act on the new patch. Notes go on, emitters fade in anew, and what rings rings out. It can take
+// 0.2 s, and holds up no other function.
 int fracas_load(struct Fracas *fracas, const char *patch_toml);
 
 // Writes how many frames lie between the start of the fracas_process at which a call acts, and its sound.
@@ -191,18 +175,40 @@ int fracas_hit_at(struct Fracas *fracas, const struct FracasHit *hit);
 // Holds a key down. Its sound stays with the listener, as rain all round does.
 int fracas_note_on(struct Fracas *fracas, float note, float velocity);
 
-// Lets a key come up.
+// Lets the nearest key come up, with every note that is held on it.
 int fracas_note_off(struct Fracas *fracas, float note);
 
 // Plays a MIDI 1.0 message of up to three bytes. One that Fracas does not follow does nothing.
 int fracas_midi(struct Fracas *fracas, uint8_t status, uint8_t first, uint8_t second);
 
-// Fades out all sound within a few milliseconds, and ends every note and emitter.
+// Fades out all sound within a few milliseconds, and ends every note and emitter. A patch's drone goes on.
 int fracas_silence(struct Fracas *fracas);
 
 // Moves and turns the listener. Each pointer has three floats: where it is, the way that its nose points, and the way
 // that the top of its head points. It begins at the origin, with y ahead and z up. Any right-handed axes will do.
 int fracas_move_listener(struct Fracas *fracas, const float *position, const float *ahead, const float *up);
+
+// Starts an emitter, and writes its id. On an error, that is 0.
+int fracas_emitter_start(struct Fracas *fracas, const struct FracasEmitter *emitter, FracasEmitterId *id);
+
+// Moves an emitter to three floats. The hits of its contacts ring on where they landed.
+int fracas_emitter_move(struct Fracas *fracas, FracasEmitterId id, const float *position);
+
+// Lets an emitter glide to another speed and gain.
+int fracas_emitter_steer(struct Fracas *fracas, FracasEmitterId id, float speed, float gain);
+
+// Moves a knob for one emitter alone, by a share of the knob's range from -1 to 1. An emitter keeps eight such knobs.
+int fracas_emitter_offset(struct Fracas *fracas, FracasEmitterId id, const char *knob_id, float share);
+
+// Plays a contact on an emitter whose speed is 0: a hit if the bodies came together, and rubbing while they slide or
+// roll. Call it in every step for as long as they touch. The rubbing ends 0.15 s after the last call.
+int fracas_emitter_contact(struct Fracas *fracas, FracasEmitterId id, const struct FracasContact *contact);
+
+// Releases an emitter, which rings out where it is.
+int fracas_emitter_stop(struct Fracas *fracas, FracasEmitterId id);
+
+// Why the last call that failed on this thread did so, or "" if none has. The text lasts until the next one fails.
+const char *fracas_last_error(void);
 
 #ifdef __cplusplus
 }  // extern "C"

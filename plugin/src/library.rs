@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use fracas_dsp::Patch;
+use fracas_dsp::{Knob, Patch};
 use fracas_import::has_extension;
 
 use crate::worker::Status;
@@ -129,7 +129,14 @@ pub(crate) fn make_folder(folder: &Path) -> Result<()> {
         .with_context(|| format!("cannot make the folder {}", folder.display()))
 }
 
-pub(crate) fn save(path: &Path, patch: &Patch) -> Result<()> {
+/// A host hands a typed 0.5 back as 0.50000006, which would fill the file with knobs that nobody has turned.
+fn without_rounding_error(value: f32) -> f32 {
+    let short = format!("{value:.3e}").parse().unwrap_or(value);
+    if (value - short).abs() <= 4e-6 * value.abs() { short } else { value }
+}
+
+pub(crate) fn save(path: &Path, mut patch: Patch) -> Result<()> {
+    Knob::all().for_each(|knob| patch.set_knob(knob, without_rounding_error(patch.knob(knob))));
     make_folder(path.parent().unwrap_or(path))?;
     fracas_export::write_text(path, &patch.to_toml())
 }
@@ -137,6 +144,23 @@ pub(crate) fn save(path: &Path, patch: &Patch) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_saved_patch_has_no_rounding_errors_of_the_host() {
+        let [mut rounded, mut typed] = [Patch::default(), Patch::default()];
+        for (id, by_host, by_user) in [
+            ("decay", "0.50000006", "0.5"),
+            ("scatter_density", "899.9999", "900"),
+            ("whistle_pitch", "523.2511", "523.2511"),
+        ] {
+            rounded.set(id, by_host).unwrap();
+            typed.set(id, by_user).unwrap();
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("own.toml");
+        save(&path, rounded).unwrap();
+        assert_eq!(std::fs::read_to_string(path).unwrap(), typed.to_toml());
+    }
 
     #[test]
     fn no_name_leads_outside_the_folder() {

@@ -166,7 +166,7 @@ impl Files {
     }
 
     pub(super) fn save(&mut self, path: PathBuf, patch: Patch) {
-        self.saving = Some(self.worker.start(move |_| library::save(&path, &patch).map(|()| path)));
+        self.saving = Some(self.worker.start(move |_| library::save(&path, patch).map(|()| path)));
     }
 
     /// Takes in what the worker has finished.

@@ -182,7 +182,11 @@ fn paint_zones(ui: &Ui, area: Rect, keys: &[(u8, Rect)], parts: &[(usize, &Patch
             Rect::from_x_y_ranges(span.x_range().shrink(0.5), bottom - 0.85 * height..=bottom);
         ui.painter().rect_filled(bar, 2, theme::part_colour(layered[0].0));
         if height >= 15.0 {
-            let names: Vec<_> = layered.iter().map(|(_, part)| part.part_name()).collect();
+            let names: Vec<_> = layered
+                .iter()
+                .map(|(_, part)| part.part_name())
+                .filter(|name| !name.is_empty())
+                .collect();
             let text = RichText::new(names.join(" + ")).font(theme::small()).color(theme::WELL);
             line(ui, bar.center(), Align2::CENTER_CENTER, bar.width() - 4.0, text);
         }
