@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
-import { SITE, byCommand, byWorklet, errorDb, launch } from "./browser.js";
+import { SITE, byCommand, byWorklet, errorDb, launch, patchText } from "./browser.js";
 
 const SECONDS = 4;
 
@@ -26,6 +26,8 @@ function playing({ tags }) {
 const site = await launch();
 const results = [];
 const { page } = await site.visit("gallery.html", { viewport: { width: 200, height: 20 } });
+// The browser is still starting up during its first rendering, so that one is not timed.
+await byWorklet(page, patchText("init"), [["noteOn", 60, 1, 0]], SECONDS);
 for (const patch of JSON.parse(readFileSync(join(SITE, "patches.json"), "utf8"))) {
   const { timesRealTime } = await byWorklet(page, patch.text, playing(patch), SECONDS);
   const { samples } = await byWorklet(page, patch.text, [["noteOn", 60, 100 / 127, 0], ["noteOff", 60, 1]], 2);
