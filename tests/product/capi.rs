@@ -12,7 +12,7 @@ use crate::measure::{assert_near, db, peak, power};
 
 const SECOND: usize = 48_000;
 
-static BUILT: LazyLock<PathBuf> = LazyLock::new(|| capi::build(None).unwrap());
+static BUILT: LazyLock<PathBuf> = LazyLock::new(|| capi::build_with_bundle().unwrap());
 
 fn run(command: &mut Command) {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));

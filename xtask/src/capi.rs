@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
-use crate::bundle::write_program;
+use crate::bundle::{self, write_program};
 use crate::system::System;
 use crate::{cargo, copy_files, cross, root, run, target};
 
@@ -27,11 +27,21 @@ pub fn header() -> Result<String> {
 
 /// Builds into `target/capi`, or for every machine of a system into a folder of its name there. Returns that folder.
 pub fn build(system: Option<System>) -> Result<PathBuf> {
-    let folder = target().join("capi").join(system.map_or("", System::name));
     let builds = match system {
         Some(system) => cross::build_for(system, BUILD)?,
         None => run(&mut cargo(BUILD)).map(|()| vec![target().join("release")])?,
     };
+    gather(&builds, system)
+}
+
+/// Builds for this machine together with the plugin. Where that is built anyway, the DSP is not compiled again.
+pub fn build_with_bundle() -> Result<PathBuf> {
+    run(cargo(bundle::BUILD).args(["--package", "fracas-capi"]))?;
+    gather(&[target().join("release")], None)
+}
+
+fn gather(builds: &[PathBuf], system: Option<System>) -> Result<PathBuf> {
+    let folder = target().join("capi").join(system.map_or("", System::name));
     let system = system.unwrap_or(System::HOST);
     for name in system.c_library_names() {
         let slices = builds.iter().map(|build| fs::read(build.join(name)));

@@ -11,7 +11,8 @@ use anyhow::{Context, Result};
 use crate::system::System;
 use crate::{cargo, cross, run, target};
 
-const BUILD: &str = "build --release --locked --package fracas-plugin --package fracas-cli";
+pub(crate) const BUILD: &str =
+    "build --release --locked --package fracas-plugin --package fracas-cli";
 
 /// Where the built product lies.
 pub struct Product {

@@ -81,14 +81,17 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
     ] {
         run_command(&mut tool(arguments))?;
     }
-    let product = xtask::bundle::build()?;
+    // The module is compiled on one core, so the plugin is built meanwhile.
+    let site = std::thread::spawn(web::build);
+    let product = xtask::bundle::build();
+    let (site, product) = (site.join().expect("building the site does not panic")?, product?);
     let mut skipped = rust_tests(cargo("test --workspace --locked"))?;
     run_command(
         tool("pytest -q -rs -p no:cacheprovider tests/python")
             .env("FRACAS_VST3", product.vst3)
             .env("FRACAS_COMMAND", &product.command),
     )?;
-    skipped.extend(web_tests(&product.command)?);
+    skipped.extend(web_tests(&site, &product.command)?);
     if all_systems {
         Emulated::Windows.run()?;
         Emulated::Arm.run()?;
@@ -103,14 +106,13 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
 }
 
 /// Returns a line if the tests in a browser could not be run.
-fn web_tests(command: &Path) -> Result<Option<String>> {
+fn web_tests(site: &Path, command: &Path) -> Result<Option<String>> {
     let is_at_hand = |program: &mut Command| tools::succeeds(program.arg("--version"));
     if !is_at_hand(&mut web::npm("")) {
         tools::system_packages(&["npm"])?;
     }
     run_command(&mut web::npm("ci --ignore-scripts --no-audit --no-fund"))?;
     run_command(&mut web::npm("run lint"))?;
-    let site = web::build()?;
     let browser = std::env::var_os(BROWSER).unwrap_or("chromium".into());
     if !is_at_hand(&mut Command::new(&browser)) {
         tools::system_packages(&["chromium"])?;
