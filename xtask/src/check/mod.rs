@@ -81,8 +81,8 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
     ] {
         run_command(&mut tool(arguments))?;
     }
-    // The module is compiled on one core, so the plugin is built meanwhile.
-    let site = std::thread::spawn(web::build);
+    // The licences and the web module each keep only one core busy, so the plugin is built meanwhile.
+    let site = std::thread::spawn(|| xtask::package::write_licences().and_then(|_| web::build()));
     let product = xtask::bundle::build();
     let (site, product) = (site.join().expect("building the site does not panic")?, product?);
     let mut skipped = rust_tests(cargo("test --workspace --locked"))?;

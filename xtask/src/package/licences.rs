@@ -32,7 +32,7 @@ fn install() -> Result<PathBuf> {
     Ok(folder.join("bin/cargo-about"))
 }
 
-/// Writes the list, which takes a minute, unless it is newer than all that it comes from.
+/// Writes the list, which takes two minutes, unless it is newer than all that it comes from.
 pub(super) fn write(list: &Path) -> Result<()> {
     let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
     if ["Cargo.lock", CONFIG, TEMPLATE]

@@ -23,13 +23,21 @@ struct Entry {
     mode: u32,
 }
 
+fn folder() -> PathBuf {
+    target().join("package")
+}
+
+/// Lists the dependencies' licences, unless that list is up to date, and returns its path.
+pub fn write_licences() -> Result<PathBuf> {
+    fs::create_dir_all(folder())?;
+    let list = folder().join("THIRD-PARTY-LICENCES.txt");
+    licences::write(&list).map(|()| list)
+}
+
 /// Returns the archive's path.
 pub fn write(product: &Product) -> Result<PathBuf> {
     let name = format!("fracas-{}-{}", env!("CARGO_PKG_VERSION"), product.system.name());
-    let folder = target().join("package");
-    let licences = folder.join("THIRD-PARTY-LICENCES.txt");
-    fs::create_dir_all(&folder)?;
-    licences::write(&licences)?;
+    let licences = write_licences()?;
 
     let mut entries = Vec::new();
     for program in [&product.clap, &product.vst3, &product.command] {
@@ -47,7 +55,7 @@ pub fn write(product: &Product) -> Result<PathBuf> {
     });
 
     let is_tar = product.system == System::Linux;
-    let path = folder.join(format!("{name}.{}", if is_tar { "tar.gz" } else { "zip" }));
+    let path = folder().join(format!("{name}.{}", if is_tar { "tar.gz" } else { "zip" }));
     let temporary = path.with_extension("new");
     let write = if is_tar { write_tar } else { write_zip };
     write(&entries, File::create(&temporary)?)?;
