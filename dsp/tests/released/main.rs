@@ -37,7 +37,7 @@ static PATCHES: LazyLock<Vec<Patch>> = LazyLock::new(|| {
 });
 
 /// The fingerprints are of Linux. Another system's logarithm rounds otherwise, which now and then moves one piece of a
-/// scatter by a sample.
+/// scatter by a sample. The wider tolerance would miss a detune of one cent in four noisy patches; Linux catches that.
 fn tolerance_db(patch: &Patch) -> f64 {
     let scatters = patch.knob(fracas_dsp::Knob::find("scatter").unwrap()) > 0.0;
     if scatters && !cfg!(target_os = "linux") { -60.0 } else { TOLERANCE_DB }
@@ -88,13 +88,16 @@ impl Take {
         bytes.chunks(bytes.len() / PATCHES.len()).map(Fingerprint::from_bytes).collect()
     }
 
+    /// How far each patch's first blocks are from the release.
+    fn errors_db(&self, prints: &[Fingerprint], blocks: usize) -> Vec<f64> {
+        prints.iter().zip(self.released()).map(|(now, then)| now.error_db(&then, blocks)).collect()
+    }
+
     /// The patches whose first blocks are not as released, each with its error.
     fn changed(&self, prints: &[Fingerprint], blocks: usize) -> Vec<(&'static str, f64)> {
-        let errors_db =
-            prints.iter().zip(self.released()).map(|(now, then)| now.error_db(&then, blocks));
         let changed = PATCHES
             .iter()
-            .zip(errors_db)
+            .zip(self.errors_db(prints, blocks))
             .filter(|(patch, error_db)| error_db.is_nan() || *error_db > tolerance_db(patch));
         changed.map(|(patch, error_db)| (patch.name.as_str(), error_db)).collect()
     }
@@ -161,9 +164,10 @@ fn a_detune_of_one_cent_is_noticed() {
         let tune = Knob::find("tune").unwrap();
         patch.set_knob(tune, patch.knob(tune) + 0.01);
     };
-    let noticed = NOTES.changed(&NOTES.fingerprints(detune), NOTES.blocks);
+    let errors_db = NOTES.errors_db(&NOTES.fingerprints(detune), NOTES.blocks);
+    let noticed = errors_db.iter().filter(|error_db| **error_db > TOLERANCE_DB);
     // Flat noise has no pitch, but each patch here has some colour or an object.
-    assert_eq!(noticed.len(), PATCHES.len(), "{noticed:?}");
+    assert_eq!(noticed.count(), PATCHES.len(), "{errors_db:?}");
 }
 
 #[test]

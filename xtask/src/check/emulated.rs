@@ -44,7 +44,7 @@ fn windows() -> Result<()> {
     tests
         .env("FRACAS_BUNDLED", product.clap.with_file_name(""))
         .env("FRACAS_SOUND_ON_LINUX", on_linux);
-    for line in rust_tests(tests)? {
+    for line in rust_tests(tests, Some(Emulated::Windows))? {
         println!("Skipped {line}");
     }
     Ok(())

@@ -31,7 +31,7 @@ const SYSTEM_PACKAGES: &[&str] = &[
     "love",
 ];
 
-/// The tests that are marked as ignored, by what they need. Each is run where that is at hand.
+/// The tests that cannot run everywhere, by what they need. Each is run where that is at hand.
 const NEED_A_DISPLAY: &[&str] = &[
     "two_editors_open_play_close_and_reopen_while_audio_runs",
     "an_editor_that_is_resized_before_it_is_shown_draws",
@@ -44,6 +44,7 @@ const NEED_THE_PUBLIC_FILES: &[&str] = &[
     "real_sdif_and_spear_files_import_and_play",
     "real_flac_and_ogg_files_are_read_whole_or_with_a_warning",
 ];
+const NEED_A_COMPILER: &[&str] = &["notes_follow_a_master_as_it_comes_retunes_and_goes"];
 
 const PUBLIC_FILES: &str = "FRACAS_PUBLIC_FILES";
 const BROWSER: &str = "FRACAS_CHROMIUM";
@@ -85,7 +86,7 @@ pub(crate) fn run(all_systems: bool) -> Result<()> {
     let site = std::thread::spawn(|| xtask::package::write_licences().and_then(|_| web::build()));
     let product = xtask::bundle::build();
     let (site, product) = (site.join().expect("building the site does not panic")?, product?);
-    let mut skipped = rust_tests(cargo("test --workspace --locked"))?;
+    let mut skipped = rust_tests(cargo("test --workspace --locked"), None)?;
     run_command(
         tool("pytest -q -rs -p no:cacheprovider tests/python")
             .env("FRACAS_VST3", product.vst3)
@@ -125,7 +126,7 @@ fn web_tests(site: &Path, command: &Path) -> Result<Option<String>> {
 }
 
 /// Returns a line for each test that could not be run.
-fn rust_tests(mut tests: Command) -> Result<Vec<String>> {
+fn rust_tests(mut tests: Command, emulated: Option<Emulated>) -> Result<Vec<String>> {
     // The editor's tests move the pointer, so they get a display of their own.
     let has_display =
         cfg!(target_os = "linux") && tools::succeeds(Command::new("xvfb-run").arg("--help"));
@@ -134,6 +135,7 @@ fn rust_tests(mut tests: Command) -> Result<Vec<String>> {
     let mut skipped = Vec::new();
     for (is_at_hand, names, reason) in [
         (has_display, NEED_A_DISPLAY, "it needs Linux with xvfb-run".into()),
+        (emulated.is_none(), NEED_A_COMPILER, "it needs rustc, which Wine lacks".into()),
         (files.is_some(), NEED_THE_PUBLIC_FILES, format!("{PUBLIC_FILES} is not set")),
     ] {
         for name in names.iter().filter(|_| !is_at_hand) {
